@@ -11,6 +11,7 @@ import pytest
 
 import hiddenpop as hp
 from hiddenpop.io.write import write_table
+from hiddenpop.sample.sample import records_of
 from support import figures, tree_of
 
 HEADER = ["id", "recruiter", "degree", "date", "hiv"]
@@ -50,7 +51,11 @@ def test_excel_cells_may_mix_numbers_text_and_dates(tmp_path):
     path = workbook(tmp_path / "s.xlsx", notes=[["read me"]], data=rows)
     sample = hp.read(path, time="date")
     assert sample.tree.select("recruiter", "degree").rows() == [(None, 7), ("1", 7.5), ("A2", 2.5)]
-    assert (sample._people.time - sample._people.time[0]).tolist() == [0, 13, 14]
+    assert (records_of(sample).people.time - records_of(sample).people.time[0]).tolist() == [
+        0,
+        13,
+        14,
+    ]
     assert sample.frame["hiv"].to_list() == ["1", "1", "refused"]
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import hiddenpop as hp
 from hiddenpop.io import read as read_module
+from hiddenpop.sample.sample import records_of
 
 TEXT = "id,recruiter,degree,place\n01,,7,Orléans\n02,01,12,Caen\n03,01,3,Caen\n"
 RDSAT = "RDS\n3 2 0 sex\n1 7 0 11 12 1\n2 0 11 21 22 2\n3 4 12 0 0 0\n"
@@ -83,7 +84,9 @@ def test_a_column_is_typed_only_if_nothing_is_lost(read):
 
 
 def test_columns_are_found_in_any_letter_case(read):
-    assert read("ID,DEGREE,DATE\nb,3,2\na,4,1\n", time="date")._people.interview_order.tolist() == [
+    assert records_of(
+        read("ID,DEGREE,DATE\nb,3,2\na,4,1\n", time="date")
+    ).people.interview_order.tolist() == [
         1,
         0,
     ]

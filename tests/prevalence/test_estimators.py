@@ -4,6 +4,7 @@ import pytest
 from scipy import optimize
 
 import hiddenpop as hp
+from hiddenpop.sample.sample import records_of
 from support import ESTIMATORS, figures, linked, tree_of, with_columns
 
 CASES = ["faux X", "faux Y", "fauxmadrona disease", "fauxsycamore disease"]
@@ -44,7 +45,7 @@ def test_hcg_is_the_fixed_point_of_its_definition(case, reference, public):
     sample, size = public(f"{name}.csv"), reference("prevalence")[case]["population_size"]
     shares = np.array(list(point(sample, variable, "hcg", size).values()))
     group = np.unique(sample.frame[variable].to_numpy(), return_inverse=True)[1]
-    degree, tree = sample._people.degree, sample._people.tree
+    degree, tree = records_of(sample).people.degree, records_of(sample).people.tree
 
     def tie_ends(degrees, people):
         time = optimize.brentq(lambda t: np.sum(-1 / np.expm1(-t * degrees)) - people, 1e-9, 99)

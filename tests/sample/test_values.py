@@ -5,12 +5,13 @@ import polars as pl
 import pytest
 
 import hiddenpop as hp
+from hiddenpop.sample.sample import records_of
 from support import figures, kinds, linked, tree_of
 
 
 def days(times, **options):
     sample = hp.Sample({"d": [3] * len(times), "t": times}, degree="d", time="t", **options)
-    return (sample._people.time - (date(2024, 3, 1) - date(1970, 1, 1)).days).tolist()
+    return (records_of(sample).people.time - (date(2024, 3, 1) - date(1970, 1, 1)).days).tolist()
 
 
 @pytest.mark.parametrize(
@@ -49,7 +50,7 @@ def test_a_bad_date_is_named(bad):
 def test_a_missing_time_takes_the_recruiters():
     frame = tree_of([None, 1, 2, 3, None], t=[5, 9, None, None, 7]).frame
     sample = linked(frame, time="t")
-    assert sample._people.interview_order.tolist() == [0, 4, 1, 2, 3]
+    assert records_of(sample).people.interview_order.tolist() == [0, 4, 1, 2, 3]
     assert kinds(sample) == [("time_missing", "3"), ("time_missing", "4")]
 
 

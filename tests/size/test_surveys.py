@@ -6,6 +6,7 @@ from scipy import stats
 import hiddenpop as hp
 from benches.generative import successive_sample
 from benches.papers import kim
+from hiddenpop.sample.sample import records_of
 from support import two_surveys, with_columns
 
 FIRST, SECOND = two_surveys()
@@ -90,7 +91,9 @@ def test_larger_second_reports_leave_no_negative_total():
 
 
 def test_the_combined_list_is_one_survey_of_the_distinct_people():
-    first, second = (sample.frame[sample._people.interview_order] for sample in (FIRST, SECOND))
+    first, second = (
+        sample.frame[records_of(sample).people.interview_order] for sample in (FIRST, SECOND)
+    )
     degrees = [*first["degree"], *second.filter(~AGAIN)["degree"]]
     assert fit(combined=True).mean == hp.population_size(degrees, prior=PRIOR).mean
 

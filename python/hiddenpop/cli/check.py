@@ -10,6 +10,7 @@ from hiddenpop._common.words import listed, silenced
 from hiddenpop._core import __version__
 from hiddenpop.cli.common import Commands, add_file, command, read_sample, split
 from hiddenpop.diagnostics.diagnose import diagnose
+from hiddenpop.sample.sample import records_of
 
 _MOST_IDS = 20
 
@@ -25,7 +26,7 @@ def add_to(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> None:
     with silenced():
         sample = read_sample(options.file, options)
-    names = split(options.variable or (), sample._frame.columns)
+    names = split(options.variable or (), records_of(sample).frame.columns)
     diagnostics = [diagnose(sample, name) for name in names] or [diagnose(sample)]
     if options.json:
         found = {"n": len(sample), "n_seeds": sample.n_seeds, "issues": plain(sample.issues)}
@@ -33,10 +34,10 @@ def run(options: argparse.Namespace) -> None:
         print(json.dumps(found, indent=2))
         return
     print(sample)
-    for issue in sample._issues:
+    for issue in records_of(sample).issues:
         words = f"- {issue.kind}, {issue.summary()}"
         if issue.rows is not None:
-            ids = [sample._people.ids[row] for row in issue.rows[:_MOST_IDS]]
+            ids = [records_of(sample).people.ids[row] for row in issue.rows[:_MOST_IDS]]
             words += f" Ids: {listed(ids, most=_MOST_IDS, total=issue.count)}."
         print(textwrap.fill(printable(words), 100, subsequent_indent="  "))
     print("", *diagnostics, sep="\n")

@@ -13,6 +13,7 @@ from hiddenpop.errors import DataError
 from hiddenpop.io.write import table_destination
 from hiddenpop.prevalence.estimate import Estimate
 from hiddenpop.prevalence.statistics import mean, proportion
+from hiddenpop.sample.sample import records_of
 
 
 def add_to(commands: common.Commands) -> None:
@@ -36,12 +37,12 @@ def add_to(commands: common.Commands) -> None:
 def run(function: Callable[..., Estimate], options: argparse.Namespace) -> None:
     sample = common.read_sample(options.file, options)
     if options.output:
-        table_destination(options.output, [sample._source])
+        table_destination(options.output, [records_of(sample).source])
     options.seed = checks.seed(options.seed)
     names = ("estimator", "by", "breaks", "interval", "level", "replicates", "seed", "threads")
     estimate = function(
         sample,
-        common.split(options.variable, sample._frame.columns),
+        common.split(options.variable, records_of(sample).frame.columns),
         where=options.where and _condition(options.where),
         **common.given(options, *names),
         **size_options(sample, options),

@@ -7,6 +7,7 @@ from hiddenpop._common import checks
 from hiddenpop.cli import common
 from hiddenpop.cli.prior import add_prior, size_options
 from hiddenpop.reporting.report import report
+from hiddenpop.sample.sample import records_of
 
 
 def add_to(commands: common.Commands) -> None:
@@ -34,7 +35,7 @@ def run(options: argparse.Namespace) -> None:
     written = report(
         sample,
         options.output or f"{Path(options.file).stem}-report.html",
-        variables=common.split(options.variable, sample._frame.columns),
+        variables=common.split(options.variable, records_of(sample).frame.columns),
         population_size=size_options(sample, options)["population_size"],
         forest=not options.no_forest,
         **common.given(options, *names, "visibility", "seed", "threads"),

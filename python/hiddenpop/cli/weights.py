@@ -16,6 +16,7 @@ from hiddenpop.cli.prior import add_prior, size_options
 from hiddenpop.errors import DataError
 from hiddenpop.io.write import table_destination, write_csv, write_table
 from hiddenpop.prevalence.weights import weights
+from hiddenpop.sample.sample import records_of
 
 
 def add_to(commands: common.Commands) -> None:
@@ -33,19 +34,23 @@ def add_to(commands: common.Commands) -> None:
 
 def run(options: argparse.Namespace) -> None:
     sample = common.read_sample(options.file, options)
-    target = options.output and table_destination(options.output, [sample._source])
-    if options.column in sample._frame.columns:
+    target = options.output and table_destination(options.output, [records_of(sample).source])
+    if options.column in records_of(sample).frame.columns:
         raise DataError(f"the file has a column {quoted(options.column)}; give another --column")
     options.seed = checks.seed(options.seed)
     settings = common.given(options, "estimator", "variable", "breaks")
     found = weights(sample, **settings, **size_options(sample, options))
-    rows = pl.DataFrame([*sample._frame.get_columns(), found.alias(options.column)])
+    rows = pl.DataFrame([*records_of(sample).frame.get_columns(), found.alias(options.column)])
     if target:
         write_table(rows, target)
     if options.json:
         settings |= common.given(options, "population_size", "visibility")
         seed = options.seed if options.visibility else None
-        result = {"id": sample._people.ids, "weight": found.to_list(), "settings": settings}
+        result = {
+            "id": records_of(sample).people.ids,
+            "weight": found.to_list(),
+            "settings": settings,
+        }
         print(json.dumps(plain({**result, "seed": seed, "version": __version__})))
     elif not target:
         if isinstance(sys.stdout, io.TextIOWrapper):

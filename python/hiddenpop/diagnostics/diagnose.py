@@ -17,7 +17,7 @@ from hiddenpop.prevalence.analysis import Analysis
 from hiddenpop.prevalence.recruitment_matrix import matrix_of
 from hiddenpop.prevalence.variables import Variable, is_continuous
 from hiddenpop.prevalence.weights import groups_of, whole_sample
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.posterior import SizePosterior
 
 _SCHEMA = {"check": pl.String, "value": pl.Float64, "concern": pl.Boolean, "meaning": pl.String}
@@ -93,9 +93,9 @@ def diagnose(
     tables: dict[str, pl.DataFrame] = {}
     if variable is not None:
         groups = groups_of(analysis, variable, breaks)
-        as_mean = breaks is None and is_continuous(sample._frame[variable])
+        as_mean = breaks is None and is_continuous(records_of(sample).frame[variable])
         findings, tables = _of_variable(analysis, groups, as_mean)
-    findings += survey_findings(sample._people)
+    findings += survey_findings(records_of(sample).people)
     # Two checks share their names with tables, which take their place.
     figures: dict[str, Any] = {finding.check: finding.value for finding in findings}
     figures |= tables
@@ -111,7 +111,7 @@ def diagnose(
 def _of_variable(
     analysis: Analysis, groups: Variable, as_mean: bool
 ) -> tuple[list[Finding], dict[str, pl.DataFrame]]:
-    everyone, order = analysis.sample._people, analysis.people.order
+    everyone, order = records_of(analysis.sample).people, analysis.people.order
     places = np.argsort(order)[everyone.interview_order]
     answered = groups.group[places] >= 0
     places = places[answered]

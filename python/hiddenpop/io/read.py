@@ -20,7 +20,7 @@ from hiddenpop.io.rdsat import is_rdsat, read_rdsat
 from hiddenpop.io.spreadsheet import read_spreadsheet
 from hiddenpop.io.statistical import PROGRAMS, read_statistical
 from hiddenpop.io.table import Request, Table
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, from_file
 
 MOST_BYTES = 500_000_000
 
@@ -94,10 +94,7 @@ def read(
         raise DataError(
             f"name the column of network sizes with `degree`. The columns are {columns}."
         )
-    sample = Sample(table.frame, **options)
-    sample._source = source.absolute()
-    sample._add_issues(table.issues)
-    return sample
+    return from_file(Sample(table.frame, **options), source.absolute(), table.issues)
 
 
 def read_table(path: Path, request: Request) -> Table:

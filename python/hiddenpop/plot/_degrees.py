@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hiddenpop.plot import _style as style
-from hiddenpop.sample.sample import Sample, checked_sample
+from hiddenpop.sample.sample import Sample, records_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,7 +17,7 @@ _MOST_POINTS = 20_000
 
 def degrees(sample: Sample, *, ax: Axes | None = None) -> Axes:
     """How many people reported each degree, with the round numbers marked to show heaping."""
-    degree = checked_sample(sample)._people.degree
+    degree = records_of(sample).people.degree
     values, counts = np.unique(degree[degree > 0], return_counts=True)
     ax = style.axes(ax)
     handles = []
@@ -34,7 +34,7 @@ def degrees(sample: Sample, *, ax: Axes | None = None) -> Axes:
 
 def degree_trend(sample: Sample, *, ax: Axes | None = None) -> Axes:
     """Degree against the order of interview. A fall is what carries information on the size."""
-    everyone = checked_sample(sample)._people
+    everyone = records_of(sample).people
     degree = everyone.degree[everyone.interview_order]
     when, degree = np.flatnonzero(degree > 0) + 1, degree[degree > 0]
     ax, step = style.axes(ax), -(-len(when) // _MOST_POINTS)

@@ -11,9 +11,8 @@ from hiddenpop._common.optional import require
 from hiddenpop.errors import DataError
 from hiddenpop.plot import _style as style
 from hiddenpop.prevalence.variables import grouped
-from hiddenpop.sample.frames import column
 from hiddenpop.sample.people import Tree
-from hiddenpop.sample.sample import Sample, checked_sample
+from hiddenpop.sample.sample import Sample, records_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,12 +22,12 @@ MOST_DRAWN = 50_000
 
 def forest(sample: Sample, variable: str | None = None, *, ax: Axes | None = None) -> Axes:
     """Who recruited whom, wave by wave from the seeds at the top, coloured by a variable."""
-    tree, count = checked_sample(sample)._people.needed_tree("This plot"), len(sample)
+    tree, count = records_of(sample).people.needed_tree("This plot"), len(sample)
     if count > MOST_DRAWN:
         raise DataError(f"{count:,} people are past the limit of {MOST_DRAWN:,} for a forest")
     group, labels = _colouring(sample, variable)
     ax = style.axes(ax, 4.2)
-    x, y = _across(tree, sample._people.canonical_order), tree.wave
+    x, y = _across(tree, records_of(sample).people.canonical_order), tree.wave
     recruits = np.flatnonzero(tree.recruiter >= 0)
     points = np.column_stack((x, y))
     segments = np.stack((points[tree.recruiter[recruits]], points[recruits]), axis=1)
@@ -62,7 +61,7 @@ def _colouring(sample: Sample, variable: str | None) -> tuple[Integers, list[str
     """Rare categories share the last colour."""
     if variable is None:
         return np.zeros(len(sample), dtype=np.int64), ["everyone"]
-    groups = grouped(column(sample._frame, variable, "variable"), np.arange(len(sample)), None)
+    groups = grouped(records_of(sample).column(variable, "variable"), np.arange(len(sample)), None)
     if groups.level and groups.level > len(style.COLOURS) - 2:
         groups = groups.at_level(len(style.COLOURS) - 2)
     group, labels = groups.group, list(groups.labels)

@@ -18,8 +18,7 @@ from hiddenpop.prevalence.respondents import Respondents
 from hiddenpop.prevalence.subgroups import Subgroups
 from hiddenpop.prevalence.undefined import undefined
 from hiddenpop.prevalence.variables import Variable, categorical, numeric
-from hiddenpop.sample.frames import column
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, records_of
 
 #: Replicates times cells. Each takes eight bytes.
 MOST_FIGURES = 50_000_000
@@ -110,7 +109,9 @@ class Analysis:
 
     def _series(self, names: Any) -> list[pl.Series]:
         several = isinstance(names, Iterable) and not isinstance(names, str)
-        found = [column(self.sample._frame, n, "variable") for n in (names if several else [names])]
+        found = [
+            records_of(self.sample).column(n, "variable") for n in (names if several else [names])
+        ]
         if not found:
             raise DataError("variable is an empty list; name at least one column")
         return list({series.name: series for series in found}.values())

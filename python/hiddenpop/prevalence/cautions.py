@@ -11,6 +11,7 @@ from hiddenpop.prevalence.analysis import Analysis
 from hiddenpop.prevalence.cells import Cells
 from hiddenpop.prevalence.estimators import BY_GROUP
 from hiddenpop.prevalence.shortfalls import shortfalls
+from hiddenpop.sample.sample import records_of
 
 #: Malmros and Rocha (2016) advise their estimator past this share of seeds.
 MANY_SEEDS = 0.05
@@ -31,7 +32,7 @@ def general(analysis: Analysis) -> Iterator[str]:
         )
     if len(plan.sizes) > 1:
         yield f"The estimate takes a population of {plan.size:,}; the interval allows for others."
-    tree = sample._people.tree
+    tree = records_of(sample).people.tree
     if plan.interval and (tree is None or not tree.recruits.any()):
         yield (
             "No recruitment links are known, so the interval takes people to be drawn one by one. "

@@ -21,7 +21,7 @@ from hiddenpop.prevalence.plan import Interval
 from hiddenpop.prevalence.subgroups import Subgroups
 from hiddenpop.prevalence.table import Rows, described, frame_of, settings_of
 from hiddenpop.sample.categories import key_of, spelling_key
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.posterior import SizePosterior
 
 _Size: TypeAlias = float | SizePosterior | None
@@ -151,5 +151,5 @@ def _estimate(options: Options, first: _Party, second: _Party) -> Estimate:
         settings | {"compared": [first.name, second.name]},
         {name: str(error) for name, error in errors.items()},
         failed,
-        (first.analysis.sample._source, second.analysis.sample._source),
+        (records_of(first.analysis.sample).source, records_of(second.analysis.sample).source),
     )

@@ -18,7 +18,7 @@ from hiddenpop.prevalence.estimators import DualComponent
 from hiddenpop.prevalence.undefined import undefined
 from hiddenpop.prevalence.variables import is_continuous
 from hiddenpop.prevalence.weights import groups_of, whole_sample
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, records_of
 
 #: The check tries this many more classes, and this many fewer.
 _REACH = 2
@@ -95,7 +95,7 @@ def dual_component(
     }
     cells = analysis.point(groups)
     curve = check = None
-    if is_continuous(sample._frame[variable]):
+    if is_continuous(records_of(sample).frame[variable]):
         curve = pl.DataFrame(dict(zip(("value", "share"), cumulative(cells), strict=True)))
         check = across_levels(analysis, cells, _REACH)
     settings = {
@@ -127,4 +127,6 @@ def _individuals(analysis: Analysis, adjusted: Cells, by_group: Floats) -> pl.Da
         "adjusted_weight": scaled(adjusted),
     }
     restored = {name: analysis.people.in_input_order(values) for name, values in columns.items()}
-    return pl.DataFrame({"id": analysis.sample._people.ids, **restored}, nan_to_null=True)
+    return pl.DataFrame(
+        {"id": records_of(analysis.sample).people.ids, **restored}, nan_to_null=True
+    )

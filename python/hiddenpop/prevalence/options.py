@@ -17,7 +17,7 @@ from hiddenpop.prevalence.plan import plan_of
 from hiddenpop.prevalence.respondents import respondents
 from hiddenpop.prevalence.subgroups import subgroups
 from hiddenpop.prevalence.table import estimate_of
-from hiddenpop.sample.sample import Sample, checked_sample
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.visibility.inferred import inferred_degrees
 
 
@@ -43,15 +43,15 @@ class Options:
     progress: bool | None
 
     def run(self) -> tuple[Analysis, dict[str, Cells | HiddenPopError]]:
-        sample, method = checked_sample(self.sample), method_of(self.estimator)
+        sample, method = self.sample, method_of(self.estimator)
         checks.level(self.level)
         breaks = checked_breaks("breaks", self.breaks)
-        everyone = sample._people
+        everyone = records_of(sample).people
         plan = plan_of(
             everyone, self.population_size, self.interval, self.replicates, self.seed, self.threads
         )
         people = respondents(everyone, method, inferred_degrees(self.visibility, sample))
-        chosen = subgroups(sample._frame, people.order, self.by, self.where)
+        chosen = subgroups(records_of(sample).frame, people.order, self.by, self.where)
         analysis = Analysis(sample, people, chosen, method, plan)
         found = analysis.columns(self.variable, self.statistic, self.levels, breaks, self.progress)
         return analysis, found

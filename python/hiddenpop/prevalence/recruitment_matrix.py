@@ -15,7 +15,7 @@ from hiddenpop.prevalence.respondents import Respondents
 from hiddenpop.prevalence.undefined import undefined
 from hiddenpop.prevalence.variables import Variable
 from hiddenpop.prevalence.weights import groups_of, whole_sample
-from hiddenpop.sample.sample import Sample, checked_sample
+from hiddenpop.sample.sample import Sample, records_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -94,7 +94,7 @@ def recruitment_matrix(
     `breaks` are the lower ends of a numeric variable's second and later classes. Without them, one
     with over 10 values is cut into √(n / 12) classes of equal size.
     """
-    checked_sample(sample)._people.needed_tree("A recruitment matrix")
+    records_of(sample).people.needed_tree("A recruitment matrix")
     analysis = whole_sample(sample, "rds1")
     groups = groups_of(analysis, variable, breaks)
     return matrix_of(analysis.people, groups, checked_breaks("breaks", breaks))

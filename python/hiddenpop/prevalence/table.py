@@ -16,6 +16,7 @@ from hiddenpop.prevalence.cells import Cells
 from hiddenpop.prevalence.estimate import Estimate
 from hiddenpop.prevalence.estimators import TITLES
 from hiddenpop.prevalence.intervals import limits
+from hiddenpop.sample.sample import records_of
 
 FIGURES = ("estimate", "lower", "upper", "se", "design_effect")
 _BOOTSTRAPS = {
@@ -126,5 +127,5 @@ def estimate_of(
         {**options, **settings_of(analysis, level)},
         errors,
         failed,
-        (analysis.sample._source,),
+        (records_of(analysis.sample).source,),
     )

@@ -14,8 +14,7 @@ from hiddenpop.prevalence.plan import without_interval
 from hiddenpop.prevalence.respondents import respondents
 from hiddenpop.prevalence.subgroups import Subgroups
 from hiddenpop.prevalence.variables import Variable, grouped
-from hiddenpop.sample.frames import column
-from hiddenpop.sample.sample import Sample, checked_sample
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.visibility.inferred import inferred_degrees
 
@@ -24,14 +23,14 @@ def whole_sample(
     sample: Sample, estimator: object, population_size: object = None, degree: Floats | None = None
 ) -> Analysis:
     """An analysis without subgroups or intervals."""
-    everyone, method = checked_sample(sample)._people, method_of(estimator)
+    everyone, method = records_of(sample).people, method_of(estimator)
     plan = without_interval(population_size, everyone)
     together = Subgroups(np.zeros(len(sample), dtype=np.int64))
     return Analysis(sample, respondents(everyone, method, degree), together, method, plan)
 
 
 def groups_of(analysis: Analysis, name: str, breaks: object = None) -> Variable:
-    series = column(analysis.sample._frame, name, "variable")
+    series = records_of(analysis.sample).column(name, "variable")
     return grouped(series, analysis.people.order, checked_breaks("breaks", breaks))
 
 
@@ -49,7 +48,7 @@ def weights(
     RDS-I, dual-component and HCG weights belong to one `variable`. For the others it only says
     whose mean a missing degree takes. The other options are `proportion`'s.
     """
-    degree = inferred_degrees(visibility, checked_sample(sample))
+    degree = inferred_degrees(visibility, sample)
     analysis = whole_sample(sample, estimator, population_size, degree)
     if variable is not None:
         groups = groups_of(analysis, variable, breaks)

@@ -14,6 +14,7 @@ from hiddenpop.reporting.figures import figure
 from hiddenpop.reporting.findings import shown
 from hiddenpop.reporting.markup import download, table, tag
 from hiddenpop.reporting.results import Results
+from hiddenpop.sample.sample import records_of
 
 #: So many variables get plots: those with a concern first. All get their tables.
 _PLOTTED = 4
@@ -31,13 +32,13 @@ _ESTIMATORS = {
 
 def data_checks(results: Results, tables: Mapping[str, pl.DataFrame]) -> str:
     sample = results.sample
-    if not sample._issues:
+    if not records_of(sample).issues:
         return tag("p", "The checks of ids, links, degrees and dates found nothing amiss.")
     rows = [
         (issue.kind.replace("_", " ").capitalize(), f"{issue.count:,}", _sentence(issue.message))
-        for issue in sample._issues
+        for issue in records_of(sample).issues
     ]
-    serious = [place for place, issue in enumerate(sample._issues) if issue.serious]
+    serious = [place for place, issue in enumerate(records_of(sample).issues) if issue.serious]
     parts = [
         tag("p", "No row was dropped."),
         table(("Finding", "Cases", "What it is"), rows, [1], serious),
@@ -57,7 +58,7 @@ def _sentence(words: str) -> str:
 def diagnostics(results: Results, tables: Mapping[str, pl.DataFrame], forest: bool) -> str:
     sample, (general, *by_variable) = results.sample, results.diagnostics
     parts = [tag("h3", "The survey"), _findings(general._findings)]
-    if forest and sample._people.tree is not None and len(sample) <= MOST_DRAWN:
+    if forest and records_of(sample).people.tree is not None and len(sample) <= MOST_DRAWN:
         draw = partial(plot.forest, sample, next(iter(results.estimated), None))
         parts.append(figure(draw, "Each point is a person, joined to their recruiter above.", 4))
     parts.append(figure(partial(plot.degrees, sample), "Spikes at round numbers show rounding."))

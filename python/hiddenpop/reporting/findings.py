@@ -9,6 +9,7 @@ from hiddenpop._common.words import listed, quoted
 from hiddenpop.prevalence.estimate import Estimate
 from hiddenpop.reporting.markup import bullets, download, table, tag
 from hiddenpop.reporting.results import Results
+from hiddenpop.sample.sample import records_of
 
 #: What a diagnostic's concern means, for naming several variables at once.
 _CONCERNS = {
@@ -77,7 +78,7 @@ def _table(estimate: Estimate) -> str:
 
 def cautions(results: Results) -> list[str]:
     notes = list(results.overall[1])
-    notes += [issue.summary() for issue in results.sample._issues if issue.serious]
+    notes += [issue.summary() for issue in records_of(results.sample).issues if issue.serious]
     general, *by_variable = results.diagnostics
     for check, words in _CONCERNS.items():
         raised = [

@@ -19,7 +19,7 @@ from hiddenpop.reporting import evidence, findings, markup
 from hiddenpop.reporting.methods import methods
 from hiddenpop.reporting.results import Results
 from hiddenpop.reporting.tables import tables as tables_of
-from hiddenpop.sample.sample import Sample, checked_sample
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.population_size import population_size as estimate_size
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior
@@ -97,8 +97,8 @@ def report(
 
     The other options are `proportion`'s.
     """
-    target = destination(path, [checked_sample(sample)._source])
-    export = None if tables is None else table_destination(tables, [sample._source])
+    target = destination(path, [records_of(sample).source])
+    export = None if tables is None else table_destination(tables, [records_of(sample).source])
     if target.suffix.lower() not in (".html", ".htm"):
         raise DataError(f"a report's name must end in .html, which {os.fspath(path)!r} does not")
     require("matplotlib", "The report")
@@ -114,7 +114,7 @@ def report(
     size = population_size if isinstance(population_size, SizePosterior) else None
     if visibility and (size is None or size._fit.method != "visibility"):
         raise DataError("visibility needs `prior`, or a visibility fit as `population_size`")
-    plan = plan_of(sample._people, population_size, interval, replicates, seed, threads)
+    plan = plan_of(records_of(sample).people, population_size, interval, replicates, seed, threads)
     settings = {"by": by, "interval": interval, "level": level, "replicates": replicates}
     options = {"estimator": estimator, "population_size": population_size, **settings}
     options |= {"visibility": size if visibility else None, "seed": seed, "threads": threads}

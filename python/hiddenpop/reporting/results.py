@@ -16,8 +16,7 @@ from hiddenpop.prevalence.estimators import TITLES
 from hiddenpop.prevalence.statistics import mean, proportion
 from hiddenpop.prevalence.variables import FEW_VALUES, is_continuous
 from hiddenpop.sample.categories import categories
-from hiddenpop.sample.frames import column
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.sensitivity import refits
 
@@ -37,7 +36,7 @@ class Results:
     def _estimate(self, names: list[str], **changes: Any) -> tuple[list[Estimate], list[str]]:
         """The proportions and the means that exist, and why a whole table does not."""
         found, errors = [], []
-        numeric = [name for name in names if is_continuous(self.sample._frame[name])]
+        numeric = [name for name in names if is_continuous(records_of(self.sample).frame[name])]
         for function, chosen in (
             (proportion, [n for n in names if n not in numeric]),
             (mean, numeric),
@@ -56,14 +55,14 @@ class Results:
         if self.show_ids:
             return []
         sample, by = self.sample, self.options["by"]
-        refused = [name for name in self.variables if name in sample._identifying]
+        refused = [name for name in self.variables if name in records_of(sample).identifying]
         if refused := refused + ([by] if by is not None and _identifies(sample, by) else []):
             raise DataError(
                 f"column {quoted(refused[0])} could identify people, and a report leaves such "
                 "columns out. Choose another, or give show_ids=True."
             )
         averaged = [
-            n for n in self.variables if is_continuous(column(sample._frame, n, "variables"))
+            n for n in self.variables if is_continuous(records_of(sample).column(n, "variables"))
         ]
         return [
             name for name in self.variables if name not in averaged and _identifies(sample, name)
@@ -135,11 +134,13 @@ def _keys(estimate: Estimate) -> list[tuple[str, str | None]]:
 def _identifies(sample: Sample, name: str) -> bool:
     """Whether a column's categories are ids, or so many that each is a person or two."""
     with silenced():
-        found = categories(column(sample._frame, name, "the report"))
+        found = categories(records_of(sample).column(name, "the report"))
     labels, answers = found.labels, int((found.codes >= 0).sum())
     # Codes such as 1 and 2 are ids too, by chance.
     are_codes = len(labels) <= FEW_VALUES and all(len(label) < 3 for label in labels)
-    holds_ids = not are_codes and set(sample._people.ids).issuperset(labels)
+    holds_ids = not are_codes and set(records_of(sample).people.ids).issuperset(labels)
     return (
-        name in sample._identifying or holds_ids or len(labels) > max(_MANY_CATEGORIES, answers / 5)
+        name in records_of(sample).identifying
+        or holds_ids
+        or len(labels) > max(_MANY_CATEGORIES, answers / 5)
     )

@@ -6,12 +6,14 @@ import polars as pl
 
 from hiddenpop.prevalence.estimate import Estimate
 from hiddenpop.reporting.results import Results
+from hiddenpop.sample.sample import records_of
 
 
 def tables(results: Results) -> dict[str, pl.DataFrame]:
     """By the name of the sheet that each becomes. Empty ones are left out."""
     issues = [
-        {"kind": i.kind, "count": i.count, "message": i.message} for i in results.sample._issues
+        {"kind": i.kind, "count": i.count, "message": i.message}
+        for i in records_of(results.sample).issues
     ]
     general, *by_variable = results.diagnostics
     checks = [{"variable": None, **finding._asdict()} for finding in general._findings]

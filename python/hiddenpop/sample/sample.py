@@ -1,6 +1,7 @@
 """The `Sample` class."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import Any, Literal
@@ -18,6 +19,7 @@ from hiddenpop.sample.issues import Issue, issue_frame, warn_of
 from hiddenpop.sample.labels import Labels, checked_ids
 from hiddenpop.sample.links import Links, from_recruiters
 from hiddenpop.sample.people import People, Tree
+from hiddenpop.sample.records import Records
 from hiddenpop.sample.times import filled_in, times
 
 MOST_ROWS = 10_000_000
@@ -56,7 +58,7 @@ class Sample:
         max_coupons: int | None = None,
         missing: Iterable[float | str] = (),
     ) -> None:
-        frame = self._frame = as_frame(data)
+        frame = as_frame(data)
         _check_height(frame)
         if id is None:
             ids = list(map(str, range(1, frame.height + 1)))
@@ -76,40 +78,34 @@ class Sample:
         elif date_format is not None:
             raise DataError("`date_format` describes `time`, so name the column of dates as well")
         keys = links.cells if id is None and links else ids
-        self._people = People(ids, reported, tree, when, dated, keys)
-        issues += degree_issues(reported, self._people.ties)
+        everyone = People(ids, reported, tree, when, dated, keys)
+        issues += degree_issues(reported, everyone.ties)
         if max_coupons is not None:
             max_coupons = checks.whole("max_coupons", max_coupons, least=1, most=MOST_ROWS)
             if tree is not None:
                 over = np.flatnonzero(tree.recruits > max_coupons)
                 issues.append(Issue("too_many_recruits", over, "more recruits than `max_coupons`."))
-        #: The coupon limit, if it was stated or the columns show it.
-        self._max_coupons = max_coupons or (len(handed_out) if handed_out else None)
-        #: The columns that identify people, which reports must not show.
-        self._identifying = tuple(n for n in (id, recruiter, coupon, *(handed_out or ())) if n)
-        self._degree_column = degree
-        #: The file that `read` took this from, so that no output overwrites it.
-        self._source: Path | None = None
-        self._issues: list[Issue] = []
-        self._add_issues(issues)
-
-    def _add_issues(self, issues: Sequence[Issue]) -> None:
-        found = [issue for issue in issues if issue.count]
-        self._issues += found
-        warn_of(found)
+        self._records = Records(
+            frame=frame,
+            people=everyone,
+            issues=_announced(issues),
+            max_coupons=max_coupons or (len(handed_out) if handed_out else None),
+            identifying=tuple(n for n in (id, recruiter, coupon, *(handed_out or ())) if n),
+            degree_column=degree,
+        )
 
     def __len__(self) -> int:
-        return self._frame.height
+        return self._records.frame.height
 
     @property
     def frame(self) -> pl.DataFrame:
         """The data, in input order."""
-        return self._frame.clone()
+        return self._records.frame.clone()
 
     @property
     def n_seeds(self) -> int:
         """The number of seeds, which is 0 for a sample without a tree."""
-        tree = self._people.tree
+        tree = self._records.people.tree
         return 0 if tree is None else int(tree.is_seed.sum())
 
     @property
@@ -119,7 +115,7 @@ class Sample:
         An orphan has a null recruiter, is in wave 1 and is their own root. Without a tree, only
         `id` and `degree` are filled in.
         """
-        ids, tree = self._people.ids, self._people.tree
+        ids, tree = self._records.people.ids, self._records.people.tree
         names = np.array([*ids, None, None], dtype=object)
         schema = {
             "recruiter": pl.String,
@@ -133,34 +129,47 @@ class Sample:
             recruiters, roots = names[tree.recruiter].tolist(), names[tree.root].tolist()
             values = [recruiters, tree.is_seed, tree.wave.copy(), roots, tree.recruits.copy()]
         links = (pl.Series(n, v, t) for (n, t), v in zip(schema.items(), values, strict=True))
-        degree = pl.Series("degree", self._people.degree.copy(), nan_to_null=True)
+        degree = pl.Series("degree", self._records.people.degree.copy(), nan_to_null=True)
         return pl.DataFrame([pl.Series("id", ids, pl.String), *links, degree])
 
     @property
     def issues(self) -> pl.DataFrame:
         """What is odd in the data but does not stop the analysis: `kind`, `id` and `message`."""
-        return issue_frame(self._issues, self._people.ids)
+        return issue_frame(self._records.issues, self._records.people.ids)
 
     def __repr__(self) -> str:
-        tree = self._people.tree
+        tree = self._records.people.tree
         shape = "no recruitment tree"
         if tree is not None:
             shape = f"{counted(self.n_seeds, 'seed')}, {counted(int(tree.wave.max()), 'wave')}"
-        issues = counted(sum(issue.count for issue in self._issues), "issue")
+        issues = counted(sum(issue.count for issue in self._records.issues), "issue")
         return f"Sample of {people(len(self))}: {shape}, {issues}"
 
     def _repr_html_(self) -> str:
-        items = "".join(f"<li>{escape(issue.summary())}</li>" for issue in self._issues)
+        items = "".join(f"<li>{escape(issue.summary())}</li>" for issue in self._records.issues)
         return f"<div><p><strong>{self!r}</strong></p><ul>{items}</ul></div>"
 
 
-def checked_sample(sample: object) -> Sample:
+def records_of(sample: object) -> Records:
     if not isinstance(sample, Sample):
         raise DataError(
             f"expected a Sample, not {type(sample).__name__}. Make one with "
             "hp.Sample(data, degree=...) or hp.read(path, ...)."
         )
+    return sample._records
+
+
+def from_file(sample: Sample, source: Path, issues: Sequence[Issue]) -> Sample:
+    """Records where a new sample was read from, and what its reader noticed."""
+    found = sample._records.issues + _announced(issues)
+    sample._records = replace(sample._records, source=source, issues=found)
     return sample
+
+
+def _announced(issues: Sequence[Issue]) -> tuple[Issue, ...]:
+    found = tuple(issue for issue in issues if issue.count)
+    warn_of(found)
+    return found
 
 
 def _check_height(frame: pl.DataFrame) -> None:

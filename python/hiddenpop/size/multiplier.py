@@ -19,8 +19,7 @@ from hiddenpop.prevalence.table import settings_of
 from hiddenpop.prevalence.variables import Variable, categorical
 from hiddenpop.prevalence.weights import whole_sample
 from hiddenpop.sample.categories import categories, key_of, spelling_key
-from hiddenpop.sample.frames import column
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.sample.values import yes_or_no
 from hiddenpop.size.estimate import SizeEstimate
 
@@ -56,7 +55,7 @@ def multiplier(
     analysis = whole_sample(sample, estimator)
     count = checks.whole("count", count, least=1, most=_core.size.MAX_SIZE)
     checks.choice("interval", interval, INTERVALS)
-    answers = _answers(column(sample._frame, variable, "variable"), category)
+    answers = _answers(records_of(sample).column(variable, "variable"), category)
     counted = categorical(answers, analysis.people.order, None)
     cases = int(np.sum(answers.to_numpy() == 1))
     _check_cases(cases, count, counted)
@@ -72,7 +71,12 @@ def multiplier(
 
     size = size_at(1)
     plan = plan_of(
-        sample._people, min(size, _core.size.MAX_SIZE), interval, replicates, seed, threads
+        records_of(sample).people,
+        min(size, _core.size.MAX_SIZE),
+        interval,
+        replicates,
+        seed,
+        threads,
     )
     analysis = replace(analysis, plan=plan)
     (cells,) = analysis.run([counted], None)

@@ -4,7 +4,7 @@ import numpy as np
 
 from hiddenpop._common.arrays import Flags, Floats
 from hiddenpop._common.words import people, warn
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, records_of
 
 #: Times are coarse if this share of all pairs of people have the same one.
 _COARSE = 0.1
@@ -13,7 +13,7 @@ _COARSE = 0.1
 def order_notes(sample: Sample | None) -> list[str]:
     if sample is None:
         return []
-    everyone = sample._people
+    everyone = records_of(sample).people
     order, time = everyone.interview_order, everyone.time
     times = np.zeros(len(order)) if time is None else time[order]
     notes, faults = [], []

@@ -6,6 +6,7 @@ import numpy as np
 
 from hiddenpop._common.words import people, warn
 from hiddenpop.sample.likeness import along_chains, standardised
+from hiddenpop.sample.sample import records_of
 from hiddenpop.size.surveys import Ordered
 
 _NOBODY = "Nobody took part twice, so the overlap says only that the population is large."
@@ -35,7 +36,7 @@ def overlap_notes(surveys: list[Ordered]) -> list[str]:
     if again.sum() < 10:
         notes.append(f"Only {people(int(again.sum()))} took part twice, so each answer matters.")
     for number, survey in enumerate(surveys[1:], 2):
-        tree = survey.sample._people.tree if survey.sample else None
+        tree = records_of(survey.sample).people.tree if survey.sample else None
         if tree is not None and 0 < survey.recaptured.mean() < 1:
             flags = survey.recaptured[np.argsort(survey.rows)].astype(np.float64)
             (near, links), _ = along_chains(standardised(flags), tree.recruiter)

@@ -12,7 +12,7 @@ from hiddenpop._common.words import people, quoted, rows
 from hiddenpop.errors import DataError
 from hiddenpop.sample.degrees import degrees
 from hiddenpop.sample.frames import column
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.sample.values import yes_or_no
 from hiddenpop.size.order import order_notes
 
@@ -95,7 +95,7 @@ def _series(name: str, values: Any) -> pl.Series:
 
 def _ordered(survey: Any) -> Ordered:
     if isinstance(survey, Sample):
-        everyone = survey._people
+        everyone = records_of(survey).people
         order, fresh = everyone.interview_order, np.zeros(len(survey), dtype=np.bool_)
         return Ordered(survey, order, everyone.degree[order], everyone.ties[order], fresh)
     series = _series("degree", survey)
@@ -135,7 +135,7 @@ def _answers(survey: Ordered, source: object) -> Flags:
     elif survey.sample is None:
         raise DataError("plain degrees have no columns; give `recaptured` as a list of answers")
     else:
-        series = column(survey.sample._frame, source, "recaptured")
+        series = records_of(survey.sample).column(source, "recaptured")
     if len(series) != len(survey.rows):
         raise DataError(f"`recaptured` has {len(series):,} answers for {people(len(survey.rows))}")
     answers = yes_or_no(series)

@@ -5,7 +5,7 @@ import numpy as np
 from hiddenpop._common.arrays import Floats
 from hiddenpop.errors import DataError
 from hiddenpop.sample.labels import look_up
-from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.posterior import SizePosterior
 
 
@@ -19,9 +19,11 @@ def inferred_degrees(fit: object, sample: Sample) -> Floats | None:
     survey, ids = people["survey"].to_numpy(), people["id"].to_list()
     for number in range(1, survey[-1] + 1):
         rows = np.flatnonzero(survey == number)
-        places = look_up(sample._people.ids, ids[rows[0] : rows[-1] + 1])
+        places = look_up(records_of(sample).people.ids, ids[rows[0] : rows[-1] + 1])
         reported = people["degree"].to_numpy()[rows[places]]
-        if (places >= 0).all() and np.array_equal(reported, sample._people.degree, equal_nan=True):
+        if (places >= 0).all() and np.array_equal(
+            reported, records_of(sample).people.degree, equal_nan=True
+        ):
             return np.asarray(people["visibility"].to_numpy()[rows[places]])
     raise DataError(
         "the visibility fit is of another sample: none of its surveys has these ids with these "

@@ -7,6 +7,7 @@ import numpy as np
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.words import counted
 from hiddenpop.errors import DataError
+from hiddenpop.sample.sample import records_of
 from hiddenpop.size.degree_model import DegreeModel, completed
 from hiddenpop.size.surveys import Ordered
 from hiddenpop.size.visibility.settings import Visibility
@@ -90,17 +91,17 @@ def _optimism(reports: Floats) -> float:
 
 
 def _is_dated(survey: Ordered) -> bool:
-    return survey.sample is not None and survey.sample._people.dated
+    return survey.sample is not None and records_of(survey.sample).people.dated
 
 
 def _measured(survey: Ordered, reports: Integers, settings: Visibility) -> Measured:
     recruits, coupons = np.zeros(len(reports), dtype=np.int64), 0
     left = np.arange(len(reports), dtype=np.float64)[::-1]
     if survey.sample is not None:
-        tree, time = survey.sample._people.tree, survey.sample._people.time
+        tree, time = records_of(survey.sample).people.tree, records_of(survey.sample).people.time
         if settings.recruits and tree is not None and tree.recruits.any():
             # Past this many recruits "at least" says as much, and the Poisson terms stay in range.
-            coupons = min(survey.sample._max_coupons or int(tree.recruits.max()), 20)
+            coupons = min(records_of(survey.sample).max_coupons or int(tree.recruits.max()), 20)
             recruits = np.minimum(tree.recruits[survey.rows], coupons)
         if time is not None and _is_dated(survey):
             left = time.max() - time[survey.rows]
@@ -111,4 +112,8 @@ def _measured(survey: Ordered, reports: Integers, settings: Visibility) -> Measu
 def _people(survey: Ordered) -> tuple[list[str], Floats, Integers]:
     if survey.sample is None:
         return [str(row + 1) for row in range(len(survey.rows))], survey.degree, survey.rows
-    return survey.sample._people.ids, survey.sample._people.degree, survey.rows
+    return (
+        records_of(survey.sample).people.ids,
+        records_of(survey.sample).people.degree,
+        survey.rows,
+    )

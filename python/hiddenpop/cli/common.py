@@ -21,6 +21,7 @@ _COLUMNS = {
     "recruiter": "recruiters' ids",
     "degree": "network sizes",
     "time": "interview dates",
+    "site": "sites, if the file holds several surveys",
     "coupon": "coupons redeemed, in place of --recruiter",
 }
 _LISTS = {

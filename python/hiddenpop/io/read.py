@@ -20,7 +20,8 @@ from hiddenpop.io.rdsat import is_rdsat, read_rdsat
 from hiddenpop.io.spreadsheet import read_spreadsheet
 from hiddenpop.io.statistical import PROGRAMS, read_statistical
 from hiddenpop.io.table import Request, Table
-from hiddenpop.sample.sample import Sample, from_file
+from hiddenpop.sample.sample import Missing, Sample
+from hiddenpop.sample.source import Source
 
 MOST_BYTES = 500_000_000
 
@@ -45,7 +46,8 @@ class SampleOptions(TypedDict, total=False):
     time: str | None
     date_format: str | None
     max_coupons: int | None
-    missing: Iterable[float | str]
+    missing: Missing
+    site: str | None
 
 
 def read(
@@ -94,7 +96,28 @@ def read(
         raise DataError(
             f"name the column of network sizes with `degree`. The columns are {columns}."
         )
-    return from_file(Sample(table.frame, **options), source.absolute(), table.issues)
+    return Sample(Source(table.frame, table.issues, path=source.absolute()), **options)
+
+
+def read_frame(
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    value_labels: bool = True,
+) -> pl.DataFrame:
+    """Any file that `read` reads, as a table, when no column is known yet."""
+    request = Request(
+        options={},
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        sheet=sheet,
+        value_labels=value_labels,
+    )
+    return read_table(Path(path).expanduser(), request).frame
 
 
 def read_table(path: Path, request: Request) -> Table:

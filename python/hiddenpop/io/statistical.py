@@ -12,8 +12,8 @@ from hiddenpop.io.column_types import whole_if_possible
 from hiddenpop.io.damage import reading
 from hiddenpop.io.table import Request, Table
 from hiddenpop.sample.categories import number_label
-from hiddenpop.sample.degrees import missing_codes
 from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.missing import codes_of
 
 PROGRAMS = {"dta": "Stata", "sav": "SPSS", "sas7bdat": "SAS"}
 
@@ -50,7 +50,7 @@ def _whole(series: pl.Series) -> pl.Series:
 
 
 def _labelled_degrees(cells: list[Any], labels: Mapping[Any, str], request: Request) -> Issue:
-    _, known = missing_codes(request.options.get("missing", ()))
+    known = codes_of(request.options.get("missing", ())).numbers
     rows = [row for row, cell in enumerate(cells) if cell in labels and cell not in (0, *known)]
     message = "this degree has a label, so it may be a code. It is kept unless listed in `missing`."
     shown = [f"{cells[row]} = {labels[cells[row]]}" for row in rows]

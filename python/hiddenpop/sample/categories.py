@@ -1,5 +1,6 @@
 """One column as categories."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -8,18 +9,31 @@ import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Integers
-from hiddenpop._common.words import listed, quoted, warn
+from hiddenpop._common.notes import Notes, caution
+from hiddenpop._common.words import listed, quoted
 from hiddenpop.sample.values import MISSING_TEXT, as_floats, as_text, distinct, is_text
+
+#: No cell has this level. It marks an Enum whose order is only for display.
+_DISPLAY_ONLY = "\0display"
+_BELOW = r"<|≤|under|below|less than|fewer than|younger than|up to|moins d|menos de|menor de|unter"
+_ABOVE = r">|≥|over|above|more than|older than|at least|plus d|m[aá]s de|mais de|mayor de|über"
+#: A class such as `<18`, `5-9`, `(18, 25]` or `$1,000 or more`: what leads up to its first number.
+_CLASS = re.compile(
+    rf"(?P<stem>\D*?)(?:(?P<below>{_BELOW}|-inf)|(?P<above>{_ABOVE}))?e?[\W_]*?"
+    r"(?P<number>(?:(?<!\w)-)?\d+(?:[, ]\d{3}\b)*(?:\.\d+)?)"
+)
 
 
 @dataclass(frozen=True)
 class Categories:
     #: Each row's place in `labels`, or −1 for no answer.
     codes: Integers
-    #: In the order in which tables show them.
+    #: In the order of `to_frame()`.
     labels: tuple[str, ...]
-    #: Says which spellings were merged, and which labels look like no answer.
-    notes: tuple[str, ...] = ()
+    #: The places of the labels, in the order in which printed tables, plots and reports show them.
+    display_order: tuple[int, ...]
+    #: Says which spellings were merged, and which labels look wrong. They have been warned of.
+    notes: Notes = ()
 
 
 def number_label(value: float) -> str:
@@ -44,7 +58,9 @@ def categories(series: pl.Series) -> Categories:
         levels, places = np.unique(values[known], return_inverse=True)
         codes = np.full(len(values), -1, dtype=np.int64)
         codes[known] = places
-        return Categories(codes, tuple(map(number_label, levels.tolist())))
+        return Categories(
+            codes, tuple(map(number_label, levels.tolist())), tuple(range(len(levels)))
+        )
     codes, texts = distinct(as_text(series))
     counts = np.bincount(codes[codes >= 0], minlength=len(texts)).tolist()
     spellings: dict[str, list[int]] = {}
@@ -56,29 +72,76 @@ def categories(series: pl.Series) -> Categories:
     places = np.full(len(texts) + 1, -1, dtype=np.int64)
     for place, group in enumerate(groups):
         places[group] = place
-    merged = [" = ".join(quoted(texts[code]) for code in group) for group in groups if group[1:]]
-    notes: tuple[str, ...] = ()
-    if merged:
-        notes = (
-            f"In {quoted(series.name)}, spellings that differ only in letter case or spaces count "
-            f"as one category: {listed(merged)}. Rename them if they mean different things.",
-        )
-    if suspects := [quoted(text) for text in texts if text in MISSING_TEXT]:
-        notes += (
-            f"In {quoted(series.name)}, {listed(suspects)} counts as a category. If it means no "
-            "answer, replace it with null.",
-        )
-    for note in notes:
-        warn(note)
-    return Categories(places[codes], tuple(texts[group[0]] for group in groups), notes)
+    labels = tuple(texts[group[0]] for group in groups)
+    notes: Notes = ()
+    if is_text(series):
+        spelt = [[texts[code] for code in group] for group in groups]
+        notes = _notes(series.name, spelt, [sum(counts[c] for c in group) for group in groups])
+    return Categories(places[codes], labels, _display_order(series, labels), notes)
+
+
+def shown_in_order(series: pl.Series, levels: list[str]) -> pl.Series:
+    """Text whose categories are displayed in this order, and otherwise ordered as text."""
+    return series.cast(pl.Enum([_DISPLAY_ONLY, *levels]))
+
+
+def _declared(series: pl.Series) -> dict[str, int]:
+    levels = series.dtype.categories.to_list() if isinstance(series.dtype, pl.Enum) else []
+    return {text.strip(): place for place, text in enumerate(levels)}
 
 
 def _order(series: pl.Series, labels: list[str]) -> list[int]:
-    places = range(len(labels))
-    if isinstance(series.dtype, pl.Enum):
-        declared = {text.strip(): i for i, text in enumerate(series.dtype.categories.to_list())}
+    places, declared = range(len(labels)), _declared(series)
+    if declared and _DISPLAY_ONLY not in declared:
         return sorted(places, key=lambda place: declared[labels[place]])
     if series.dtype.is_numeric():
         return sorted(places, key=lambda place: float(labels[place]))
     order: list[int] = _core.tree.natural_order([label.casefold() for label in labels]).tolist()
     return order
+
+
+def _display_order(series: pl.Series, labels: tuple[str, ...]) -> tuple[int, ...]:
+    places = range(len(labels))
+    if declared := _declared(series):
+        return tuple(sorted(places, key=lambda place: declared[labels[place]]))
+    if not is_text(series):
+        return tuple(places)
+    return tuple(sorted(places, key=lambda place: _class_key(labels[place].casefold())))
+
+
+def _class_key(label: str) -> tuple[str, float, int, float]:
+    found = _CLASS.match(label[:100])
+    if found is None:
+        return label, 0, 0, 0
+    side = bool(found["above"]) - bool(found["below"])
+    number = float(re.sub("[, ]", "", found["number"]))
+    # A class without a lower limit starts just above zero.
+    return found["stem"], min(number, 1e-9) if found["below"] else number, side, number
+
+
+def _notes(name: str, spellings: list[list[str]], counts: list[int]) -> Notes:
+    """`spellings` has those of each category, the commonest first."""
+    merged = [" = ".join(map(quoted, group)) for group in spellings if group[1:]]
+    suspects = [quoted(text) for group in spellings for text in group if text in MISSING_TEXT]
+    commonest: dict[str, int] = {}
+    slips = []
+    for place in sorted(range(len(counts)), key=lambda place: -counts[place]):
+        bare = re.sub(r"(?<!\d)[^\w+<>=≤≥]|[^\w+<>=≤≥](?!\d)|_", "", spellings[place][0].casefold())
+        usual = commonest.setdefault(bare, place)
+        if bare and 2 * counts[place] <= counts[usual]:
+            slips.append(f"{quoted(spellings[place][0])} beside {quoted(spellings[usual][0])}")
+    findings = {
+        "spellings_merged": merged
+        and "spellings that differ only in letter case or spaces count as one category: "
+        f"{listed(merged)}. Rename them if they mean different things.",
+        "missing_text_category": suspects
+        and f"{listed(suspects)} counts as a category. If it is no answer, list it in `missing`.",
+        "punctuation_category": slips
+        and "a rare category differs from a common one only by punctuation, and is counted apart: "
+        f"{listed(slips)}. Correct it if they mean the same.",
+    }
+    return tuple(
+        caution(code, f"In {quoted(name)}, {text}", name).warned()
+        for code, text in findings.items()
+        if text
+    )

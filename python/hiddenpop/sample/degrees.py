@@ -1,8 +1,5 @@
 """Reported network sizes."""
 
-from collections.abc import Iterable
-from numbers import Real
-
 import numpy as np
 import polars as pl
 
@@ -10,7 +7,7 @@ from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.values import bad_cells, numbers, parse_number
+from hiddenpop.sample.values import bad_cells, numbers
 
 LARGEST_DEGREE = 1e12
 #: Degrees are heaped past this `heaped_share`, which is twice what chance gives.
@@ -22,13 +19,11 @@ _LONG_CODES = [777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999, 88888, 999
 _SHORT_CODES = [77, 88, 97, 98, 99]
 
 
-def degrees(series: pl.Series, missing: object = ()) -> Floats:
+def degrees(series: pl.Series) -> Floats:
     """Degrees of 0 or at least 1, with NaN for no answer."""
     if series.dtype == pl.Boolean:
         raise DataError(f"column {quoted(series.name)} holds true and false, not network sizes")
-    words, codes = missing_codes(missing)
-    found = numbers(series, _REMEDY, words)
-    found[np.isin(found, codes)] = np.nan
+    found = numbers(series, _REMEDY)
     for wrong, problem in (
         (found < 0, "a negative degree"),
         ((found > 0) & (found < 1), "a degree between 0 and 1"),
@@ -42,20 +37,6 @@ def degrees(series: pl.Series, missing: object = ()) -> Floats:
             "says how many members of the population each person knows."
         )
     return found
-
-
-def missing_codes(missing: object) -> tuple[list[str], list[float]]:
-    several = isinstance(missing, Iterable) and not isinstance(missing, str)
-    words, codes = [], []
-    for code in missing if several else [missing]:  # type: ignore[attr-defined]
-        if isinstance(code, str):
-            words.append(code.strip())
-            code = parse_number(code.strip())
-        if isinstance(code, Real):
-            codes.append(float(code))
-        elif code is not None:
-            raise DataError(f"missing must list numbers or text, not {quoted(code)}")
-    return words, codes
 
 
 def heaped_share(degree: Floats) -> float | None:

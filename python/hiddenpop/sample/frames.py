@@ -1,5 +1,6 @@
 """A user's table as a Polars frame, and its columns by name."""
 
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,11 @@ from hiddenpop._common.checks import suggestion
 from hiddenpop._common.fork import guarded
 from hiddenpop._common.words import listed, quoted
 from hiddenpop.errors import DataError
+from hiddenpop.sample.source import Source
+
+
+def as_source(data: Any) -> Source:
+    return data if isinstance(data, Source) else Source(as_frame(data))
 
 
 def as_frame(data: Any) -> pl.DataFrame:
@@ -44,20 +50,42 @@ def _from_pandas(name: str, values: Any) -> pl.Series:
     return pl.Series(name, cells, strict=False)
 
 
-def column(frame: pl.DataFrame, name: object, role: str) -> pl.Series:
-    """The column that the option `role` names."""
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+def found_name(columns: list[str], name: str) -> str | None:
+    """The column of this name, or the only one that differs just in letter case or outer spaces."""
+    if name in columns:
+        return name
+    wanted = _folded(name)
+    alike = [other for other in columns if _folded(other) == wanted]
+    return alike[0] if len(alike) == 1 else None
+
+
+def real_name(columns: list[str], name: object, role: str) -> str:
+    """The name, as the table writes it, of the column that the option `role` names."""
     if not isinstance(name, str):
         raise DataError(f"{role} must be the name of a column, not {quoted(name)}")
-    if name not in frame.columns:
-        known = listed([quoted(other) for other in frame.columns], most=12)
+    if (found := found_name(columns, name)) is None:
+        known = listed([quoted(other) for other in columns], most=12)
         raise DataError(
-            f"there is no column {quoted(name)} for {role}.{suggestion(name, frame.columns)} "
+            f"there is no column {quoted(name)} for {role}.{suggestion(name, columns)} "
             f"The columns are {known}."
         )
-    series = frame.get_column(name)
-    if series.dtype.is_nested() or series.dtype in (pl.Object, pl.Binary):
+    return found
+
+
+def is_plain(series: pl.Series) -> bool:
+    return not (series.dtype.is_nested() or series.dtype in (pl.Object, pl.Binary))
+
+
+def column(frame: pl.DataFrame, name: object, role: str) -> pl.Series:
+    """The column that the option `role` names."""
+    series = frame.get_column(real_name(frame.columns, name, role))
+    if not is_plain(series):
         raise DataError(
-            f"column {quoted(name)} holds {series.dtype} values; {role} needs one number, date or "
-            "piece of text in each row"
+            f"column {quoted(series.name)} holds {series.dtype} values; {role} needs one number, "
+            "date or piece of text in each row"
         )
     return series

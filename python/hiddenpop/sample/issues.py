@@ -1,11 +1,13 @@
 """What was noticed in a survey that does not stop its analysis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Integers
+from hiddenpop._common.notes import Note, Severity
 from hiddenpop._common.words import people, quoted, warn
 
 
@@ -30,20 +32,38 @@ class Issue:
     def summary(self) -> str:
         return self.message if self.rows is None else f"{people(self.count)}: {self.message}"
 
+    def note(self) -> Note:
+        return Note(
+            self.kind, Severity.CAUTION if self.serious else Severity.REMARK, self.summary()
+        )
 
-def issue_frame(issues: Sequence[Issue], ids: Sequence[str]) -> pl.DataFrame:
+    def within(self, rows: Integers) -> "Issue":
+        """The same finding for a table of these rows alone, which must be in rising order."""
+        if self.rows is None:
+            return self
+        kept = np.flatnonzero(np.isin(self.rows, rows))
+        cells = self.cells and [self.cells[place] for place in kept.tolist()]
+        return replace(self, rows=np.searchsorted(rows, self.rows[kept]), cells=cells)
+
+
+def issue_frame(
+    issues: Sequence[Issue], ids: Sequence[str], sites: pl.Series | None = None
+) -> pl.DataFrame:
     kinds: list[str] = []
-    who: list[str | None] = []
+    rows: list[int | None] = []
     messages: list[str] = []
     for issue in issues:
         kinds += [issue.kind] * issue.count
-        who += [None] if issue.rows is None else [ids[row] for row in issue.rows.tolist()]
+        rows += [None] if issue.rows is None else issue.rows.tolist()
         if issue.cells is None:
             messages += [issue.message] * issue.count
         else:
             messages += [f"{quoted(cell)}: {issue.message}" for cell in issue.cells]
-    schema = dict.fromkeys(("kind", "id", "message"), pl.String)
-    return pl.DataFrame({"kind": kinds, "id": who, "message": messages}, schema=schema)
+    who = [None if row is None else ids[row] for row in rows]
+    found: dict[str, object] = {"kind": kinds, "id": who, "message": messages}
+    if sites is not None:
+        found["site"] = sites.gather(pl.Series(rows, dtype=pl.get_index_type()))
+    return pl.DataFrame(found, schema=dict.fromkeys(found, pl.String))
 
 
 def warn_of(issues: Sequence[Issue]) -> None:

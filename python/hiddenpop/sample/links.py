@@ -34,7 +34,7 @@ class Links:
             cells = [self.cells[row] for row in rows.tolist()]
             self.issues.append(Issue(kind, rows, message, cells, serious))
 
-    def set_seeds(self, seeds: Iterable[object], ids: Labels) -> None:
+    def set_seeds(self, seeds: object, ids: Labels) -> None:
         """Makes these people the only seeds. Others without a recruiter become orphans."""
         if isinstance(seeds, str) or not isinstance(seeds, Iterable):
             raise DataError(f"seeds must be a list of ids, not {quoted(seeds)}")

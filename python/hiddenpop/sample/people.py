@@ -43,6 +43,8 @@ class People:
     dated: bool
     #: What breaks ties in the order: the ids, or without them the coupons redeemed.
     keys: Labels
+    #: The place of each person's site among the sites, if there are any.
+    site: Integers | None = None
 
     def needed_tree(self, purpose: str) -> Tree:
         """`purpose` starts the error's sentence, as in "The tree bootstrap"."""
@@ -62,9 +64,9 @@ class People:
 
     @cached_property
     def canonical_order(self) -> Integers:
-        """The rows by time, then wave, then id: an order that the input's has no part in."""
+        """The rows by site, time, wave and id: an order that the input's has no part in."""
         order = _core.tree.natural_order(self.keys)
-        for key in (None if self.tree is None else self.tree.wave, self.time):
+        for key in (None if self.tree is None else self.tree.wave, self.time, self.site):
             if key is not None:
                 order = order[np.argsort(key[order], kind="stable")]
         return order

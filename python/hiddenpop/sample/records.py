@@ -1,18 +1,28 @@
 """What a `Sample` holds, for the rest of the package to read."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
 
-from hiddenpop.sample.frames import column
+from hiddenpop._common.arrays import Flags, Floats, Integers
+from hiddenpop._common.notes import Notes
+from hiddenpop._common.words import quoted
+from hiddenpop.errors import DataError
+from hiddenpop.sample import conditions
+from hiddenpop.sample.columns import Columns
+from hiddenpop.sample.frames import found_name, is_plain, real_name
 from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.missing import code_notes
 from hiddenpop.sample.people import People
+from hiddenpop.sample.values import yes_or_no
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Records:
-    frame: pl.DataFrame
+    columns: Columns
     people: People
     issues: tuple[Issue, ...]
     #: The coupon limit, if it was stated or the columns show it.
@@ -20,9 +30,91 @@ class Records:
     #: The columns that identify people, which reports must not show.
     identifying: tuple[str, ...]
     degree_column: str
-    #: The file that `read` took this from, so that no output overwrites it.
-    source: Path | None = None
+    #: These people's rows in the whole table.
+    rows: Integers
+    site_column: str | None = None
+    #: In the order of the categories. A site has no sites itself.
+    sites: Mapping[str, "Records"] = field(default_factory=dict)
+
+    @property
+    def frame(self) -> pl.DataFrame:
+        """The data as they came, with the codes for no answer still in them."""
+        return self.columns.source.frame
+
+    @property
+    def source(self) -> Path | None:
+        """The file that `read` took this from, so that no output overwrites it."""
+        return self.columns.source.path
+
+    def one_site(self, purpose: str) -> "Records":
+        """These records, if they are one survey. `purpose` starts the error's sentence."""
+        if len(self.sites) > 1:
+            raise DataError(
+                f"{purpose} treats its people as one population, but this sample has "
+                f"{len(self.sites):,} sites. Use sample.sites[{quoted(next(iter(self.sites)))}] "
+                "and the others, one at a time."
+            )
+        return next(iter(self.sites.values()), self)
 
     def column(self, name: object, role: str) -> pl.Series:
-        """The column that the option `role` names."""
-        return column(self.frame, name, role)
+        """The column that the option `role` names, with its `missing` codes as nulls."""
+        return self.columns.ordered(name, role)
+
+    def numeric_column(self, name: object, role: str) -> pl.Series:
+        """The same, but a column with value labels gives its numbers."""
+        return self.columns.get(name, role, numbers=True)
+
+    def is_numeric(self, name: str) -> bool:
+        """Whether the column holds numbers, of which only some may have labels."""
+        name = real_name(self.frame.columns, name, "variable")
+        labelled = self.columns.source.labelled.get(name)
+        return labelled.partial if labelled else self.frame[name].dtype.is_numeric()
+
+    def column_notes(self, name: str) -> Notes:
+        """Notes, not yet warned of, on values that seem to be codes for no answer."""
+        name, source = real_name(self.frame.columns, name, "variable"), self.columns.source
+        if name in source.unusable or not is_plain(self.frame[name]):
+            return ()
+        return code_notes(self.numeric_column(name, "variable"), source.labelled.get(name))
+
+    def chosen(self, where: object, role: str = "where") -> tuple[Flags, Notes]:
+        """Who meets a Polars expression or SQL text, and notes that have been warned of.
+
+        It is an error if nobody does.
+        """
+        condition = conditions.expression(where, role)
+        chosen = conditions.answers(self.columns, condition, role) == 1
+        if not chosen.any():
+            raise DataError(f"the subgroup is empty: nobody meets the condition {where}. Widen it.")
+        notes = conditions.spelling_notes(self.columns, condition, role)
+        codes = (note for name in self.columns_in(where, role) for note in self.column_notes(name))
+        return chosen, notes + tuple(note.warned() for note in codes)
+
+    def yes_or_no(self, what: object, role: str) -> Floats:
+        """1, 0 or NaN for each person, from a column, a Polars expression or SQL text."""
+        if not self._is_name(what):
+            condition = conditions.expression(what, role)
+            found = conditions.answers(self.columns, condition, role)
+            conditions.spelling_notes(self.columns, condition, role)
+            return found
+        try:
+            return yes_or_no(self.column(what, role))
+        except DataError:
+            # Labels such as "Infected" and "Healthy" say less than the 1 and 0 under them.
+            numbers = self.numeric_column(what, role)
+            if numbers.dtype.is_numeric() and set(numbers.to_list()) <= {0, 1, None}:
+                return yes_or_no(numbers)
+            raise
+
+    def columns_in(self, what: object, role: str) -> tuple[str, ...]:
+        """The real names of the columns that a name or a condition reads."""
+        if self._is_name(what):
+            return (real_name(self.frame.columns, what, role),)
+        written = conditions.expression(what, role).meta.root_names()
+        found = (found_name(self.frame.columns, name) for name in written)
+        return tuple(dict.fromkeys(name for name in found if name is not None))
+
+    def _is_name(self, what: object) -> bool:
+        return isinstance(what, str) and bool(
+            found_name(self.frame.columns, what) or re.fullmatch(r"\s*[\w.]*\s*", what)
+        )

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
 from hiddenpop import _core
-from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.words import listed, quoted, rows
 from hiddenpop.errors import DataError
 
@@ -20,9 +21,18 @@ MISSING_TEXT = frozenset({"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "nul
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ \u00a0\u202f'][0-9]{3})+([.,][0-9]+)?")
-_YES = ("1", "true", "t", "yes", "y", "oui", "si", "sí", "sim", "ja", "да", "так", "vrai", "wahr")
-_NO = ("0", "false", "f", "no", "n", "non", "não", "nao", "nein", "нет", "ні", "faux", "falsch")
-_ANSWERS = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
+#: Without spaces, hyphens or accents.
+_YES = (
+    "true t yes y oui si sim ja да так vrai wahr verdadero verdadeiro + positive pos positif "
+    "positivo positiva positiv seropositive seropositif seropositivo hivpositive reactive reactif "
+    "reactivo reagente положительныи позитивнии"
+)
+_NO = (
+    "false f no n non nao nein нет ні faux falsch falso negative neg negatif negativo negativa "
+    "negativ seronegative seronegatif seronegativo hivnegative nonreactive notreactive nonreactif "
+    "noreactivo naoreagente отрицательныи негативнии"
+)
+_ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
 def bad_cells(series: pl.Series, where: Integers, problem: str, remedy: str) -> DataError:
@@ -48,6 +58,12 @@ def as_floats(series: pl.Series) -> Floats:
     """A single-precision 0.7 becomes 0.7, and not a little less."""
     written = series.cast(pl.String) if series.dtype == pl.Float32 else series
     return np.array(written.cast(pl.Float64).to_numpy(), dtype=np.float64)
+
+
+def blanked(series: pl.Series, where: Flags) -> pl.Series:
+    """The same column, with nulls in these rows."""
+    places = pl.Series(np.where(where, np.nan, np.arange(len(series))), nan_to_null=True)
+    return series.gather(places.cast(pl.get_index_type())) if where.any() else series
 
 
 def first_rows(codes: Integers) -> Integers:
@@ -76,10 +92,10 @@ def parse_number(text: str) -> float | None:
     return None
 
 
-def numbers(series: pl.Series, remedy: str, missing: Collection[str] = ()) -> Floats:
-    """Finite numbers, with NaN for a blank and for the text in `missing`."""
+def numbers(series: pl.Series, remedy: str) -> Floats:
+    """Finite numbers, with NaN for a blank."""
     if is_text(series):
-        found = _numbers_from_text(series, remedy, NO_VALUE | {m.casefold() for m in missing})
+        found = _numbers_from_text(series, remedy)
     elif series.dtype.is_numeric() or series.dtype == pl.Boolean:
         found = as_floats(series)
     else:
@@ -89,9 +105,9 @@ def numbers(series: pl.Series, remedy: str, missing: Collection[str] = ()) -> Fl
     return found
 
 
-def _numbers_from_text(series: pl.Series, remedy: str, missing: Collection[str]) -> Floats:
+def _numbers_from_text(series: pl.Series, remedy: str) -> Floats:
     codes, texts = distinct(as_text(series))
-    parsed = [math.nan if text.casefold() in missing else parse_number(text) for text in texts]
+    parsed = [math.nan if text.casefold() in NO_VALUE else parse_number(text) for text in texts]
     bad = [code for code, value in enumerate(parsed) if value is None]
     if bad:
         where = np.flatnonzero(np.isin(codes, bad))
@@ -103,13 +119,21 @@ def _numbers_from_text(series: pl.Series, remedy: str, missing: Collection[str])
     return spread([value for value in parsed if value is not None], codes)
 
 
+def unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 def yes_or_no(series: pl.Series) -> Floats:
     """1 for yes, 0 for no and NaN for a blank, from Booleans, 0 and 1, or words."""
-    remedy = "Use true and false, 1 and 0, or yes and no."
+    remedy = (
+        "Use true and false, 1 and 0, or yes and no. Otherwise say which value means yes, with a "
+        'condition such as "column = 1", and list any code for no answer in `missing`.'
+    )
     if is_text(series):
         codes, texts = distinct(as_text(series))
-        known = _ANSWERS | dict.fromkeys(NO_VALUE, math.nan)
-        answers = [known.get(text.casefold(), parse_number(text)) for text in texts]
+        known = _ANSWERS | dict.fromkeys(NO_VALUE, math.nan) | ({"-": 0} if "+" in texts else {})
+        words = [re.sub(r"\b[\s_-]+\b|_", "", unaccented(text.casefold())) for text in texts]
+        answers = [known.get(w, parse_number(t)) for w, t in zip(words, texts, strict=True)]
         found = spread([-1.0 if answer is None else answer for answer in answers], codes)
     else:
         found = numbers(series, remedy)

@@ -1,0 +1,120 @@
+"""Conditions on people, as Polars expressions or SQL text."""
+
+import re
+from itertools import islice, product
+
+import polars as pl
+
+from hiddenpop._common.arrays import Floats
+from hiddenpop._common.fork import guarded
+from hiddenpop._common.notes import Notes, caution
+from hiddenpop._common.words import quoted
+from hiddenpop.errors import DataError
+from hiddenpop.sample.categories import spelling_key
+from hiddenpop.sample.columns import Columns
+from hiddenpop.sample.frames import found_name, is_plain, real_name
+from hiddenpop.sample.values import as_text, is_text
+
+_EXAMPLE = """such as "age < 25" or pl.col("age") < 25"""
+_LONGEST_SQL, _MOST_OPERATORS, _MOST_READINGS = 100_000, 500, 256
+_QUOTED = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`""")
+_NOT_PLAIN = re.compile(r"""\bselect\b|--|/\*|[;$\\#'"`]""", re.IGNORECASE)
+#: Polars' SQL opens files only through these functions.
+_READS_FILE = re.compile(r"read_(csv|ipc|json|parquet)", re.IGNORECASE)
+_OPERATOR = re.compile(r"[-+*/%<>=|&^~(\[:]|\b(and|or|not|is|in|like|when|between)\b", re.I)
+
+
+def expression(condition: object, role: str) -> pl.Expr:
+    if isinstance(condition, pl.Expr):
+        return condition
+    if not isinstance(condition, str):
+        raise DataError(
+            f"{role} must be SQL text or a Polars expression, {_EXAMPLE}, not {quoted(condition)}"
+        )
+    bare = _QUOTED.sub(" ", condition[:_LONGEST_SQL])
+    if len(condition) > _LONGEST_SQL or len(_OPERATOR.findall(bare)) > _MOST_OPERATORS:
+        raise DataError(f"`{role}` is too long. Put the condition in a column, and name that.")
+    if _NOT_PLAIN.search(bare) or _READS_FILE.search(condition) or not _is_balanced(bare):
+        raise DataError(
+            f"`{role}` must be a plain condition, {_EXAMPLE}, with no query or comment and with "
+            f"its quotation marks and brackets closed, not {quoted(condition)}"
+        )
+    try:
+        # Without the brackets, Polars would ignore words after the first whole condition.
+        return pl.sql_expr(f"({condition})")
+    except (pl.exceptions.PolarsError, UnicodeError) as error:
+        raise DataError(
+            f"`{role}` cannot be read as a condition: {quoted(condition)}. Write SQL such as "
+            """age < 25 AND city = 'North', with "double quotes" around a name that has spaces."""
+        ) from error
+
+
+def _is_balanced(text: str) -> bool:
+    depth = 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if depth < 0:
+            return False
+    return depth == 0
+
+
+def answers(columns: Columns, condition: pl.Expr, role: str) -> Floats:
+    """1 where the condition holds, 0 where it does not, and NaN where a null leaves it open."""
+    frame, read = columns.source.frame, _names_read(columns, condition, role)
+    forms = [_forms(columns, written, name, role) for written, name in read.items()]
+    unread = [series for series in frame.get_columns() if series.name not in read]
+    failures = []
+    # A labelled column is compared by its labels or by its numbers, whichever the types allow.
+    for reading in islice(product(*forms), _MOST_READINGS):
+        by_name = {series.name: series for series in (*reading, *unread)}
+        table = pl.DataFrame([by_name[name] for name in dict.fromkeys([*frame.columns, *read])])
+        try:
+            found = guarded(lambda table=table: table.select(condition))  # type: ignore[misc]
+        except pl.exceptions.PolarsError as error:
+            failures.append(error)
+            continue
+        if found.dtypes != [pl.Boolean] or found.height not in (1, frame.height):
+            raise DataError(f"`{role}` must give one true or false for each person, {_EXAMPLE}")
+        values: Floats = found.to_series().cast(pl.Float64).to_numpy()
+        return values.repeat(frame.height // found.height)
+    reason = str(failures[0]).partition("\n")[0]
+    if len(failures) > 1:
+        reason += ". Compare a labelled column with its labels or with its numbers, but not both."
+    raise DataError(f"`{role}` cannot be applied to these data: {reason}") from failures[0]
+
+
+def _names_read(columns: Columns, condition: pl.Expr, role: str) -> dict[str, str]:
+    """Each name as the condition writes it, and the column that it means."""
+    frame = columns.source.frame
+    names = [name for name in condition.meta.root_names() if not re.fullmatch(r"\^.*\$", name)]
+    if condition.meta.has_multiple_outputs() or not names:
+        names += [name for name in frame.columns if name not in columns.source.unusable]
+    read = {name: real_name(frame.columns, name, role) for name in names}
+    return {written: name for written, name in read.items() if is_plain(frame[name])}
+
+
+def _forms(columns: Columns, written: str, name: str, role: str) -> list[pl.Series]:
+    forms = [columns.get(name, role)]
+    if labelled := columns.source.labelled.get(name):
+        forms.insert(0 if labelled.partial else 1, columns.get(name, role, numbers=True))
+    # Polars ranks NaN above every number, but here it is no answer.
+    return [
+        pl.Series(written, form.to_numpy(), nan_to_null=True)
+        if form.dtype.is_float()
+        else form.alias(written)
+        for form in forms
+    ]
+
+
+def spelling_notes(columns: Columns, condition: pl.Expr, role: str) -> Notes:
+    frame, notes = columns.source.frame, []
+    for name in dict.fromkeys(found_name(frame.columns, n) for n in condition.meta.root_names()):
+        if name is not None and is_text(frame[name]):
+            texts = set(as_text(columns.get(name, role))) - {None}
+            if len({spelling_key(text or "") for text in texts}) < len(texts):
+                text = (
+                    f"{quoted(name)} has spellings that differ only in letter case or spaces, "
+                    f"and `{role}` tells them apart. Match them all, or use `by`."
+                )
+                notes.append(caution("condition_spellings", text, name).warned())
+    return tuple(notes)

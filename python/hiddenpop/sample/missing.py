@@ -1,0 +1,146 @@
+"""Codes that mean "no answer": those that the user lists, and those that only look like it."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+import polars as pl
+
+from hiddenpop._common.arrays import Flags, Floats, Integers
+from hiddenpop._common.notes import Notes, grave
+from hiddenpop._common.words import listed, people, quoted
+from hiddenpop.errors import DataError
+from hiddenpop.sample.categories import number_label, spelling_key
+from hiddenpop.sample.frames import found_name, real_name
+from hiddenpop.sample.source import ValueLabels
+from hiddenpop.sample.values import as_floats, as_text, distinct, is_text, parse_number
+
+_HIGH_CODES = [77, 88, 97, 98, 99, 99.9, 99.99, 666, 777, 888, 996, 997, 998, 999, 999.9, 999.99]
+_HIGH_CODES += [int(d * n) for n in range(4, 11) for d in "789"]
+_HIGH_CODES += [10**n - less for n in range(4, 11) for less in (2, 3, 4)]
+_LOW_CODES = [-code for code in (1, 2, 3, 7, 8, 9, 66, *_HIGH_CODES)]
+_NO_ANSWER = re.compile(
+    r"refus|declin|rehus|recus|verweig|missing|manquant|unknown|inconnu|desconoc|ignorado|skipped"
+    r"|n.?t (know|remember)|no.?(answer|response)|not (answer|applic|asked|stated)|prefer not"
+    r"|ne sait pas|sans r.ponse|no (sabe|responde|contesta|aplica)|n.o (sabe|respond)|keine angabe"
+    r"|wei(ß|ss) nicht|отказ|не зна|відмов|^(dk|na|n/a|nr|nsp|ns/n[cr])$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Codes:
+    """One column's codes for no answer."""
+
+    words: frozenset[str] = frozenset()
+    numbers: frozenset[float] = frozenset()
+
+    def __or__(self, other: "Codes") -> "Codes":
+        return Codes(self.words | other.words, self.numbers | other.numbers)
+
+    def found_in(self, series: pl.Series) -> Flags:
+        if series.dtype.is_numeric():
+            return np.isin(as_floats(series), list(self.numbers))
+        codes, texts = distinct(as_text(series))
+        hits = [spelling_key(t) in self.words or parse_number(t) in self.numbers for t in texts]
+        return np.array([*hits, False])[codes]
+
+
+def codes_of(given: object) -> Codes:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    words, numbers = set(), set()
+    for code in given if several else [given]:  # type: ignore[attr-defined]
+        if isinstance(code, str):
+            words.add(spelling_key(code))
+            code = parse_number(code.strip())
+        if isinstance(code, Real):
+            numbers.add(float(code))
+        elif code is not None:
+            raise DataError(f"missing must list numbers or text, not {quoted(code)}")
+    return Codes(frozenset(words), frozenset(numbers))
+
+
+def codes_by_column(
+    missing: object, columns: list[str], roles: Mapping[str, Sequence[str]]
+) -> dict[str, Codes]:
+    """A key of `missing` is a column, or else an option such as "degree" that names columns."""
+    found: dict[str, Codes] = {}
+    coupons = [*roles["coupon"], *roles["coupons"]]
+    by_key = missing if isinstance(missing, Mapping) else {roles["degree"][0]: missing}
+    for key, given in by_key.items():
+        is_role = roles.get(key) and found_name(columns, key) is None
+        names = roles[key] if is_role else [real_name(columns, key, "missing")]
+        # What is not a coupon in one column is not a coupon in another.
+        for name in coupons if names[0] in coupons else names:
+            found[name] = found.get(name, Codes()) | codes_of(given)
+    return {name: codes for name, codes in found.items() if codes != Codes()}
+
+
+def code_notes(series: pl.Series, labelled: ValueLabels | None) -> Notes:
+    """`series` holds the column's numbers, with the codes that the user listed as nulls."""
+    values = _numbers(series)
+    levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    labels = {} if labelled is None else labelled.labels
+    named = [code for code in labels if _NO_ANSWER.search(labels[code]) and code in levels]
+    others = ~np.isin(levels, named)
+    likely = _likely_codes(levels[others], counts[others])
+    if labelled is not None and not labelled.partial:
+        likely = []
+    name, notes = quoted(series.name), []
+    for kind, codes, finding in (
+        ("labelled_missing_code", named, "a value whose label suggests"),
+        ("likely_missing_code", likely, "a value far from the others, like a code for"),
+    ):
+        if codes:
+            shown = [number_label(code) for code in codes]
+            told = [
+                f"{text} (labelled {quoted(labels[code])})" if code in labels else text
+                for code, text in zip(codes, shown, strict=True)
+            ]
+            text = (
+                f'Column {name} has {finding} "no answer": {listed(told)}, for '
+                f"{people(int(np.isin(values, codes).sum()))}. It is counted as a real answer. If "
+                f"it is not one, give missing={{{name}: [{', '.join(shown)}]}}."
+            )
+            notes.append(grave(kind, text, series.name))
+    return tuple(notes)
+
+
+def _numbers(series: pl.Series) -> Floats:
+    if series.dtype.is_numeric():
+        return as_floats(series)
+    parsed = []
+    for text in distinct(as_text(series))[1] if is_text(series) else ():
+        if (value := parse_number(text)) is None:
+            return np.empty(0)
+        parsed.append(value)
+    return np.array([*parsed, np.nan])[distinct(as_text(series))[0]] if parsed else np.empty(0)
+
+
+def _likely_codes(levels: Floats, counts: Integers) -> list[float]:
+    """Of the sorted distinct values, the usual codes that lie beyond all the others."""
+    low = levels < 0
+    if low.any() and not np.isin(levels[low], _LOW_CODES).all():
+        low = np.isin(levels, _LOW_CODES) & (levels < 5 * levels[~np.isin(levels, _LOW_CODES)][0])
+    rest, counts = levels[~low], counts[~low]
+    # -2, -1, 0, 1, 2 is a scale.
+    scale = low.any() and rest.size and levels[0] >= -3 and rest[0] == 0 and rest[-1] < 10
+    found: list[float] = [] if scale or not rest.size else levels[low].tolist()
+    is_code = np.isin(rest, _HIGH_CODES) | np.isin(rest, (7, 8, 9))
+    first = int(np.flatnonzero(~is_code).max(initial=-1)) + 1
+    for place in range(max(first, 1), len(rest)):
+        if _stands_apart(rest[:place], rest[place], counts[place]):
+            return [*found, *rest[place:].tolist()]
+    return found
+
+
+def _stands_apart(below: Floats, code: float, count: float) -> bool:
+    gap = code - below[-1]
+    if code < 10:
+        # Answers coded 0 to 2 or 1 to 5, and not a small count.
+        return bool(gap > 3 and (below[-1] <= 2 or below[0] >= 1) and (below % 1 == 0).all())
+    # In a long tail, the largest values are far from each other too.
+    usual_gap = np.diff(below[-5:]).max(initial=1)
+    return bool(gap > max(3 * usual_gap, (0.2 if count > 2 else 0.5) * (below[-1] - below[0])))

@@ -1,0 +1,93 @@
+"""Several surveys in one table."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from hiddenpop._common.arrays import Integers
+from hiddenpop._common.words import quoted
+from hiddenpop.errors import DataError
+from hiddenpop.sample.categories import categories
+from hiddenpop.sample.columns import Columns
+from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.people import People, Tree
+from hiddenpop.sample.records import Records
+from hiddenpop.sample.values import bad_cells
+
+MOST_SITES = 1000
+
+
+def rows_by_site(series: pl.Series) -> dict[str, Integers]:
+    found = categories(series)
+    if (blank := np.flatnonzero(found.codes < 0)).size:
+        raise bad_cells(series, blank, "no site", "Give each person the site of their interview.")
+    if len(found.labels) > MOST_SITES:
+        raise DataError(
+            f"column {quoted(series.name)} has {len(found.labels):,} sites, past the limit of "
+            f"{MOST_SITES:,}. Name the column that tells the separate surveys apart."
+        )
+    order, ends = np.argsort(found.codes, kind="stable"), np.cumsum(np.bincount(found.codes))
+    return dict(zip(found.labels, np.split(order, ends[:-1]), strict=True))
+
+
+def joined(columns: Columns, site_column: str, sites: Mapping[str, Records]) -> Records:
+    """The records of the whole table, from those of its sites."""
+    parts = list(sites.values())
+    limits = [part.max_coupons for part in parts if part.max_coupons]
+    return replace(
+        parts[0],
+        columns=columns,
+        people=_people(parts),
+        issues=_issues(parts),
+        max_coupons=max(limits, default=None),
+        rows=np.arange(columns.source.frame.height),
+        site_column=site_column,
+        sites=sites,
+    )
+
+
+def _people(parts: list[Records]) -> People:
+    back = np.argsort(np.concatenate([part.rows for part in parts]))
+    each = [part.people for part in parts]
+    trees = [(part.rows, part.people.tree) for part in parts if part.people.tree is not None]
+    times = [people.time for people in each if people.time is not None]
+    tree = None
+    if trees:
+        links = [np.where(t.recruiter < 0, t.recruiter, r[t.recruiter.clip(0)]) for r, t in trees]
+        waves, roots = [t.wave for _, t in trees], [rows[t.root] for rows, t in trees]
+        tree = Tree(*(np.concatenate(arrays)[back] for arrays in (links, waves, roots)))
+    return People(
+        np.array([i for people in each for i in people.ids], dtype=object)[back].tolist(),
+        np.concatenate([people.degree for people in each])[back],
+        tree,
+        np.concatenate(times)[back] if times else None,
+        each[0].dated,
+        np.array([i for people in each for i in people.keys], dtype=object)[back].tolist(),
+        np.repeat(np.arange(len(parts)), [len(part.rows) for part in parts])[back],
+    )
+
+
+def _issues(parts: list[Records]) -> tuple[Issue, ...]:
+    """The sites' issues, with the rows of the whole table and each finding once."""
+    alike: dict[tuple[str, str], list[Issue]] = {}
+    for part in parts:
+        for issue in part.issues:
+            moved = issue if issue.rows is None else replace(issue, rows=part.rows[issue.rows])
+            alike.setdefault((issue.kind, issue.message), []).append(moved)
+    return tuple(map(_merged, alike.values()))
+
+
+def _merged(issues: list[Issue]) -> Issue:
+    if issues[0].rows is None:
+        return issues[0]
+    rows = np.concatenate([issue.rows for issue in issues if issue.rows is not None])
+    order = np.argsort(rows, kind="stable")
+    cells = [cell for issue in issues for cell in issue.cells or ()]
+    return replace(
+        issues[0],
+        rows=rows[order],
+        cells=[cells[place] for place in order.tolist()] if len(cells) == len(rows) else None,
+        serious=any(issue.serious for issue in issues),
+    )

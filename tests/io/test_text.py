@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hiddenpop as hp
-from hiddenpop.io import read as read_module
+from hiddenpop.io import limits
 from hiddenpop.sample.sample import records_of
 
 TEXT = "id,recruiter,degree,place\n01,,7,Orléans\n02,01,12,Caen\n03,01,3,Caen\n"
@@ -102,7 +102,7 @@ def test_a_missing_file_and_a_huge_one(read, tmp_path, monkeypatch):
     for path in (tmp_path / "absent.csv", tmp_path):
         with pytest.raises(hp.DataError, match="cannot read"):
             hp.read(path)
-    monkeypatch.setattr(read_module, "MOST_BYTES", 1000)
+    monkeypatch.setattr(limits, "MOST_BYTES", 1000)
     with pytest.raises(hp.DataError, match="limit"):
         read(gzip.compress(TEXT.encode() * 100))
 

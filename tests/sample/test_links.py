@@ -81,7 +81,6 @@ def test_harmless_repeats_of_a_coupon_are_only_issues():
     ("build", "message"),
     [
         (lambda: tree_of([None, 3, 2]), "'recruiter' has a recruitment cycle in rows 2 and 3"),
-        (lambda: tree_of([1, 1]), "cycle in row 1"),
         (lambda: tree_of([None, 1], id=["a", "a "]), "'id' has a repeated id in rows 1 and 2"),
         (lambda: tree_of([None, 1], id=["a", None]), "no id in row 2"),
         (lambda: tree_of([None, 1], id=[1.0, 2.0**60]), "digits were lost in row 2"),

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hiddenpop._common.result import Result
+from hiddenpop._common.words import quoted
+from hiddenpop.errors import DataError
 from hiddenpop.io.read import read
 from hiddenpop.prevalence.estimators import TITLES
 from hiddenpop.prevalence.plan import INTERVALS
@@ -26,15 +28,15 @@ _COLUMNS = {
 }
 _LISTS = {
     "coupons": ("COLUMN", "the columns of coupons handed out, or the word prefix"),
-    "seeds": ("ID", "the seeds, if the file does not mark them"),
-    "missing": ("CODE", "codes such as 999 that mean no answer in the degree"),
+    "seeds": ("ID", "the seeds, if the file does not mark them; for one site, North=1,2"),
+    "missing": ("CODE", "codes for no answer: 999 for the degree, age=99,999 for another column"),
 }
 _FILE = {
     "date_format": "such as %%d/%%m/%%Y",
     "encoding": "such as cp1251",
     "delimiter": "the character between cells, or the word tab",
     "decimal": "the decimal mark",
-    "sheet": "a workbook's sheet",
+    "sheet": "a workbook's sheet, or an R file's data frame",
 }
 
 
@@ -47,7 +49,9 @@ def command(
 
 
 def add_file(parser: argparse.ArgumentParser, count: str | None = None) -> None:
-    parser.add_argument("file", nargs=count, metavar="FILE", help="text, Excel, Stata and others")
+    parser.add_argument(
+        "file", nargs=count, metavar="FILE", help="text, Excel, R, Stata and others"
+    )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     group = parser.add_argument_group(
         "reading the file", "Columns called id, recruiter and degree are found by themselves."
@@ -99,10 +103,27 @@ def file_options(options: argparse.Namespace) -> dict[str, Any]:
     return found | ({"delimiter": "\t"} if options.delimiter in ("tab", r"\t") else {})
 
 
+def _by_name(items: list[str], unnamed: str) -> list[str] | dict[str, list[str]]:
+    """Reads `9 age=99,999 hiv=9` as a list for each name. Without any name, it is one list."""
+    if not any("=" in item for item in items):
+        return split(items)
+    found: dict[str, list[str]] = {}
+    for item in items:
+        name, _, values = item.rpartition("=")
+        if not name and found.keys() - {unnamed}:
+            raise DataError(f"{quoted(item)} has no name before it; write, for example, age=99,999")
+        found.setdefault(name or unnamed, []).extend(values.split(","))
+    return found
+
+
 def read_sample(path: str, options: argparse.Namespace) -> Sample:
-    lists: dict[str, Any] = {name: split(items) for name, items in given(options, *_LISTS).items()}
-    if lists.get("coupons") == ["prefix"]:
-        lists["coupons"] = "prefix"
+    lists = given(options, *_LISTS)
+    if "coupons" in lists:
+        lists["coupons"] = "prefix" if options.coupons == ["prefix"] else split(options.coupons)
+    if "missing" in lists:
+        lists["missing"] = _by_name(options.missing, options.degree or "degree")
+    if "seeds" in lists:
+        lists["seeds"] = _by_name(options.seeds, "") if options.site else split(options.seeds)
     return read(path, **given(options, *_COLUMNS, "max_coupons"), **lists, **file_options(options))
 
 

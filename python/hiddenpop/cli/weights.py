@@ -40,7 +40,9 @@ def run(options: argparse.Namespace) -> None:
     options.seed = checks.seed(options.seed)
     settings = common.given(options, "estimator", "variable", "breaks")
     found = weights(sample, **settings, **size_options(sample, options))
-    rows = pl.DataFrame([*records_of(sample).frame.get_columns(), found.alias(options.column)])
+    as_text = not target or target.suffix.lower() == ".csv"
+    columns = records_of(sample).columns.as_written(as_text=as_text)
+    rows = pl.DataFrame([*columns, found.alias(options.column)])
     if target:
         write_table(rows, target)
     if options.json:
@@ -51,6 +53,8 @@ def run(options: argparse.Namespace) -> None:
             "weight": found.to_list(),
             "settings": settings,
         }
+        if sample.sites:
+            result["site"] = sample.tree["site"].to_list()
         print(json.dumps(plain({**result, "seed": seed, "version": __version__})))
     elif not target:
         if isinstance(sys.stdout, io.TextIOWrapper):

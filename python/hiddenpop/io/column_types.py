@@ -1,144 +1,181 @@
-"""Gives columns of text their types. Ids and coupons stay text, as does anything in doubt."""
+"""Gives columns of text their types. Ids and coupons stay text, as does anything in doubt.
 
-import math
+Columns are tested many at a time, laid end to end, as a survey may have thousands of short ones.
+"""
+
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
+from functools import partial
+from itertools import compress
+from typing import TypeAlias
 
 import numpy as np
 import polars as pl
 
-from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop._common.arrays import Flags
 from hiddenpop._common.words import listed, quoted
 from hiddenpop.io.table import Request, Table
+from hiddenpop.sample import text
+from hiddenpop.sample.grammar import (
+    MISSING_TEXT,
+    MOST_DIGITS,
+    NO_VALUE,
+    THOUSANDS,
+    in_any_case,
+    number_pattern,
+)
 from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.values import MISSING_TEXT, NO_VALUE, bad_cells, distinct, spread
+from hiddenpop.sample.values import bad_cells
 
-_SPACES = " \u00a0\u202f'"
-_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
-#: A float holds this many digits exactly.
-_MOST_DIGITS = 15
+Columns: TypeAlias = dict[str, pl.Series]
+#: Gives cells as another type, and says which of them fit it.
+Conversion: TypeAlias = Callable[[pl.Series], tuple[pl.Series, Flags]]
 
-
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    """Numbers without a leading zero, which would be lost."""
-    groups = rf"[1-9][0-9]{{0,2}}([{thousands}{_SPACES}][0-9]{{3}}){{1,4}}"
-    whole = rf"(0|[1-9][0-9]{{0,{_MOST_DIGITS - 1}}}|{groups})"
-    fraction = rf"[{decimal}][0-9]+"
-    return re.compile(rf"[-+]?({whole}({fraction})?|{fraction})([eE][-+][0-9]{{1,2}})?")
+_ISO_DATE = "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
+_TRUE, _FALSE = in_any_case(["true"]), in_any_case(["false"])
+#: The least whole number that needs so many digits.
+_LEAST = np.array([0, 0, *(10**power for power in range(1, MOST_DIGITS)), np.inf])
+#: The cells that are converted at once, and the first rows, which rule out most columns.
+_BLOCK, _GLANCE = 500_000, 8
 
 
-_NUMBERS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_PLAIN = {
-    ".": str.maketrans("", "", "," + _SPACES),
-    ",": str.maketrans(",", ".", "." + _SPACES),
-}
-
-
-@dataclass(frozen=True)
-class _Column:
-    name: str
-    cells: Sequence[str]
-    codes: Integers
-    texts: list[str]
-    #: The distinct cells as numbers, under each decimal mark that fits them all.
-    readings: dict[str, Floats]
-
-    @property
-    def is_unclear(self) -> bool:
-        both = list(self.readings.values())
-        return len(both) == 2 and not np.array_equal(both[0], both[1], equal_nan=True)
-
-
-def typed_frame(
-    cells: Mapping[str, Sequence[str]], request: Request, delimiter: str | None
-) -> Table:
-    names = list(cells)
+def typed_table(written: Columns, request: Request, delimiter: str | None) -> Table:
+    """A spreadsheet has no delimiter."""
+    names = list(written)
     as_text = request.identifying(names)
     if request.options.get("date_format") is not None:
         as_text |= request.named(names, "time")
-    columns = {name: _survey(name, cells[name]) for name in names if name not in as_text}
-    shown = {next(iter(c.readings)) for c in columns.values() if len(c.readings) == 1}
-    decimal = request.decimal or (shown.pop() if len(shown) == 1 else None)
-    series, blanked = [], []
-    for name in names:
-        if name in as_text:
-            series.append(
-                pl.Series(name, [cell.strip() or None for cell in cells[name]], pl.String)
-            )
-            continue
-        column = columns[name]
-        typed = _as_numbers(column, decimal, request.decimal, delimiter)
-        series.append(_as_other(column) if typed is None else typed)
-        if series[-1].dtype == pl.String and MISSING_TEXT.intersection(column.texts):
-            blanked.append(quoted(name))
-    message = f"NA and the like are read as missing, not as a category, in {listed(blanked)}."
-    return Table(pl.DataFrame(series), [Issue("missing_text", None, message)] if blanked else [])
+    typed = _converted(_without(written, as_text), _whole_numbers)
+    cells = _converted(_without(written, typed), _stripped)
+    typed |= {name: cells[name] for name in as_text}
+    table = Table(pl.DataFrame(), written=dict(written))
+    typed |= _numbers(_without(cells, typed), table, request.decimal, delimiter)
+    rest = _converted(_without(cells, typed), _without_missing_text)
+    for conversion in (_booleans, _dates):
+        typed |= _converted(_without(rest, typed), conversion)
+    blanked = [n for n in _without(rest, typed) if rest[n].null_count() > cells[n].null_count()]
+    if blanked:
+        where = listed([quoted(name) for name in blanked])
+        message = f"NA and the like are read as missing, not as a category, in {where}."
+        table.issues.append(Issue("missing_text", None, message))
+    typed = rest | typed
+    table.frame = pl.DataFrame([typed[name] for name in names])
+    return table
 
 
-def _survey(name: str, cells: Sequence[str]) -> _Column:
-    codes, texts = distinct(cells)
-    known = [None if text.lower() in NO_VALUE else text.replace("−", "-") for text in texts]
-    readings = {
-        mark: np.array(
-            [float(text.translate(_PLAIN[mark])) if text else math.nan for text in known]
-        )
-        for mark, pattern in _NUMBERS.items()
-        if any(known) and all(pattern.fullmatch(text) for text in known if text)
-    }
-    return _Column(name, cells, codes, texts, readings)
+def _without(columns: Columns, names: Mapping[str, object] | set[str]) -> Columns:
+    return {name: cells for name, cells in columns.items() if name not in names}
 
 
-def _as_numbers(
-    column: _Column, decimal: str | None, stated: str | None, delimiter: str | None
-) -> pl.Series | None:
-    """`decimal` is the mark that the user `stated`, or that the file's other columns show."""
-    mark = next(iter(column.readings), None)
-    if column.is_unclear:
-        has_commas = any("," in text for text in column.texts)
-        has_whole = any(text.isdigit() for text in column.texts)
-        mark = decimal or (None if has_commas else ".")
-        if delimiter in (",", None) and not has_commas:
-            mark = stated or "."
-        elif decimal is None and not has_commas and (delimiter == ";" or has_whole):
-            marked = [code for code, text in enumerate(column.texts) if "." in text]
-            raise bad_cells(
-                pl.Series(column.name, list(column.cells)),
-                np.flatnonzero(np.isin(column.codes, marked)),
-                "a point that may mark thousands or decimals",
-                'Give the decimal mark: decimal="." or ",".',
-            )
-    # Between commas, "1,2" is as likely a list of answers, and stays text until used as a number.
-    if mark is None or (mark == "," == delimiter and stated is None):
-        return None
-    values = spread(column.readings[mark].tolist(), column.codes)
-    return whole_if_possible(pl.Series(column.name, values, nan_to_null=True))
+def _converted(columns: Columns, conversion: Conversion) -> Columns:
+    """The columns in which every cell fits the conversion. Blank ones stay text."""
+    found, names = {}, list(columns)
+    if conversion not in (_stripped, _without_missing_text) and names:
+        fits = conversion(pl.concat([c.slice(0, _GLANCE) for c in columns.values()], rechunk=True))[
+            1
+        ]
+        names = list(compress(names, np.reshape(fits, (len(names), -1)).all(axis=1).tolist()))
+    for block in _blocks(names, columns):
+        values, fits = conversion(pl.concat([columns[name] for name in block], rechunk=False))
+        height = len(values) // len(block)
+        for place in np.flatnonzero(np.reshape(fits, (len(block), height)).all(axis=1)).tolist():
+            series = values.slice(place * height, height)
+            if series.null_count() < height or series.dtype == pl.String:
+                found[block[place]] = series.alias(block[place])
+    return found
+
+
+def _blocks(names: list[str], columns: Columns) -> Iterator[list[str]]:
+    step = max(_BLOCK // max(len(columns[names[0]]), 1), 1) if names else 1
+    return (names[start : start + step] for start in range(0, len(names), step))
+
+
+def _stripped(cells: pl.Series) -> tuple[pl.Series, Flags]:
+    return text.stripped(cells), np.ones(len(cells), dtype=np.bool_)
+
+
+def _without_missing_text(cells: pl.Series) -> tuple[pl.Series, Flags]:
+    return text.blanked(cells, text.among(cells, MISSING_TEXT)), np.ones(len(cells), np.bool_)
+
+
+def _whole_numbers(cells: pl.Series) -> tuple[pl.Series, Flags]:
+    """A short cut for the commonest column: digits without a leading zero, or no value."""
+    found, lengths = cells.cast(pl.Int64, strict=False), text.lengths(cells)
+    values = found.to_numpy()
+    fits = np.abs(values) >= _LEAST.take(lengths - (values < 0), mode="clip")
+    fits |= lengths == 0
+    others = np.flatnonzero(~fits)
+    fits[others] = text.among(cells.gather(others), NO_VALUE)
+    return found, fits
+
+
+def _decimals(mark: str, cells: pl.Series) -> tuple[pl.Series, Flags]:
+    fits = text.matching(cells, number_pattern(mark, lossless=True))
+    values = np.array(cells.cast(pl.Float64, strict=False).to_numpy(), dtype=np.float64)
+    odd = np.flatnonzero(fits & (np.isnan(values) | (mark == ",")))
+    plain = text.replaced(cells.gather(odd), THOUSANDS[mark])
+    plain = text.replaced(text.replaced(plain, ",", "."), "−", "-")
+    values[odd], values[~fits] = plain.cast(pl.Float64).to_numpy(), np.nan
+    others = np.flatnonzero(~fits)
+    fits[others] = _is_absent(cells.gather(others))
+    return pl.Series(values, nan_to_null=True), fits
+
+
+def _is_absent(cells: pl.Series) -> Flags:
+    return text.are_blank(cells) | text.among(cells, NO_VALUE)
+
+
+def _booleans(cells: pl.Series) -> tuple[pl.Series, Flags]:
+    true, blank = text.among(cells, _TRUE), text.are_blank(cells)
+    return text.blanked(pl.Series(true), blank), true | blank | text.among(cells, _FALSE)
+
+
+def _dates(cells: pl.Series) -> tuple[pl.Series, Flags]:
+    codes, texts = text.distinct(text.blanked(cells, ~text.matching(cells, _ISO_DATE)))
+    days = np.array([*map(_day, texts), np.nan])[codes]
+    found = pl.Series(days, nan_to_null=True).cast(pl.Int32).cast(pl.Date)
+    return found, ~np.isnan(days) | text.are_blank(cells)
+
+
+def _day(cell: str) -> float:
+    try:
+        return (date.fromisoformat(cell) - date(1970, 1, 1)).days
+    except ValueError:
+        return np.nan
+
+
+def _numbers(columns: Columns, table: Table, stated: str | None, delimiter: str | None) -> Columns:
+    """The columns of numbers. One that could be read in two ways is noted in `table`."""
+    readings = {mark: _converted(columns, partial(_decimals, mark)) for mark in THOUSANDS}
+    shown = [mark for mark, other in (".,", ",.") if readings[mark].keys() - readings[other].keys()]
+    decimal, found = stated or (shown[0] if len(shown) == 1 else None), {}
+    for name, cells in columns.items():
+        marks = [mark for mark in readings if name in readings[mark]]
+        mark = next(iter(marks), None)
+        if len(marks) == 2 and not readings["."][name].equals(readings[","][name]):
+            if text.matching(cells, ",").any():
+                mark = decimal
+            elif delimiter in (",", None):
+                mark = stated or "."
+            elif decimal is None and (delimiter == ";" or text.matching(cells, "^[0-9]+$").any()):
+                mark = None
+                problem = "a point that may mark thousands or decimals"
+                where = np.flatnonzero(text.matching(cells, re.escape(".")))
+                remedy = 'Give the decimal mark: decimal="." or ",".'
+                table.unusable[name] = str(bad_cells(cells, where, problem, remedy))
+            else:
+                mark = decimal or "."
+        # Between commas, "1,2" may be a list of answers, and stays text until used as a number.
+        if mark is not None and not (mark == "," == delimiter and stated is None):
+            found[name] = whole_if_possible(readings[mark][name])
+            if mark == ",":
+                del table.written[name]
+    return found
 
 
 def whole_if_possible(series: pl.Series) -> pl.Series:
     values = series.to_numpy()
-    known = values[~np.isnan(values)]
-    exact = (np.abs(known) < (2**24 if series.dtype == pl.Float32 else 2**53)).all()
-    return series.cast(pl.Int64) if exact and (known == np.floor(known)).all() else series
-
-
-def _as_other(column: _Column) -> pl.Series:
-    """Booleans, ISO dates, or text."""
-    texts = [None if text in MISSING_TEXT else text for text in column.texts]
-    known = [text for text in texts if text]
-    values: list[object] = list(texts)
-    dtype: type[pl.DataType] = pl.String
-    if known and all(text.lower() in ("true", "false") for text in known):
-        values, dtype = [text and text.lower() == "true" for text in texts], pl.Boolean
-    elif known and all(map(_is_date, known)):
-        values, dtype = [text and date.fromisoformat(text) for text in texts], pl.Date
-    cells = np.array([*values, None], dtype=object)[column.codes].tolist()
-    return pl.Series(column.name, cells, dtype)
-
-
-def _is_date(text: str) -> bool:
-    try:
-        return bool(_ISO_DATE.fullmatch(text) and date.fromisoformat(text))
-    except ValueError:
-        return False
+    limit = 2**24 if series.dtype == pl.Float32 else 2**53
+    inexact = ((np.floor(values) < values) | (np.abs(values) >= limit)).any()
+    return series if inexact else series.cast(pl.Int64)

@@ -5,9 +5,12 @@ from contextlib import contextmanager
 
 from hiddenpop.errors import DataError, HiddenPopError
 
+PROTECTED = "the file is protected by a password. Open it, and save a copy without the password."
+
 
 @contextmanager
 def reading(kind: str) -> Iterator[None]:
+    """Goes around the other package's call alone, so that no other fault is blamed on the file."""
     try:
         yield
     except (HiddenPopError, KeyboardInterrupt, SystemExit):
@@ -15,6 +18,6 @@ def reading(kind: str) -> Iterator[None]:
     # A reader written in Rust reports a panic with an exception outside `Exception`.
     except BaseException as error:
         raise DataError(
-            f"the file cannot be read as a {kind} ({str(error).strip()[:200]}). It may be damaged, "
-            "or protected by a password; save it again."
+            f"the file cannot be read as {kind}. It seems damaged or cut short: copy it again, or "
+            "save it again from the program that made it."
         ) from error

@@ -21,29 +21,50 @@ _REMEDY = (
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹Ž˜™›žŸ¢£¤¥¦§¨©¬¯±¶¸¹³¼½¾][A-Za-z]")
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, list[Issue]]:
-    """The text with plain newlines, and an issue if its encoding had to be assumed."""
+ASSUMED = Issue(
+    "encoding",
+    None,
+    "The file is not UTF-8, and was read as Windows-1252. Check its accented letters.",
+)
+
+
+def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Issue]]:
+    """The text in UTF-8 with plain newlines, and an issue if its encoding had to be assumed."""
     issues = []
     encoding = encoding or _marked(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        if encoding or not data.isascii():
+            data = data.decode(encoding or "utf-8").lstrip("\ufeff").encode()
     except LookupError:
         raise DataError(f"there is no encoding {quoted(encoding)}. {_REMEDY}") from None
-    except UnicodeError as error:
+    except UnicodeError:
         if encoding:
-            raise DataError(f"the file is not in {encoding}: {error}. {_REMEDY}") from None
+            raise wrong_encoding(encoding) from None
         # Files pasted together may change encoding from one line to the next.
         lines = enumerate(data.removeprefix(codecs.BOM_UTF8).splitlines(), 1)
-        text = "\n".join(_western(line, number) for number, line in lines)
-        message = "The file is not UTF-8, and was read as Windows-1252. Check its accented letters."
-        issues.append(Issue("encoding", None, message))
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
+        data = "\n".join(_western(line, number) for number, line in lines).encode()
+        issues.append(ASSUMED)
+    data = data.rstrip(b"\x00\x1a")
+    if b"\x00" in data:
         raise DataError(
             "the file is not text, or not in a format that hiddenpop reads: delimited text, "
-            "Excel, Parquet, Stata, SPSS, SAS or RDSAT"
+            "Excel, Parquet, R, Stata, SPSS, SAS or RDSAT"
         )
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), issues
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, issues
+
+
+def wrong_encoding(encoding: str) -> DataError:
+    return DataError(f"the file is not in the encoding {quoted(encoding)}. {_REMEDY}")
+
+
+def utf8_or_western(raw: bytes) -> tuple[str, bool]:
+    """The text, and whether it had to be taken for Windows-1252."""
+    try:
+        return raw.decode("utf-8"), False
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace"), True
 
 
 def _marked(data: bytes) -> str | None:
@@ -60,10 +81,9 @@ def _marked(data: bytes) -> str | None:
 
 
 def _western(line: bytes, number: int) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        text = line.decode("cp1252", errors="replace")
+    text, western = utf8_or_western(line)
+    if not western:
+        return text
     partly_utf8 = not line.decode("utf-8", errors="ignore").isascii()
     if "\x00" not in text and (partly_utf8 or "\ufffd" in text or _NOT_WESTERN.search(text)):
         raise DataError(

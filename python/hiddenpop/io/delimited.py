@@ -6,43 +6,89 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
+import numpy as np
+
+from hiddenpop._common.fork import may_be_forked
 from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
-from hiddenpop.io.grid import Row, header_strength, table_from
+from hiddenpop.io.bulk import layout, regular_cells
+from hiddenpop.io.grid import drop_footer, table_from, table_of
+from hiddenpop.io.header import FIRST_ROWS, Row, filled, find_header, header_strength
 from hiddenpop.io.table import Request, Table
 
+#: From this size, Polars reads a file's body more quickly than Python.
+LONG_FILE = 50_000
+
 _DELIMITERS = (",", ";", "\t", "|", " ")
-_DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
-_SNIFFED_CHARACTERS = 200_000
+_DECLARED = re.compile(rb'"?sep=(.)"?\n', re.IGNORECASE)
+_SNIFFED_BYTES = 100_000
+#: The last rows of a long file, among which its remarks and totals are looked for.
+_LAST_ROWS = 30
 
 
-def read_delimited(text: str, request: Request) -> Table:
-    declared = _DECLARED.match(text)
+def read_delimited(data: bytes, request: Request) -> Table:
+    """`data` is UTF-8 with plain newlines."""
+    declared = _DECLARED.match(data)
     if declared:
-        text = text[declared.end() - 1 :]
-    delimiter = request.delimiter or (declared[1] if declared else _sniff(text, request))
-    if len(delimiter) != 1 or delimiter in '"\n\r':
+        data = data[declared.end() - 1 :]
+    delimiter = request.delimiter or (declared[1].decode() if declared else _sniff(data, request))
+    if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\n\r':
         raise DataError(f'delimiter must be one character, such as ";", not {quoted(delimiter)}')
-    return table_from(list(_rows(text, delimiter)), request, delimiter)
+    is_plain = delimiter != " " and delimiter.isascii()
+    if len(data) >= LONG_FILE and is_plain and not may_be_forked():
+        table = _read_in_bulk(data, delimiter, request)
+        if table is not None:
+            return table
+    return table_from(list(_rows(data, delimiter)), request, delimiter)
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def _read_in_bulk(data: bytes, delimiter: str, request: Request) -> Table | None:
+    """Reads the first and last rows one by one, and leaves the body to Polars if it is regular."""
+    head = list(islice(_rows(data, delimiter), FIRST_ROWS))
+    header, rows = find_header(head, request), layout(data, delimiter)
+    if rows is None or header.end >= len(head) or len(header.names) < 2:
+        return None
+
+    def read_rows(first: int, end: int) -> list[Row]:
+        return list(
+            _rows(data[rows.starts[first] : rows.starts[end]], delimiter, rows.lines[first])
+        )
+
+    first = int(np.searchsorted(rows.lines, head[header.end][0]))
+    end = int(np.searchsorted(rows.starts, len(data.rstrip(f" \n{delimiter}".encode()))))
+    for row in (first + np.flatnonzero(np.diff(rows.lines)[first:end] > 1)).tolist():
+        read_rows(row, row + 1)  # Refuses a cell that has taken in later rows.
+    tail = read_rows(max(first, end - _LAST_ROWS), end)
+    issues = drop_footer(tail, len(filled(header.names)))
+    if len(tail) < 5:
+        return None
+    body = slice(first, int(np.searchsorted(rows.lines, tail[-1][0])) + 1)
+    columns = regular_cells(data, rows, body, delimiter, len(header.names))
+    return None if columns is None else table_of(header, columns, issues, request, delimiter)
+
+
+def _rows(data: bytes, delimiter: str, first_line: int = 1) -> Iterator[Row]:
     """Each row that has something in it, with the number of its first line."""
-    lines: Iterator[str] = io.StringIO(text, newline="\n")
+    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(data), "utf-8", "ignore", newline="\n")
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    number = 1
+    number = first_line
     try:
         for cells in reader:
-            if reader.line_num > number:
+            following = first_line + reader.line_num
+            if following > number + 1:
                 _check_quotes(cells, delimiter, number)
             if "".join(cells).strip():
                 yield number, cells
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise DataError(f"line {number} cannot be read ({error}); check its quotes") from None
+            number = following
+    except csv.Error:
+        raise DataError(
+            f"line {number} has a cell past the limit of {csv.field_size_limit():,} characters. "
+            "Check that its quotation marks are closed."
+        ) from None
 
 
 def _check_quotes(cells: list[str], delimiter: str, number: int) -> None:
@@ -58,13 +104,18 @@ def _check_quotes(cells: list[str], delimiter: str, number: int) -> None:
             )
 
 
-def _sniff(text: str, request: Request) -> str:
+def _sniff(data: bytes, request: Request) -> str:
     """The delimiter that shows the columns asked for, or else gives the evenest rows."""
+
+    start = data[:_SNIFFED_BYTES]
+    present = [
+        delimiter for delimiter in _DELIMITERS if delimiter in (",", " ") or ord(delimiter) in start
+    ]
 
     def merit(delimiter: str) -> tuple[int, float]:
         rows: list[Row] = []
         with suppress(DataError):
-            rows.extend(_rows(text[:_SNIFFED_CHARACTERS], delimiter))
+            rows.extend(islice(_rows(start, delimiter), 4 * FIRST_ROWS))
         widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
         evenness = max(widths.values(), default=0) / max(len(rows), 1)
         named = header_strength(rows, request)
@@ -73,8 +124,8 @@ def _sniff(text: str, request: Request) -> str:
             return 0, 0.0
         return named, evenness if evenness >= 0.5 else 0.0
 
-    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
+    merits = {delimiter: merit(delimiter) for delimiter in present}
     if any(evenness for delimiter, (_, evenness) in merits.items() if delimiter != " "):
         named, evenness = merits[" "]
         merits[" "] = (named - 1, evenness / 2)
-    return max(_DELIMITERS, key=merits.__getitem__)
+    return max(present, key=merits.__getitem__)

@@ -8,19 +8,21 @@ the variables.
 import re
 from dataclasses import replace
 
+import polars as pl
+
 from hiddenpop._common.words import counted, quoted
 from hiddenpop.errors import DataError
-from hiddenpop.io.column_types import typed_frame
-from hiddenpop.io.grid import unique_names
+from hiddenpop.io.column_types import typed_table
+from hiddenpop.io.header import unique_names
 from hiddenpop.io.table import Request, Table
 
-_START = re.compile(r"\s*RDS\s*\n\s*[0-9]", re.IGNORECASE)
+_START = re.compile(rb"\s*RDS\s*\n\s*[0-9]", re.IGNORECASE)
 _COUNT = re.compile(r"[0-9]{1,9}")
 _MOST_COUPONS = 1000
 
 
-def is_rdsat(text: str) -> bool:
-    return bool(_START.match(text))
+def is_rdsat(data: bytes) -> bool:
+    return bool(_START.match(data[:1000]))
 
 
 def read_rdsat(text: str, request: Request) -> Table:
@@ -51,11 +53,12 @@ def read_rdsat(text: str, request: Request) -> Table:
     nothing_asked = Request(options=dict.fromkeys(("id", "degree", "recruiter")))
     names, issues = unique_names(header, nothing_asked)
     columns = {
-        name: ["" if place and cells[place] == missing else cells[place] for _, cells in rows]
+        name: pl.Series(
+            [None if place and cells[place] == missing else cells[place] for _, cells in rows],
+            dtype=pl.String,
+        )
         for place, name in enumerate(names)
     }
     options = {"id": "id", "degree": "degree", "coupon": "coupon", "coupons": coupons}
-    table = typed_frame(columns, replace(request, options={**options, **request.options}), " ")
-    if request.options.get("recruiter") is not None:
-        del options["coupon"], options["coupons"]
-    return Table(table.frame, table.issues + issues, options)
+    table = typed_table(columns, request.with_defaults(options), " ")
+    return replace(table, issues=table.issues + issues, options=options)

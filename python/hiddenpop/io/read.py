@@ -1,39 +1,22 @@
 """`hp.read`: a file as a `Sample`."""
 
-import gzip
-import io
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TypedDict, Unpack
 
+import numpy as np
 import polars as pl
 
 from hiddenpop._common import checks
-from hiddenpop._common.fork import guarded
-from hiddenpop._common.words import listed, quoted
+from hiddenpop._common.words import counted, listed, quoted, warn
 from hiddenpop.errors import DataError
-from hiddenpop.io.damage import reading
-from hiddenpop.io.decode import decode
-from hiddenpop.io.delimited import read_delimited
-from hiddenpop.io.rdsat import is_rdsat, read_rdsat
-from hiddenpop.io.spreadsheet import read_spreadsheet
-from hiddenpop.io.statistical import PROGRAMS, read_statistical
+from hiddenpop.io.formats import read_table as read_table
 from hiddenpop.io.table import Request, Table
+from hiddenpop.sample import text
+from hiddenpop.sample.frames import found_name, is_plain
+from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.sample import Missing, Sample
-from hiddenpop.sample.source import Source
-
-MOST_BYTES = 500_000_000
-
-_SIGNATURES = {
-    b"PAR1": "parquet",
-    b"PK\x03\x04": "spreadsheet",
-    b"\xd0\xcf\x11\xe0": "spreadsheet",
-    b"<stata_dta>": "dta",
-    b"$FL2": "sav",
-    b"$FL3": "sav",
-    b"\x1f\x8b": "gzip",
-}
 
 
 class SampleOptions(TypedDict, total=False):
@@ -60,43 +43,58 @@ def read(
     value_labels: bool = True,
     **sample_options: Unpack[SampleOptions],
 ) -> Sample:
-    """Reads delimited text (gzipped too), Excel, Parquet, Stata, SPSS, SAS or RDSAT.
+    """Reads delimited text (gzipped too), Excel, Parquet, R, Stata, SPSS, SAS or RDSAT.
 
     Args:
         path: The file. Its contents decide its format.
-        encoding: A text file's encoding, if it is not Unicode or Windows-1252.
+        encoding: The file's encoding, if it is not Unicode or Windows-1252.
         delimiter: The character between cells, if it is not found by itself.
         decimal: `"."` or `","`, where a number such as `1.200` could be read in two ways.
-        sheet: A workbook's sheet, by name or by number from 1.
+        sheet: A workbook's sheet or an R file's data frame, by name or by number from 1.
         value_labels: Whether Stata, SPSS and SAS codes are replaced by their labels.
         **sample_options: The options of `Sample`. Columns called `id`, `recruiter` and `degree`
-            are found without them, and RDSAT needs none.
+            are found without them, and RDSAT and R's `rds.data.frame` need none.
+
+    Returns:
+        The survey as a `Sample`, whose `issues` also list what was noticed in the file.
+
+    Example:
+        >>> hp.datasets.example().frame.write_csv("survey.csv")
+        >>> sample = hp.read("survey.csv", time="date", missing={"age": [999]})
+        >>> len(sample)
+        500
     """
-    if not isinstance(path, str | os.PathLike):
-        raise DataError(f"path must name a file, not be {type(path).__name__}; see hp.Sample")
     for name in sample_options.keys() - SampleOptions.__optional_keys__:
         hint = checks.suggestion(name, SampleOptions.__optional_keys__)
         raise TypeError(f"read() has no option {name!r}.{hint}")
-    if decimal is not None:
-        checks.choice("decimal", decimal, (".", ","))
+    if not isinstance(coupons := sample_options.get("coupons"), str) and isinstance(
+        coupons, Iterable
+    ):
+        sample_options["coupons"] = list(coupons)
     request = Request(
         options=sample_options,
         encoding=encoding,
         delimiter=delimiter,
         decimal=decimal,
         sheet=sheet,
-        value_labels=checks.flag("value_labels", value_labels),
+        value_labels=value_labels,
     )
-    source = Path(path).expanduser()
-    table = read_table(source, request)
-    options = {**table.options, **(sample_options if table.options else {})}
-    options = options or request.completed(table.frame.columns)
+    table = _table(path, request)
+    options = request.with_defaults(table.options).completed(table.frame.columns)
+    columns = listed([quoted(name) for name in table.frame.columns], most=12)
     if options.get("degree") is None:
-        columns = listed([quoted(name) for name in table.frame.columns], most=12)
         raise DataError(
             f"name the column of network sizes with `degree`. The columns are {columns}."
         )
-    return Sample(Source(table.frame, table.issues, path=source.absolute()), **options)
+    if options.get("recruiter") is not None and options.get("id") is None:
+        raise DataError(
+            f"column {quoted(options['recruiter'])} holds recruiters' ids, so name the column of "
+            f"people's own ids with `id`. The columns are {columns}."
+        )
+    for name in table.unusable:
+        message = f"Column {quoted(name)} could not be read. Any use of it gives the reason."
+        table.issues.append(Issue("unusable_column", None, message))
+    return Sample(table, **options)
 
 
 def read_frame(
@@ -117,47 +115,45 @@ def read_frame(
         sheet=sheet,
         value_labels=value_labels,
     )
-    return read_table(Path(path).expanduser(), request).frame
+    table = _table(path, request)
+    for issue in table.issues:
+        if issue.serious and issue.count:
+            warn(issue.summary())
+    for name, problem in table.unusable.items():
+        warn(problem)
+        # No analysis takes a column of objects, so none can misread it.
+        unread = pl.Series(name, table.frame[name].to_list(), pl.Object)
+        table.frame.replace_column(table.frame.get_column_index(name), unread)
+    return table.frame
 
 
-def read_table(path: Path, request: Request) -> Table:
-    data = _contents(path)
-    kind = next((kind for mark, kind in _SIGNATURES.items() if data.startswith(mark)), None)
-    if kind is None and b"\x00" in data[:512] and path.suffix.lower()[1:] in PROGRAMS:
-        kind = path.suffix.lower()[1:]
-    if kind in PROGRAMS:
-        return read_statistical(path, kind, request)
-    if kind == "spreadsheet":
-        return read_spreadsheet(data, request)
-    if kind == "parquet":
-        with reading("Parquet file"):
-            return Table(guarded(lambda: pl.read_parquet(io.BytesIO(data))))
-    if kind == "gzip":
-        with reading("gzip file"), gzip.open(io.BytesIO(data)) as stream:
-            data = _limited(stream.read(MOST_BYTES + 1))
-    text, issues = decode(data, request.encoding)
-    table = (read_rdsat if is_rdsat(text) else read_delimited)(text, request)
-    table.issues += issues
+def _table(path: object, request: Request) -> Table:
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(f"path must name a file, not be {type(path).__name__}; see hp.Sample")
+    if request.decimal is not None:
+        checks.choice("decimal", request.decimal, (".", ","))
+    checks.flag("value_labels", request.value_labels)
+    source = Path(path).expanduser()
+    table = _without_repeating_forms(read_table(source, request))
+    table.path = source.absolute()
     return table
 
 
-def _contents(path: Path) -> bytes:
-    try:
-        _check_size(path.stat().st_size)
-        with path.open("rb") as stream:
-            return _limited(stream.read() if path.is_file() else stream.read(MOST_BYTES + 1))
-    except OSError as error:
-        raise DataError(f"cannot read {str(path)!r}: {error.strerror}") from error
-
-
-def _limited(data: bytes) -> bytes:
-    _check_size(len(data))
-    return data
-
-
-def _check_size(size: int) -> None:
-    if size > MOST_BYTES:
-        raise DataError(
-            f"the file is past the limit of {MOST_BYTES // 10**6} MB. Load the columns that you "
-            "need with Polars, and give them to hp.Sample."
-        )
+def _without_repeating_forms(table: Table) -> Table:
+    """REDCap adds a row under a person's own for each form that is filled in more than once."""
+    name = found_name(table.frame.columns, "redcap_repeat_instrument")
+    name = name or found_name(table.frame.columns, "Repeat Instrument")
+    if name is None or not (is_plain(table.frame[name]) and is_plain(table.frame.to_series())):
+        return table
+    is_person = text.are_blank(text.stripped(table.frame[name].cast(pl.String)))
+    # The first column is the record's id. A record with no row of its own is still a person.
+    record = text.first_rows(table.frame.to_series().cast(pl.String))
+    kept = np.flatnonzero(is_person | ~np.isin(record, record[is_person]))
+    if len(kept) == len(record):
+        return table
+    message = (
+        f"{counted(len(record) - len(kept), 'row')} of REDCap's repeating instruments left out, as "
+        "they are not people. Row numbers in messages do not count them."
+    )
+    table.issues.append(Issue("repeating_instrument", None, message, serious=True))
+    return table.part(kept)

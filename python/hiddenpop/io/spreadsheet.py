@@ -3,75 +3,100 @@
 import io
 from collections.abc import Sequence
 from datetime import date, datetime, time
+from typing import Any
 
-from hiddenpop._common.checks import suggestion
+import numpy as np
+
 from hiddenpop._common.optional import require
-from hiddenpop._common.words import listed, quoted
+from hiddenpop._common.words import quoted, rows
 from hiddenpop.errors import DataError
-from hiddenpop.io.damage import reading
-from hiddenpop.io.grid import Row, header_strength, table_from
+from hiddenpop.io.choice import best_table, tables_named
+from hiddenpop.io.damage import PROTECTED, reading
+from hiddenpop.io.grid import table_from
+from hiddenpop.io.header import Row, header_strength
+from hiddenpop.io.hidden_cells import UNCALCULATED, Hidden, uncovered
+from hiddenpop.io.limits import check_cells
 from hiddenpop.io.table import Request, Table
 from hiddenpop.sample.categories import number_label
+from hiddenpop.sample.grammar import FORMULA_ERRORS
 from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.text import among
 
 #: Excel keeps 15 digits of a number.
 _ROUNDED_FROM = 1e15
+_NO_CONTENT = FORMULA_ERRORS | {"", "#NULL!"}
 
 
 def read_spreadsheet(data: bytes, request: Request) -> Table:
     calamine = require("python_calamine", "Reading a spreadsheet")
-    with reading("spreadsheet"):
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = _candidates(book.sheet_names, request.sheet)
-        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
-    date_format = request.options.get("date_format")
-    grids = {name: _rows(cells, date_format) for name, cells in sheets.items()}
-    name = _choose(grids, request)
+    if not data.startswith(b"PK") and "EncryptedPackage".encode("utf-16-le") in data:
+        raise DataError(PROTECTED)
+    with reading("a workbook"):
+        data, hidden = uncovered(data)
+        try:
+            book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        except calamine.PasswordError:
+            raise DataError(PROTECTED) from None
+        sheets = {
+            name: _cells(book.get_sheet_by_name(name), hidden.get(name, hidden.get(None, Hidden())))
+            for name in tables_named(book.sheet_names, request.sheet, "sheet")
+        }
+    # With date_format="%Y-%d-%m", only its time of day tells a true date from one typed as text.
+    with_clock = str(request.options.get("date_format")).startswith("%Y-%d")
+    grids = {name: grid for name, cells in sheets.items() if (grid := _rows(cells, with_clock))}
+    if not grids:
+        raise DataError("the workbook is empty; it needs a header and a row for each person")
+    name = best_table({n: (header_strength(g, request), 0) for n, g in grids.items()}, "sheets")
     table = table_from(grids[name], request, None)
     for column in request.named(table.frame.columns, "time"):
         table.issues += _half_converted(sheets[name], column)
+    for column, cells in table.written.items():
+        if (where := np.flatnonzero(among(cells, [UNCALCULATED]))).size:
+            table.unusable[column] = (
+                f"column {quoted(column)} has formulas with no stored values in {rows(where)}. "
+                "Open the workbook in a spreadsheet program and save it, to calculate them."
+            )
+    # Numbers, dates and Booleans had their types in the workbook, and were never text.
+    table.written = {n: c for n, c in table.written.items() if table.frame[n].dtype == c.dtype}
     return table
 
 
-def _candidates(names: list[str], sheet: str | int | None) -> list[str]:
-    if sheet is None:
-        return names
-    if sheet in names:
-        return [str(sheet)]
-    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
-        return [names[int(sheet) - 1]]
-    raise DataError(
-        f"there is no sheet {quoted(sheet)}.{suggestion(sheet, names)} Give a number from 1, or "
-        f"{listed([quoted(name) for name in names], last='or')}."
-    )
+def _cells(sheet: Any, hidden: Hidden) -> list[list[object]]:
+    """A sheet as its user sees it: with its errors, and a merged cell's value in all its range."""
+    cells: list[list[object]] = sheet.to_python(skip_empty_area=False)
+    for (row, column), error in hidden.cells.items():
+        if row < len(cells) and cells[row][column : column + 1] == [""]:
+            cells[row][column] = error
+    covered = 0
+    for (top, left), (bottom, right) in getattr(sheet, "merged_cell_ranges", None) or hidden.merged:
+        if top >= len(cells) or left >= len(cells[top]):
+            continue
+        # A title or a remark is alone in its row, and is no row of the table.
+        if right > left and cells[top].count("") >= len(cells[top]) - 1:
+            continue
+        width = min(right + 1, len(cells[top])) - left
+        check_cells(covered := covered + width * (min(bottom + 1, len(cells)) - top))
+        for line in cells[top : bottom + 1]:
+            if line.count("") < len(line):
+                line[left : left + width] = [cells[top][left]] * width
+    return cells
 
 
-def _choose(grids: dict[str, list[Row]], request: Request) -> str:
-    """The one sheet with the columns asked for."""
-    if not grids:
-        raise DataError("the workbook has no sheets")
-    merits = {name: (header_strength(rows, request), bool(rows)) for name, rows in grids.items()}
-    best = [name for name, merit in merits.items() if merit == max(merits.values())]
-    if len(best) > 1 and grids[best[0]]:
-        sheets = listed([quoted(name) for name in best])
-        raise DataError(f"the sheets {sheets} could each be the survey; name one with `sheet`")
-    return best[0]
+def _rows(cells: Sequence[Sequence[object]], with_clock: bool) -> list[Row]:
+    """Leaves out empty rows, and those that hold only formulas dragged down past the table."""
+    texts = enumerate(([_text(cell, with_clock) for cell in row] for row in cells), 1)
+    found = [(n, row) for n, row in texts if not _NO_CONTENT.issuperset(map(str.strip, row))]
+    calculated = [(n, row) for n, row in found if set(row) - _NO_CONTENT != {UNCALCULATED}]
+    return calculated if len(calculated) > 1 else found
 
 
-def _rows(cells: Sequence[Sequence[object]], date_format: object) -> list[Row]:
-    rows = (([_text(cell, date_format) for cell in row]) for row in cells)
-    return [(number, row) for number, row in enumerate(rows, 1) if "".join(row).strip()]
-
-
-def _text(cell: object, date_format: object) -> str:
+def _text(cell: object, with_clock: bool) -> str:
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, float | int):
         return number_label(cell) if abs(cell) < _ROUNDED_FROM else f"{cell:.15e}"
-    if isinstance(cell, date) and isinstance(date_format, str):
-        return cell.strftime(date_format)
-    if isinstance(cell, datetime) and cell.time() == time():
-        return cell.date().isoformat()
+    if isinstance(cell, date) and (not isinstance(cell, datetime) or cell.time() == time()):
+        return cell.isoformat()[:10] + " 00:00:00" * with_clock
     return str(cell)
 
 

@@ -1,13 +1,13 @@
 """What a reader is asked for, and what it gives back."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import polars as pl
-
-from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.frames import found_name
+from hiddenpop.sample.source import Source
 
 #: The names, in lower case and run together, under which a column is found without being asked for.
 USUAL_NAMES = {
@@ -15,8 +15,19 @@ USUAL_NAMES = {
     "recruiter": ("recruiter", "recruiterid"),
     "degree": ("degree", "networksize"),
 }
-_BETWEEN_WORDS = re.compile(r"[ ._-]")
+#: These are taken for the id only where a column of recruiters needs one.
+_OTHER_IDS = tuple(
+    f"{who}id" for who in ("record", "participant", "respondent", "subject", "study")
+)
+_ROLES = (*USUAL_NAMES, "coupon", "coupons", "time", "site")
 _IDENTIFYING = re.compile(r"id|recruiter([._]id)?|coupon[._]?[0-9]*", re.IGNORECASE)
+
+
+def _run_together(names: list[str]) -> list[str]:
+    joined = unicodedata.normalize("NFC", "\0".join(names)).casefold()
+    for between in " \t\n\xa0._-":
+        joined = joined.replace(between, "")
+    return joined.split("\0")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,32 +40,44 @@ class Request:
     sheet: str | int | None = None
     value_labels: bool = True
 
-    def completed(self, columns: list[str]) -> dict[str, Any]:
-        """The options, with the columns that have their usual names filled in.
+    def with_defaults(self, defaults: Mapping[str, Any]) -> "Request":
+        """Adds the options that a file states, unless the user gave the tree in another way."""
+        unused: tuple[str, ...] = ()
+        if self.options.get("recruiter") is not None:
+            unused = ("coupon", "coupons")
+        elif self.options.get("coupon") is not None:
+            unused = ("recruiter",)
+        kept = {role: value for role, value in defaults.items() if role not in unused}
+        return replace(self, options={**kept, **self.options})
 
-        A name in another letter case is found, if only one column has it.
-        """
-        options = dict(self.options)
-        for role in ("id", "recruiter", "degree", "coupon", "time"):
-            if isinstance(name := options.get(role), str) and name not in columns:
-                found = [c for c in columns if c.casefold() == name.strip().casefold()]
-                options[role] = found[0] if len(found) == 1 else name
+    def completed(self, columns: list[str]) -> dict[str, Any]:
+        """The options, with the columns that have their usual names filled in."""
+        options, keys = dict(self.options), _run_together(columns)
+
+        def called(names: tuple[str, ...]) -> list[str]:
+            alike = [column for column, key in zip(columns, keys, strict=False) if key in names]
+            return [column for column in alike if column in names] or alike
+
+        untied = options.get("coupon") is None and options.get("id", "") is not None
         for role, names in USUAL_NAMES.items():
-            found = [c for c in columns if c in names] or [
-                c for c in columns if _BETWEEN_WORDS.sub("", c.lower()) in names
-            ]
-            untied = options.get("coupon") is None and options.get("id") is not None
-            if len(found) == 1 and (role != "recruiter" or untied):
+            if len(found := called(names)) == 1 and (role != "recruiter" or untied):
                 options.setdefault(role, found[0])
+        if options.get("recruiter") is not None and len(found := called(_OTHER_IDS)) == 1:
+            options.setdefault("id", found[0])
         return options
 
     def named(self, columns: list[str], *roles: str) -> set[str]:
         """Which of these columns the options name for these roles, or for any."""
-        options, found = self.completed(columns), set()
-        for role in roles or (*USUAL_NAMES, "coupon", "coupons", "time"):
-            names = options.get(role)
-            found |= set(map(str, names if isinstance(names, list | tuple) else [names]))
-        return found.intersection(columns)
+        options = self.completed(columns)
+        found = (found_name(columns, name) for name in _names(options, roles or _ROLES))
+        return {name for name in found if name is not None}
+
+    def strength(self, cells: list[str]) -> int:
+        """How many of the columns asked for a row names."""
+        usual = (name for names in USUAL_NAMES.values() for name in names)
+        if {*usual, *_run_together(_names(self.options, _ROLES))}.isdisjoint(_run_together(cells)):
+            return 0
+        return len(self.named(list(dict.fromkeys(cell.strip() for cell in cells))))
 
     def identifying(self, columns: list[str]) -> set[str]:
         """The columns of ids and coupons, also those that only their names give away."""
@@ -62,9 +85,15 @@ class Request:
         return by_name | self.named(columns, "id", "recruiter", "coupon", "coupons")
 
 
-@dataclass
-class Table:
-    frame: pl.DataFrame
-    issues: list[Issue] = field(default_factory=list)
-    #: The options for `Sample` that the format itself settles.
+def _names(options: Mapping[str, Any], roles: tuple[str, ...]) -> list[str]:
+    given = [
+        options.get(role) for role in roles if (role, options.get(role)) != ("coupons", "prefix")
+    ]
+    lists = [names if isinstance(names, list | tuple) else [names] for names in given]
+    return [name for names in lists for name in names if isinstance(name, str)]
+
+
+@dataclass(eq=False)
+class Table(Source):
+    #: The options for `Sample` that the file itself states.
     options: dict[str, Any] = field(default_factory=dict)

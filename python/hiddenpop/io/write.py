@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import SimpleNamespace
 from typing import IO
 
 import polars as pl
@@ -14,7 +15,7 @@ from hiddenpop._common.fork import guarded
 from hiddenpop._common.optional import require
 from hiddenpop._common.words import counted, quoted, warn
 from hiddenpop.errors import DataError
-from hiddenpop.sample.values import parse_number
+from hiddenpop.sample.grammar import parse_number
 
 _SUFFIXES = (".csv", ".xlsx", ".parquet")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -58,7 +59,9 @@ def write_csv(frame: pl.DataFrame, stream: IO[str]) -> None:
             return f"'{cell}"
         return str(cell).upper() if isinstance(cell, bool) else cell
 
-    writer = csv.writer(stream, lineterminator="\n")
+    # Some versions of `csv` quote a cell with a carriage return only if that ends their lines.
+    lines = SimpleNamespace(write=lambda line: stream.write(line.removesuffix("\r\n") + "\n"))
+    writer = csv.writer(lines, lineterminator="\r\n")
     writer.writerow(map(safe, frame.columns))
     writer.writerows(map(safe, row) for row in frame.iter_rows())
     if marked:

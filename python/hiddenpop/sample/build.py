@@ -7,22 +7,25 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common import checks
-from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop._common.arrays import Integers
 from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.sample import sites
 from hiddenpop.sample.columns import Columns
-from hiddenpop.sample.coupons import from_coupons, from_prefixes
+from hiddenpop.sample.coupons import from_coupons
 from hiddenpop.sample.degrees import degree_issues, degrees
 from hiddenpop.sample.frames import real_name
 from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.labels import Labels, checked_ids
+from hiddenpop.sample.labels import Cells, are_markers, repeat_error, repeated_ids
 from hiddenpop.sample.links import Links, from_recruiters
 from hiddenpop.sample.missing import codes_by_column
 from hiddenpop.sample.people import People, Tree
+from hiddenpop.sample.prefixes import from_prefixes
 from hiddenpop.sample.records import Records
+from hiddenpop.sample.seeds import set_seeds
 from hiddenpop.sample.source import Source
-from hiddenpop.sample.times import filled_in, times
+from hiddenpop.sample.text import blanked
+from hiddenpop.sample.times import filled_in, interview_times
 
 MOST_ROWS = 10_000_000
 
@@ -86,47 +89,73 @@ def build(
     columns = Columns(source, codes_by_column(missing, source.frame.columns, by_role))
     if max_coupons is not None:
         max_coupons = checks.whole("max_coupons", max_coupons, least=1, most=MOST_ROWS)
-    degree = degrees(columns.get(roles.degree, "degree", numbers=True))
-    time, dated = None, False
-    if roles.time is not None:
-        time, dated = times(columns.get(roles.time, "time", numbers=True), date_format)
-    elif date_format is not None:
-        raise DataError("`date_format` describes `time`, so name the column of dates as well")
-    whole = _Survey(roles, degree, time, dated, max_coupons)
-    if roles.site is None:
-        return whole.records(columns, np.arange(len(degree)), seeds)
-    parts = {
-        name: whole.records(columns.part(rows), rows, seeds)
-        for name, rows in sites.rows_by_site(columns.ordered(roles.site, "site")).items()
-    }
-    return sites.joined(columns, roles.site, parts)
+    whole = _Table(columns, roles, date_format, max_coupons)
+    site_rows = {"": np.arange(source.frame.height)}
+    if roles.site is not None:
+        site_rows = sites.rows_by_site(columns.ordered(roles.site, "site"))
+    linked = {name: whole.linked(rows) for name, rows in site_rows.items()}
+    if seeds is not None:
+        if roles.recruiter is None and roles.coupon is None:
+            raise DataError("`seeds` needs a tree: give `recruiter`, or `coupon` and `coupons`")
+        set_seeds(seeds, {name: (ids, links) for name, (ids, links) in linked.items() if links})
+    parts = {name: whole.records(name, rows, *linked[name]) for name, rows in site_rows.items()}
+    return parts[""] if roles.site is None else sites.joined(columns, roles.site, parts)
 
 
-@dataclass(frozen=True, eq=False)
-class _Survey:
-    """What is settled on the whole table."""
+class _Table:
+    """The columns that have a role, read on the whole table and then taken a site at a time."""
 
-    roles: Roles
-    degree: Floats
-    time: Floats | None
-    dated: bool
-    max_coupons: int | None
+    def __init__(
+        self, columns: Columns, roles: Roles, date_format: str | None, max_coupons: int | None
+    ) -> None:
+        self.columns, self.roles, self.max_coupons = columns, roles, max_coupons
+        names = (roles.id, roles.recruiter, roles.coupon, *roles.coupons)
+        self.cells = {
+            n: Cells.of(columns.get(n, "an id or coupon")) for n in names if n is not None
+        }
+        self.degree = degrees(columns.get(roles.degree, "degree", numbers=True))
+        self.time, self.dated = None, False
+        if roles.time is not None:
+            series = columns.get(roles.time, "time", numbers=True)
+            self.time, self.dated = interview_times(series, date_format)
+        elif date_format is not None:
+            raise DataError("`date_format` describes `time`, so name the column of dates as well")
 
-    def records(self, columns: Columns, rows: Integers, seeds: object) -> Records:
-        roles = self.roles
-        if roles.id is None:
-            ids = list(map(str, range(1, len(rows) + 1)))
-        else:
-            ids = checked_ids(columns.get(roles.id, "id"))
-        links = _links(columns, roles, ids)
-        tree, issues = _tree(links, seeds, ids)
-        time = None
-        if self.time is not None:
-            time, odd_times = filled_in(self.time[rows], None if tree is None else tree.recruiter)
+    def linked(self, rows: Integers) -> tuple[Cells | None, Links | None]:
+        """A site's ids and links, where the table has them."""
+        roles, cells = self.roles, {name: whole.part(rows) for name, whole in self.cells.items()}
+        ids = None if roles.id is None else cells[roles.id]
+        if ids is not None and (twice := repeated_ids(ids)).size:
+            advice = "" if roles.site else sites.site_advice(self.columns.source.frame, ids, twice)
+            raise repeat_error(ids, twice, advice)
+        if ids is not None and roles.recruiter is not None:
+            return ids, from_recruiters(cells[roles.recruiter], ids)
+        if roles.coupon is None:
+            return ids, None
+        if not roles.coupons:
+            return ids, from_prefixes(cells[roles.coupon])
+        return ids, from_coupons(cells[roles.coupon], [cells[name] for name in roles.coupons])
+
+    def records(self, site: str, rows: Integers, ids: Cells | None, links: Links | None) -> Records:
+        roles, degree = self.roles, self.degree[rows]
+        time = None if self.time is None else self.time[rows]
+        for name, known in ((roles.degree, degree > 0), (roles.time, time is None or time == time)):
+            if not np.any(known):
+                raise DataError(
+                    f"column {quoted(name)} has no answer to use in site {quoted(site)}. Fill it "
+                    "in, or leave that site out of the table."
+                )
+        columns = self.columns.part(rows) if site else self.columns
+        tree, issues = (None, []) if links is None else _tree(links)
+        if time is not None:
+            time, odd_times = filled_in(time, None if tree is None else tree.recruiter)
             issues += odd_times
-        keys = links.cells if roles.id is None and links else ids
-        everyone = People(ids, self.degree[rows], tree, time, self.dated, keys)
-        issues += degree_issues(everyone.degree, everyone.ties)
+        names = ids.text if ids else pl.Series(np.arange(1, len(rows) + 1)).cast(pl.String)
+        keys = names
+        if links and not ids:
+            keys = blanked(links.cells.text, are_markers(links.cells.text))
+        everyone = People(names, degree, tree, time, self.dated, keys)
+        issues += degree_issues(degree, everyone.ties, columns.source.labelled.get(roles.degree))
         if self.max_coupons is not None and tree is not None:
             over = np.flatnonzero(tree.recruits > self.max_coupons)
             issues.append(Issue("too_many_recruits", over, "more recruits than `max_coupons`."))
@@ -134,36 +163,17 @@ class _Survey:
             columns=columns,
             people=everyone,
             issues=tuple(issue for issue in (*issues, *columns.source.issues) if issue.count),
-            max_coupons=self.max_coupons or len(roles.coupons) or None,
-            identifying=tuple(
-                filter(None, (roles.id, roles.recruiter, roles.coupon, *roles.coupons))
-            ),
+            max_coupons=self.max_coupons or (links.most_coupons if links else None),
+            identifying=tuple(self.cells),
             degree_column=roles.degree,
             rows=rows,
         )
 
 
-def _links(columns: Columns, roles: Roles, ids: Labels) -> Links | None:
-    if roles.recruiter is not None:
-        return from_recruiters(columns.get(roles.recruiter, "recruiter"), ids)
-    if roles.coupon is None:
-        return None
-    redeemed = columns.get(roles.coupon, "coupon")
-    if not roles.coupons:
-        return from_prefixes(redeemed)
-    return from_coupons(redeemed, [columns.get(name, "coupons") for name in roles.coupons])
-
-
-def _tree(links: Links | None, seeds: object, ids: Labels) -> tuple[Tree | None, list[Issue]]:
-    if links is None:
-        if seeds is not None:
-            raise DataError("`seeds` needs a tree: give `recruiter`, or `coupon` and `coupons`")
-        return None, []
-    if seeds is not None:
-        links.set_seeds(seeds, ids)
+def _tree(links: Links) -> tuple[Tree, list[Issue]]:
     tree = Tree(links.recruiter, *links.waves_and_roots())
     links.note_orphans()
-    if len(ids) > 1 and tree.is_seed.all():
+    if len(tree.wave) > 1 and tree.is_seed.all():
         message = "Nobody is linked to a recruiter: check the columns that give the tree."
         links.issues.append(Issue("no_recruits", None, message, serious=True))
     return tree, links.issues

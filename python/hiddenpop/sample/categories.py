@@ -11,7 +11,8 @@ from hiddenpop import _core
 from hiddenpop._common.arrays import Integers
 from hiddenpop._common.notes import Notes, caution
 from hiddenpop._common.words import listed, quoted
-from hiddenpop.sample.values import MISSING_TEXT, as_floats, as_text, distinct, is_text
+from hiddenpop.sample.grammar import MISSING_TEXT
+from hiddenpop.sample.values import as_floats, distinct, is_text
 
 #: No cell has this level. It marks an Enum whose order is only for display.
 _DISPLAY_ONLY = "\0display"
@@ -61,7 +62,7 @@ def categories(series: pl.Series) -> Categories:
         return Categories(
             codes, tuple(map(number_label, levels.tolist())), tuple(range(len(levels)))
         )
-    codes, texts = distinct(as_text(series))
+    codes, texts = distinct(series)
     counts = np.bincount(codes[codes >= 0], minlength=len(texts)).tolist()
     spellings: dict[str, list[int]] = {}
     for code in sorted(range(len(texts)), key=lambda code: (-counts[code], texts[code])):

@@ -1,7 +1,7 @@
 """A survey's columns by name, as an analysis should see them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -12,7 +12,8 @@ from hiddenpop.sample.categories import shown_in_order
 from hiddenpop.sample.frames import column
 from hiddenpop.sample.missing import Codes
 from hiddenpop.sample.source import Source
-from hiddenpop.sample.values import blanked
+from hiddenpop.sample.text import are_blank, blanked, lengths
+from hiddenpop.sample.values import distinct, is_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +40,23 @@ class Columns:
         levels = self.source.levels.get(series.name)
         return series if levels is None else shown_in_order(series, levels)
 
+    def as_written(self, *, as_text: bool) -> list[pl.Series]:
+        """Every column as the file had it, to be written back.
+
+        Without `as_text`, a column keeps the type that it was given, unless that made different
+        cells the same, as it does 1.1 and 1.10.
+        """
+        found = []
+        for series in self.source.frame.get_columns():
+            cells = self.source.written.get(series.name)
+            if cells is not None:
+                cells = blanked(cells, lengths(cells) == 0).alias(series.name)
+                spellings = distinct(blanked(cells, are_blank(series.cast(pl.String))))[1]
+                if as_text or is_text(series) or len(spellings) > len(distinct(series)[1]):
+                    series = cells
+            found.append(series)
+        return found
+
     def part(self, rows: Integers) -> "Columns":
         """The same columns, for these rows alone."""
-        # One column at a time, which needs none of Polars' threads.
-        places = pl.Series(rows, dtype=pl.get_index_type())
-        frame = pl.DataFrame([series.gather(places) for series in self.source.frame.get_columns()])
-        labelled = {
-            name: replace(found, numbers=found.numbers.gather(places))
-            for name, found in self.source.labelled.items()
-        }
-        issues = [issue.within(rows) for issue in self.source.issues]
-        source = replace(self.source, frame=frame, labelled=labelled, issues=issues)
-        return Columns(source, self.missing)
+        return Columns(self.source.part(rows), self.missing)

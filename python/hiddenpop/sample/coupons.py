@@ -1,7 +1,8 @@
 """Who recruited whom, from the coupons that people redeemed and handed out."""
 
+import re
 from collections.abc import Sequence
-from itertools import chain
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -9,101 +10,143 @@ import polars as pl
 from hiddenpop._common.arrays import Flags, Integers
 from hiddenpop._common.words import listed, quoted, rows
 from hiddenpop.errors import DataError
+from hiddenpop.sample import text
+from hiddenpop.sample.grammar import FORMULA_ERRORS
+from hiddenpop.sample.inferred_seeds import note_inferred_seeds
 from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.labels import Labels, are_markers, labels, matched, repeated
+from hiddenpop.sample.labels import (
+    CASE,
+    MARKERS,
+    Cells,
+    Match,
+    are_markers,
+    as_list,
+    matched,
+    repeated,
+)
 from hiddenpop.sample.links import ORPHAN, SEED, Links
-from hiddenpop.sample.values import bad_cells
+
+TWICE = "this coupon was redeemed more than once. Each person counts as a recruit of its holder."
 
 #: How many lost generations a coupon may be from one that is known.
 _DEEPEST_GAP = 4
 #: About so many links are enough to tell how coupons are numbered.
 _JUDGED = 10_000
+_BETWEEN_COUPONS = " ,;|/+&\n\t[](){}'\""
 
 
-def from_coupons(redeemed: pl.Series, handed_out: Sequence[pl.Series]) -> Links:
-    own, marked = _coupons(redeemed)
-    issued = list(chain.from_iterable(_coupons(series)[0] for series in handed_out))
-    holders = np.tile(np.arange(len(own)), len(handed_out))
-    places, codes = matched(own, issued)
-    links = Links(np.where(places >= 0, holders[places], ORPHAN), redeemed, own)
-    _check_repeats(links, places, issued, codes, holders, [series.name for series in handed_out])
-    links.note("coupon_redeemed_twice", np.flatnonzero(repeated(places)), _TWICE)
-    if marked.any():
-        links.recruiter[marked] = SEED
-    else:
-        unmatched = np.flatnonzero(places < 0)
-        lost = _extend(unmatched, own, issued) & _is_nested(links)
-        links.recruiter[unmatched[~lost]] = SEED
+@dataclass(frozen=True, eq=False)
+class _Issued:
+    """The coupons handed out, one to a place."""
+
+    coupons: pl.Series
+    people: int
+    #: For cells that were split, each coupon's cell, counting down one column and then the next.
+    cells: Integers | None = None
+
+    def cell(self, places: Integers) -> Integers:
+        return places if self.cells is None else self.cells[places]
+
+    def holders(self, places: Integers) -> Integers:
+        return self.cell(places) % self.people
+
+
+def from_coupons(redeemed: Cells, handed_out: Sequence[Cells]) -> Links:
+    marked, failed = are_markers(redeemed.text), text.among(redeemed.text, FORMULA_ERRORS)
+    own = text.blanked(redeemed.text, marked | failed)
+    given = [text.blanked(c.text, text.among(c.text, MARKERS | FORMULA_ERRORS)) for c in handed_out]
+    issued = _Issued(pl.concat(given, rechunk=False), len(own))
+    found = matched(own, issued.coupons)
+    links = Links(np.full(len(own), ORPHAN), redeemed, most_coupons=len(handed_out))
+    if (found.places[~marked & ~failed] < 0).any() and (split := _split(issued, own, found)):
+        issued, found = split
+        links.most_coupons = int(np.bincount(issued.holders(np.arange(len(issued.coupons)))).max())
+    places = found.places
+    if (loose := np.flatnonzero(found.leeway >= CASE)).size:
+        taken = np.isin(places[loose], np.delete(places, loose))
+        places[loose[taken | (issued.holders(places[loose]) == loose)]] = -1
+    links.recruiter[places >= 0] = issued.holders(places[places >= 0])
+    _check_repeats(links, found, issued, handed_out)
+    links.mark_seeds(marked)
+    links.keep_loose_links(found.leeway)
+    places[links.recruiter < 0] = -1
+    links.note("coupon_redeemed_twice", np.flatnonzero(repeated(places)), TWICE)
+    if SEED not in links.recruiter:
+        _infer_seeds(links, np.flatnonzero((links.recruiter == ORPHAN) & ~failed), found, issued)
+    links.infer_marker()
     return links
 
 
-def from_prefixes(redeemed: pl.Series) -> Links:
-    own, _ = _coupons(redeemed, keep_zero=True)
-    places, codes = matched([coupon[:-1] for coupon in own], own)
-    links, shared = Links(places, redeemed, own), repeated(codes)
-    recruiters = links.recruiter[links.recruiter >= 0]
-    unclear = {own[row] for row in recruiters[shared[recruiters]].tolist()}
-    if unclear:
-        where = np.flatnonzero([coupon in unclear for coupon in own])
-        remedy = "Their recruits cannot be told apart. Correct the coupons, or give `recruiter`."
-        raise bad_cells(redeemed, where, "a coupon that two recruiters share", remedy)
-    links.note("coupon_redeemed_twice", np.flatnonzero(shared), _TWICE)
-    unmatched = np.flatnonzero(links.recruiter < 0)
-    links.recruiter[unmatched] = np.where(_extend(unmatched, own, own), ORPHAN, SEED)
-    return links
+def _split(issued: _Issued, own: pl.Series, whole: Match) -> tuple[_Issued, Match] | None:
+    """The coupons of cells that hold several, if that finds more recruiters."""
+    sampled = as_list(own.gather(np.arange(0, len(own), 1 + len(own) // 300)))
+    marks = [m for m in _BETWEEN_COUPONS if 2 * sum(m in c for c in sampled) < len(sampled)]
+    between = f"[{re.escape(''.join(marks))}]+"
+    several = text.matching(issued.coupons, between) if marks else np.zeros(1, dtype=np.bool_)
+    if not several.any():
+        return None
+    several[whole.places[whole.places >= 0]] = False
+    parts = [
+        [part for part in re.split(between, cell) if part and part not in MARKERS]
+        for cell in issued.coupons.gather(np.flatnonzero(several)).to_list()
+    ]
+    single = np.flatnonzero(~several & (whole.known_places >= 0))
+    pieces = pl.Series([part for each in parts for part in each], dtype=pl.String)
+    cells = np.concatenate([single, np.repeat(np.flatnonzero(several), list(map(len, parts)))])
+    split = _Issued(pl.concat([issued.coupons.gather(single), pieces]), len(own), cells)
+    found = matched(own, split.coupons)
+    return (split, found) if (found.places >= 0).sum() > (whole.places >= 0).sum() else None
 
 
-_TWICE = "this coupon was redeemed more than once. Each person counts as a recruit of its holder."
-
-
-def _coupons(series: pl.Series, *, keep_zero: bool = False) -> tuple[Labels, Flags]:
-    """The coupons, with a blank for each marker of none, and where those markers are."""
-    cells = labels(series)
-    marked = are_markers(cells)
-    for row in np.flatnonzero(marked).tolist():
-        cells[row] = "0" if keep_zero and cells[row] == "0" else ""
-    return cells, marked
-
-
-def _check_repeats(
-    links: Links,
-    places: Integers,
-    issued: Labels,
-    codes: Integers,
-    holders: Integers,
-    columns: list[str],
-) -> None:
-    again = np.flatnonzero(repeated(codes))
+def _check_repeats(links: Links, found: Match, issued: _Issued, columns: Sequence[Cells]) -> None:
+    again = np.flatnonzero(repeated(found.known_places))
     if not again.size:
         return
-    pairs = np.unique(np.column_stack((codes[again], holders[again])), axis=0)
-    contested = np.intersect1d(pairs[repeated(pairs[:, 0]), 0], codes[places[places >= 0]])
+    first, holders = found.known_places[again], issued.holders(again)
+    contested = np.intersect1d(first[holders != issued.holders(first)], found.places)
     if contested.size:
-        where = np.flatnonzero(codes == contested[0])
-        names = dict.fromkeys(quoted(columns[place // len(places)]) for place in where.tolist())
+        where, coupon = again[first == contested[0]], issued.coupons[int(contested[0])]
+        used = np.unique(issued.cell(where) // issued.people).tolist()
+        names = listed([quoted(columns[place].column.name) for place in used])
         others = f" {contested.size - 1:,} more are like it." if contested.size > 1 else ""
         raise DataError(
-            f"coupon {quoted(issued[where[0]])} was redeemed, and was given to more than one "
-            f"person: see {listed(list(names))} in {rows(np.unique(holders[where]))}.{others} "
-            "Correct the coupon, or give the tree as a `recruiter` column."
+            f"coupon {quoted(coupon)} was redeemed, and was given to more than one person: see "
+            f"{names} in {rows(links.cells.rows[np.unique(issued.holders(where))])}.{others} "
+            "Correct the coupon, or give the tree as a `recruiter` column. If it is a code for no "
+            f"coupon, give missing={{{quoted(links.cells.column.name)}: [{quoted(coupon)}]}}. If "
+            "the table holds several surveys, name the column that tells them apart with `site`."
         )
     message = "this coupon is listed as handed out more than once. No link depends on that."
-    cells = [issued[place] for place in again.tolist()]
-    links.issues.append(Issue("repeated_coupon", holders[again], message, cells))
+    links.issues.append(
+        Issue("repeated_coupon", holders, message, as_list(issued.coupons.gather(again)))
+    )
 
 
-def _extend(unmatched: Integers, own: Labels, known: Labels) -> Flags:
-    """Whether each of these people's coupons is a known one with characters added."""
-    cuts = range(1, _DEEPEST_GAP + 1)
-    starts = [own[row][:-cut] for row in unmatched.tolist() for cut in cuts]
-    found = (set(starts) - {""}).intersection(known)
-    return np.asarray(np.reshape([s in found for s in starts], (-1, _DEEPEST_GAP)).any(axis=1))
+def _infer_seeds(links: Links, unmatched: Integers, found: Match, issued: _Issued) -> None:
+    nested = _is_nested(links)
+    if nested:
+        unmatched = unmatched[~extend(links.cells.at(unmatched), issued.coupons)]
+    links.recruiter[unmatched] = SEED
+    unredeemed = found.known_places >= 0
+    unredeemed[found.places[found.places >= 0]] = False
+    spare = np.flatnonzero(unredeemed)
+    note_inferred_seeds(
+        links, lambda: (issued.coupons.gather(spare), issued.holders(spare)), nested=nested
+    )
+
+
+def extend(coupons: list[str], known: pl.Series, step: int = 1) -> Flags:
+    """Whether each coupon is a known one with characters added, `step` for each generation."""
+    cuts = range(1, step * _DEEPEST_GAP + 1)
+    starts = {coupon[:-cut] for coupon in coupons for cut in cuts} - {""}
+    found = set(known.gather(np.flatnonzero(text.among(known, starts))).to_list())
+    return np.array([any(c[:-cut] in found for cut in cuts) for c in coupons], dtype=np.bool_)
 
 
 def _is_nested(links: Links) -> bool:
     """Whether coupons extend their holder's. Serial numbers extend each other only by chance."""
     recruits = np.flatnonzero(links.recruiter >= 0)
     later = recruits[links.recruiter[links.recruiter[recruits]] >= 0]
-    judged = (later if later.size else recruits)[:: 1 + later.size // _JUDGED].tolist()
-    nested = sum(links.cells[row].startswith(links.cells[links.recruiter[row]]) for row in judged)
-    return bool(2 * nested >= len(judged))
+    judged = (later if later.size else recruits)[:: 1 + later.size // _JUDGED]
+    pairs = zip(links.cells.at(judged), links.cells.at(links.recruiter[judged]), strict=True)
+    return 2 * sum(own.startswith(holders) for own, holders in pairs) >= len(judged)

@@ -2,9 +2,10 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
+
+from hiddenpop.sample.values import unaccented
 
 _MONTH_NAMES = (
     "jan ene",
@@ -22,13 +23,14 @@ _MONTH_NAMES = (
 )
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _CLOCK = re.compile(r"[ t,]+(\d{1,2})[:h](\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.? ?m\.?)?$")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _FIELD = re.compile(r"\d+|[^\W\d]+")
 _FILLERS = frozenset({"de", "st", "nd", "rd", "th", "er", "of"})
 #: The places of the year, the month and the day.
 _ORDERS = {"%d/%m/%Y": (2, 1, 0), "%m/%d/%Y": (2, 0, 1), "%Y/%m/%d": (0, 1, 2)}
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 #: No survey lasts this many days, so a reading that does has the year in the wrong place.
-_TOO_LONG = 3 * 365
+TOO_LONG = 3 * 365
 
 
 def _days(moment: datetime) -> float:
@@ -48,7 +50,17 @@ def with_format(texts: Sequence[str], date_format: str) -> list[float]:
     # Digits alone may have lost a leading zero, without which 1032024 would be 10 March.
     width = len(datetime(2000, 11, 11).strftime(date_format)) if date_format.isprintable() else 0
     texts = [text.zfill(width) if text.isdigit() else text for text in texts]
-    return [_attempt(lambda t: _days(datetime.strptime(t, date_format)), text) for text in texts]
+
+    def read(text: str) -> float:
+        try:
+            return _days(datetime.strptime(text, date_format))
+        except ValueError:
+            # A spreadsheet's true dates arrive in ISO form, among those typed as text.
+            if not _ISO.match(text) or (date_format.startswith("%Y-%d") and len(text) == 10):
+                raise
+            return _days(datetime.fromisoformat(text))
+
+    return [_attempt(read, text) for text in texts]
 
 
 def readings(texts: Sequence[str]) -> list[list[float]]:
@@ -68,7 +80,7 @@ def readings(texts: Sequence[str]) -> list[list[float]]:
     whole = [days for days in every if not any(map(math.isnan, days))]
     if not whole:
         return [min(every, key=lambda days: sum(map(math.isnan, days)))]
-    brief = [days for days in whole if max(days) - min(days) < _TOO_LONG]
+    brief = [days for days in whole if max(days) - min(days) < TOO_LONG]
     if year_first in brief and not (day_first in brief or month_first in brief):
         whole = [year_first]
     elif brief and year_first not in brief:
@@ -77,8 +89,7 @@ def readings(texts: Sequence[str]) -> list[list[float]]:
 
 
 def _read(text: str, order: tuple[int, int, int]) -> float:
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    text, hours = _split_clock(text.lower())
+    text, hours = _split_clock(unaccented(text).lower())
     fields = [field for field in _FIELD.findall(text) if field not in _FILLERS]
     if len(fields) != 3:
         raise ValueError(text)

@@ -1,5 +1,7 @@
 """Reported network sizes."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 
@@ -7,6 +9,7 @@ from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.source import ValueLabels
 from hiddenpop.sample.values import bad_cells, numbers
 
 LARGEST_DEGREE = 1e12
@@ -45,7 +48,7 @@ def heaped_share(degree: Floats) -> float | None:
     return float(np.mean(roundable % 5 == 0)) if len(roundable) >= 20 else None
 
 
-def degree_issues(degree: Floats, ties: Integers) -> list[Issue]:
+def degree_issues(degree: Floats, ties: Integers, labelled: ValueLabels | None) -> list[Issue]:
     """`ties` counts each person's recruits and recruiter."""
     far_out = degree > 5 * np.nanmedian(degree)
     likely_code = np.isin(degree, _LONG_CODES) | (np.isin(degree, _SHORT_CODES) & far_out)
@@ -64,4 +67,13 @@ def degree_issues(degree: Floats, ties: Integers) -> list[Issue]:
         issue("degree_zero", degree == 0, f"the degree is 0. {filled}"),
         issue("degree_likely_code", likely_code, code, serious=True),
         issue("degree_below_ties", (degree > 0) & (degree < ties), below),
+        _labelled_degrees(degree, {} if labelled is None else labelled.labels),
     ]
+
+
+def _labelled_degrees(degree: Floats, labels: Mapping[float, str]) -> Issue:
+    told = {code: f"{code} = {label}" for code, label in labels.items() if code}
+    rows = np.flatnonzero(np.isin(degree, list(told)))
+    message = "this degree has a label, so it may be a code. It is kept unless listed in `missing`."
+    shown = [told[code] for code in degree[rows].tolist()]
+    return Issue("degree_labelled", rows, message, shown, serious=True)

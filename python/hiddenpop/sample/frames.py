@@ -10,44 +10,36 @@ from hiddenpop._common.checks import suggestion
 from hiddenpop._common.fork import guarded
 from hiddenpop._common.words import listed, quoted
 from hiddenpop.errors import DataError
+from hiddenpop.sample.pandas_frames import from_pandas
 from hiddenpop.sample.source import Source
 
 
 def as_source(data: Any) -> Source:
-    return data if isinstance(data, Source) else Source(as_frame(data))
-
-
-def as_frame(data: Any) -> pl.DataFrame:
-    """A frame of our own, so that later changes to `data` do not reach it."""
+    """A table of our own, so that later changes to `data` do not reach it."""
+    if isinstance(data, Source):
+        return data
     if isinstance(data, pl.DataFrame):
-        return data.clone()
+        return Source(data.clone())
     try:
         if isinstance(data, pl.LazyFrame):
-            return guarded(data.collect)
+            return Source(guarded(data.collect))
         if type(data).__module__.partition(".")[0] == "pandas" and hasattr(data, "columns"):
-            return pl.DataFrame([_from_pandas(str(name), values) for name, values in data.items()])
+            return from_pandas(data)
         if isinstance(data, Mapping):
-            return pl.DataFrame(data, strict=False)
+            return Source(pl.DataFrame(data, strict=False))
         if hasattr(data, "__arrow_c_stream__"):
-            return guarded(lambda: pl.DataFrame(data))
+            return Source(guarded(lambda: pl.DataFrame(data)))
     except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
-        raise DataError(f"the data cannot be made into a table: {error}") from error
+        reason = str(error).partition("\n")[0]
+        raise DataError(f"the data cannot be made into a table: {reason}") from error
     raise DataError(
         f"the data must be a Polars, pandas or Arrow table, not {type(data).__name__}. "
         "To open a file, use hp.read(path, ...)."
     )
 
 
-def _from_pandas(name: str, values: Any) -> pl.Series:
-    """Goes through NumPy, which needs no PyArrow and takes columns that mix numbers and text."""
-    array = values.to_numpy()
-    if getattr(values.dtype, "numpy_dtype", values.dtype) is values.dtype and array.dtype != object:
-        return pl.Series(name, array.copy(), nan_to_null=True)
-    cells = values.astype(object).where(values.notna(), None).tolist()
-    kinds = set(map(type, cells)) - {type(None)}
-    if str in kinds and len(kinds) > 1:
-        cells = [None if cell is None else str(cell) for cell in cells]
-    return pl.Series(name, cells, strict=False)
+def as_frame(data: Any) -> pl.DataFrame:
+    return as_source(data).frame
 
 
 def _folded(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice, repeat
 
 import numpy as np
 import polars as pl
@@ -9,6 +10,8 @@ import polars as pl
 from hiddenpop._common.arrays import Integers
 from hiddenpop._common.notes import Note, Severity
 from hiddenpop._common.words import people, quoted, warn
+
+_MOST_HINTS = 6
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Issue:
     cells: Sequence[object] | None = None
     #: Whether it could change a result enough that users are warned as well.
     serious: bool = False
+    #: A sentence, or nothing, for each of `rows`. It may name a coupon, so reports leave it out.
+    hints: Sequence[str] | None = None
 
     @property
     def count(self) -> int:
@@ -31,6 +36,10 @@ class Issue:
 
     def summary(self) -> str:
         return self.message if self.rows is None else f"{people(self.count)}: {self.message}"
+
+    def advice(self) -> str:
+        """The summary and the first hints, for the user's eyes alone."""
+        return " ".join([self.summary(), *islice(filter(None, self.hints or ()), _MOST_HINTS)])
 
     def note(self) -> Note:
         return Note(
@@ -42,12 +51,17 @@ class Issue:
         if self.rows is None:
             return self
         kept = np.flatnonzero(np.isin(self.rows, rows))
-        cells = self.cells and [self.cells[place] for place in kept.tolist()]
-        return replace(self, rows=np.searchsorted(rows, self.rows[kept]), cells=cells)
+        return self.picked(kept, np.searchsorted(rows, self.rows[kept]))
+
+    def picked(self, places: Integers, rows: Integers) -> "Issue":
+        """The finding for the people at these places in its list, who now have these rows."""
+        cells = self.cells and [self.cells[place] for place in places.tolist()]
+        hints = self.hints and [self.hints[place] for place in places.tolist()]
+        return replace(self, rows=rows, cells=cells, hints=hints)
 
 
 def issue_frame(
-    issues: Sequence[Issue], ids: Sequence[str], sites: pl.Series | None = None
+    issues: Sequence[Issue], ids: pl.Series, sites: pl.Series | None = None
 ) -> pl.DataFrame:
     kinds: list[str] = []
     rows: list[int | None] = []
@@ -55,18 +69,17 @@ def issue_frame(
     for issue in issues:
         kinds += [issue.kind] * issue.count
         rows += [None] if issue.rows is None else issue.rows.tolist()
-        if issue.cells is None:
-            messages += [issue.message] * issue.count
-        else:
-            messages += [f"{quoted(cell)}: {issue.message}" for cell in issue.cells]
-    who = [None if row is None else ids[row] for row in rows]
-    found: dict[str, object] = {"kind": kinds, "id": who, "message": messages}
+        texts = [f"{quoted(cell)}: {issue.message}" for cell in issue.cells or ()]
+        texts = texts or [issue.message] * issue.count
+        messages += map(str.rstrip, map("{} {}".format, texts, issue.hints or repeat("")))
+    places = pl.Series(rows, dtype=pl.get_index_type())
+    found: dict[str, object] = {"kind": kinds, "id": ids.gather(places), "message": messages}
     if sites is not None:
-        found["site"] = sites.gather(pl.Series(rows, dtype=pl.get_index_type()))
+        found["site"] = sites.gather(places)
     return pl.DataFrame(found, schema=dict.fromkeys(found, pl.String))
 
 
 def warn_of(issues: Sequence[Issue]) -> None:
-    serious = [issue.summary() for issue in issues if issue.serious]
+    serious = [issue.advice() for issue in issues if issue.serious]
     if serious:
         warn(" ".join(serious) + " See sample.issues, or run `hiddenpop check`.")

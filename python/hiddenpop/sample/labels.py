@@ -1,60 +1,94 @@
 """Ids and coupons. They are text, and never pass through a float."""
 
 import re
-from collections.abc import Sequence
-from itertools import product
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 import polars as pl
 
-from hiddenpop import _core
 from hiddenpop._common.arrays import Flags, Integers
+from hiddenpop.errors import DataError
+from hiddenpop.sample import text
 from hiddenpop.sample.categories import number_label
-from hiddenpop.sample.values import NO_VALUE, bad_cells, first_rows
+from hiddenpop.sample.grammar import FORMULA_ERRORS, NO_VALUE, in_any_case
+from hiddenpop.sample.values import bad_cells
 
 Labels: TypeAlias = list[str]
 
-#: What stands for "nobody" in a column of recruiters or coupons, in any letter case.
-MARKERS = NO_VALUE | {"seed", "none", "0", "0.0", "0,0", "-1", "-1.0", "-1,0"}
-
-_IN_ANY_CASE = frozenset(
-    "".join(letters) for word in MARKERS for letters in product(*((c, c.upper()) for c in word))
+#: What stands for "nobody" in a column of recruiters or coupons. A failed formula does not.
+MARKERS = (NO_VALUE - FORMULA_ERRORS) | in_any_case(
+    ["seed", "none", "0", "0.0", "0,0", "-1", "-1.0", "-1,0"]
 )
-_ROUNDED = re.compile(r"^[0-9][.,][0-9]+[eE]\+[0-9]+$", re.MULTILINE)
+#: The ways in which a label may differ from the one that it finds, each allowing those before it.
+EXACT, DECIMALS, CASE, ZEROS = range(4)
+
+_ROUNDED = r"^[0-9][.,][0-9]+[eE]\+[0-9]+$"
 _LOST = "ids or coupons whose last digits were lost"
+#: For up to so many labels, one pattern picks out the known ones that they could find.
+_FEW = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """One site's cells of a column of ids or coupons."""
+
+    #: Without outer spaces. A blank is null.
+    text: pl.Series
+    #: The whole table's column, and the site's rows in it, for errors to name.
+    column: pl.Series
+    rows: Integers
+
+    @classmethod
+    def of(cls, series: pl.Series) -> "Cells":
+        return cls(_as_text(series), series, np.arange(len(series)))
+
+    def part(self, rows: Integers) -> "Cells":
+        whole = len(rows) == len(self.rows)
+        return self if whole else Cells(self.text.gather(rows), self.column, self.rows[rows])
+
+    def at(self, places: Integers) -> Labels:
+        return as_list(self.text.gather(places))
+
+    def error(self, places: Integers, problem: str, remedy: str) -> DataError:
+        return bad_cells(self.column, self.rows[places], problem, remedy)
+
+
+def as_list(cells: pl.Series) -> Labels:
+    """A blank is the empty string."""
+    return [cell or "" for cell in cells.to_list()] if cells.null_count() else cells.to_list()
 
 
 def labels(series: pl.Series) -> Labels:
-    """Each cell as text without outer spaces. A blank is the empty string."""
+    return as_list(_as_text(series))
+
+
+def _as_text(series: pl.Series) -> pl.Series:
     if series.dtype.is_float():
         return _from_floats(series)
-    found = series.cast(pl.String).to_list()
-    if series.null_count():
-        found = [cell or "" for cell in found]
     if series.dtype.is_integer():
-        return found
-    found = list(map(str.strip, found))
-    joined = "\n".join(found)
-    if "+" in joined and _ROUNDED.search(joined):
-        where = np.flatnonzero([bool(_ROUNDED.match(cell)) for cell in found])
+        return series.cast(pl.String)
+    found = text.stripped(series.cast(pl.String))
+    if (rounded := np.flatnonzero(text.matching(found, _ROUNDED))).size:
         remedy = "A spreadsheet has rounded them. Format the column as text and enter them again."
-        raise bad_cells(series, where, _LOST, remedy)
+        raise bad_cells(series, rounded, _LOST, remedy)
     return found
 
 
-def _from_floats(series: pl.Series) -> Labels:
+def _from_floats(series: pl.Series) -> pl.Series:
     values = series.cast(pl.Float64).to_numpy()
     lost = np.flatnonzero(np.abs(values) >= (2**53 if series.dtype == pl.Float64 else 2**24))
     if lost.size:
         remedy = "A float cannot hold that many digits. Read the column as text, as hp.read does."
         raise bad_cells(series, lost, _LOST, remedy)
-    return ["" if value != value else number_label(value) for value in values.tolist()]
+    if not (values % 1 > 0).any():
+        return pl.Series(series.name, values, nan_to_null=True).cast(pl.Int64).cast(pl.String)
+    cells = [None if value != value else number_label(value) for value in values.tolist()]
+    return pl.Series(series.name, cells, pl.String)
 
 
-def are_markers(cells: Sequence[str]) -> Flags:
-    found = map(_IN_ANY_CASE.__contains__, cells)
-    return np.fromiter(found, dtype=np.bool_, count=len(cells))
+def are_markers(cells: pl.Series) -> Flags:
+    return text.among(cells, MARKERS) | text.are_blank(cells)
 
 
 def look_up(wanted: Labels, known: Labels) -> Integers:
@@ -62,40 +96,78 @@ def look_up(wanted: Labels, known: Labels) -> Integers:
 
     `9.0` finds `9`, as pandas writes a column with blanks, but only if no label is `9.0` itself.
     """
-    return matched(wanted, known)[0]
+    first, second = (text.stripped(pl.Series(each, dtype=pl.String)) for each in (wanted, known))
+    found = matched(first, second)
+    return np.where(found.leeway <= DECIMALS, found.places, -1)
 
 
-def matched(wanted: Labels, known: Labels) -> tuple[Integers, Integers]:
-    """The places of `look_up`, and the known labels' codes, which show their repeats."""
-    places, codes = _places(wanted, known, whole_numbers=False)
-    unmatched = np.flatnonzero(places < 0)
-    rest = [wanted[row] for row in unmatched.tolist()]
-    if any(rest) and any(".0" in text or ",0" in text for text in map("".join, (rest, known))):
-        places[unmatched] = _places(rest, known, whole_numbers=True)[0]
-    return places, codes
+@dataclass(frozen=True, eq=False)
+class Match:
+    #: Where each wanted label first stands among the known ones, or −1.
+    places: Integers
+    #: How it differs from that one: `EXACT` to `ZEROS`.
+    leeway: Integers
+    #: Where each known label first stands, which shows their repeats.
+    known_places: Integers
 
 
-def _places(wanted: Labels, known: Labels, *, whole_numbers: bool) -> tuple[Integers, Integers]:
-    known_codes, wanted_codes = _core.tree.encode([known, wanted], whole_numbers)
-    place_of = np.full(len(known) + len(wanted) + 1, -1, dtype=np.int64)
-    firsts = first_rows(known_codes)
-    place_of[: len(firsts)] = firsts
-    return place_of[wanted_codes], known_codes
+def matched(wanted: pl.Series, known: pl.Series) -> Match:
+    """An exact match wins. Otherwise a label finds the only known one that is nearly the same."""
+    first = text.first_rows(pl.concat([known, wanted], rechunk=False))
+    known_places, places = first[: len(known)], first[len(known) :]
+    rest = np.flatnonzero(places >= len(known))
+    places[rest] = -1
+    found = Match(places, np.zeros(len(places), dtype=np.int64), known_places)
+    if rest.size:
+        _match_loosely(found, rest, wanted.gather(rest), known)
+    return found
 
 
-def repeated(codes: Integers) -> Flags:
-    """Which rows share their code with another row. A blank shares nothing."""
-    return (np.bincount(codes + 1)[codes + 1] > 1) & (codes >= 0)
+def _match_loosely(found: Match, rest: Integers, wanted: pl.Series, known: pl.Series) -> None:
+    is_marker = text.among(wanted, MARKERS)
+    eligible = found.known_places == np.arange(len(known))
+    cores = text.distinct(_loosened(_loosened(wanted, DECIMALS), ZEROS))[1]
+    if len(cores) <= _FEW and all(len(c) < _FEW and c.isascii() and c.isprintable() for c in cores):
+        either = "|".join(map(re.escape, cores))
+        eligible &= text.matching(known, f"(?i)^0*(?:{either})(?:[.,]00?)?$")
+    candidates = np.flatnonzero(eligible)
+    both = pl.concat([known.gather(candidates), wanted])
+    for leeway in (DECIMALS, CASE, ZEROS) if candidates.size else ():
+        first = text.first_rows(both := _loosened(both, leeway))
+        theirs, ours = first[: len(candidates)], first[len(candidates) :]
+        hit = (ours < len(candidates)) & (found.places[rest] < 0)
+        if leeway > DECIMALS:
+            hit &= ~is_marker & (np.bincount(theirs, minlength=len(first))[ours] == 1)
+        found.places[rest[hit]], found.leeway[rest[hit]] = candidates[ours[hit]], leeway
+
+
+def _loosened(cells: pl.Series, leeway: int) -> pl.Series:
+    if leeway == CASE:
+        return text.lowered(cells)
+    return text.replaced(cells, "^([0-9]+)[.,]00?$" if leeway == DECIMALS else "^0+(.)", "${1}")
+
+
+def repeated(places: Integers) -> Flags:
+    """Which rows share their place with another row. A blank, at −1, shares nothing."""
+    return np.append(np.bincount(places[places >= 0]) > 1, False)[places]
+
+
+def repeated_ids(ids: Cells) -> Integers:
+    """The rows whose id is not theirs alone. A blank id is an error."""
+    first = text.first_rows(ids.text)
+    if (blank := np.flatnonzero((first < 0) | text.among(ids.text, FORMULA_ERRORS))).size:
+        remedy = "Give each person an id, and remove rows that are not people, such as totals."
+        raise ids.error(blank, "no id", remedy)
+    return np.flatnonzero(repeated(first))
+
+
+def repeat_error(ids: Cells, twice: Integers, advice: str = "") -> DataError:
+    remedy = "Give each person their own id, or remove the rows that were entered twice."
+    return ids.error(twice, "a repeated id", remedy + advice)
 
 
 def checked_ids(series: pl.Series) -> Labels:
-    ids = labels(series)
-    (codes,) = _core.tree.encode([ids], False)
-    if (codes < 0).any():
-        remedy = "Give each person an id, and remove rows that are not people, such as totals."
-        raise bad_cells(series, np.flatnonzero(codes < 0), "no id", remedy)
-    twice = np.flatnonzero(repeated(codes))
-    if twice.size:
-        remedy = "Give each person their own id, or remove the rows that were entered twice."
-        raise bad_cells(series, twice, "a repeated id", remedy)
-    return ids
+    ids = Cells.of(series)
+    if (twice := repeated_ids(ids)).size:
+        raise repeat_error(ids, twice)
+    return as_list(ids.text)

@@ -1,21 +1,20 @@
 """Who recruited whom, from a column of recruiters."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-import polars as pl
 
 from hiddenpop import _core
-from hiddenpop._common.arrays import Integers
-from hiddenpop._common.words import listed, quoted
-from hiddenpop.errors import DataError
+from hiddenpop._common.arrays import Flags, Integers
+from hiddenpop.sample import text
 from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.labels import Labels, are_markers, labels, look_up
-from hiddenpop.sample.values import bad_cells
+from hiddenpop.sample.labels import CASE, ZEROS, Cells, are_markers, matched
 
 #: In an array of recruiters, these stand where a row number would.
 SEED, ORPHAN = -1, -2
+#: The doubts about who is a seed, which `seeds` settles.
+_DOUBTS = ("seed_marker", "seed_blank", "seed_inferred", "seed_doubtful", "seed_or_recruit")
 
 
 @dataclass
@@ -23,30 +22,74 @@ class Links:
     """A tree under construction."""
 
     recruiter: Integers
-    #: The column that names each person's recruiter or coupon, and its cells.
-    source: pl.Series
-    cells: Labels
+    #: The cells that name each person's recruiter or coupon.
+    cells: Cells
     issues: list[Issue] = field(default_factory=list)
+    #: The most coupons that the data show one person to have been given.
+    most_coupons: int | None = None
 
-    def note(self, kind: str, rows: Integers, message: str, *, serious: bool = False) -> None:
+    def note(
+        self,
+        kind: str,
+        rows: Integers,
+        message: str,
+        *,
+        serious: bool = False,
+        hints: Sequence[str] | None = None,
+    ) -> None:
         """Records an issue with these people's cells."""
         if rows.size:
-            cells = [self.cells[row] for row in rows.tolist()]
-            self.issues.append(Issue(kind, rows, message, cells, serious))
+            self.issues.append(Issue(kind, rows, message, self.cells.at(rows), serious, hints))
 
-    def set_seeds(self, seeds: object, ids: Labels) -> None:
+    def keep_loose_links(self, leeway: Integers) -> None:
+        """Says which links ignore letter case or zeros, or undoes them if they make a cycle."""
+        loose = (leeway >= CASE) & (self.recruiter >= 0)
+        if not loose.any():
+            return
+        try:
+            _core.tree.waves_and_roots(self.recruiter)
+        except ValueError:
+            self.recruiter[loose] = ORPHAN
+            return
+        message = "this has no exact match, so {} ignored to find the recruiter."
+        cased, padded = (np.flatnonzero(loose & (leeway == kind)) for kind in (CASE, ZEROS))
+        self.note("case_ignored", cased, message.format("letter case was"))
+        # A spreadsheet drops the zeros of a whole column, and not of a few cells.
+        few = bool(10 * len(padded) < (self.recruiter >= 0).sum())
+        self.note("zeros_ignored", padded, message.format("leading zeros were"), serious=few)
+
+    def mark_seeds(self, marked: Flags) -> None:
+        """Makes seeds of these people, and of those who are linked to themselves."""
+        own = np.flatnonzero(self.recruiter == np.arange(len(marked)))
+        message = "marked as their own recruiter, and so taken to be a seed."
+        self.note("own_recruiter", own, message, serious=bool(marked.any()))
+        seeds = np.flatnonzero(marked)
+        codes, markers = text.distinct(self.cells.text.gather(seeds))
+        if len(markers) == 1:
+            message = (
+                "this is blank, though other seeds have a marker. Taken to be a seed; if the link "
+                "was lost, list the true seeds in `seeds`."
+            )
+            self.note("seed_blank", seeds[codes < 0], message, serious=True)
+        self.recruiter[own] = self.recruiter[seeds] = SEED
+
+    def infer_marker(self) -> None:
+        """Where nobody is a seed and all unknown links are one word, that word marks the seeds."""
+        roots = np.flatnonzero(self.recruiter < 0)
+        if SEED not in self.recruiter and len({c.casefold() for c in self.cells.at(roots)}) == 1:
+            message = "nobody has this id and no seed is marked, so it is taken to mark the seeds."
+            self.note("seed_marker", roots, message, serious=True)
+            self.recruiter[roots] = SEED
+
+    def set_seeds(self, rows: Integers) -> None:
         """Makes these people the only seeds. Others without a recruiter become orphans."""
-        if isinstance(seeds, str) or not isinstance(seeds, Iterable):
-            raise DataError(f"seeds must be a list of ids, not {quoted(seeds)}")
-        wanted = labels(pl.Series("seeds", [str(seed) for seed in seeds], dtype=pl.String))
-        rows = look_up(wanted, ids)
-        unknown = [quoted(seed) for seed, row in zip(wanted, rows, strict=True) if row < 0]
-        if unknown:
-            raise DataError(f"seeds lists {listed(unknown)}, but nobody has such an id")
-        linked = rows[(self.recruiter[rows] >= 0) & (self.recruiter[rows] != rows)]
+        linked = rows[self.recruiter[rows] >= 0]
+        for issue in self.issues:
+            if issue.kind in _DOUBTS and issue.rows is not None:
+                linked = linked[~np.isin(linked, issue.rows)]
         message = "listed as a seed, so the link to a recruiter is not used."
         self.note("seed_with_recruiter", linked, message, serious=True)
-        self.issues = [issue for issue in self.issues if issue.kind != "seed_marker"]
+        self.issues = [i for i in self.issues if i.kind not in (*_DOUBTS, "own_recruiter")]
         self.recruiter[self.recruiter < 0] = ORPHAN
         self.recruiter[rows] = SEED
 
@@ -56,27 +99,23 @@ class Links:
         except ValueError as error:
             cycle = np.sort(np.array(error.args[0], dtype=np.int64))
             remedy = (
-                "Nobody can be their own recruiter, directly or through others. Correct the link, "
-                "or leave it blank if the person is a seed."
+                "Nobody can be recruited by their own recruits. Correct the link, or leave it "
+                "blank if the person is a seed."
             )
-            raise bad_cells(self.source, cycle, "a recruitment cycle", remedy) from None
+            raise self.cells.error(cycle, "a recruitment cycle", remedy) from None
 
     def note_orphans(self) -> None:
         message = (
-            "the recruiter is blank or not in the data (check leading zeros and letter case). Kept "
-            "as an orphan, a recruit with an unknown link; list a seed in `seeds`."
+            "the recruiter is blank or not in the data. Kept as an orphan, a recruit with an "
+            "unknown link; list a seed in `seeds`."
         )
         self.note("orphan", np.flatnonzero(self.recruiter == ORPHAN), message, serious=True)
 
 
-def from_recruiters(series: pl.Series, ids: Labels) -> Links:
-    links = Links(look_up(cells := labels(series), ids), series, cells)
-    roots = np.flatnonzero(links.recruiter < 0)
-    named = [cells[row] for row in roots.tolist()]
-    marked = are_markers(named)
-    if not marked.any() and len({name.casefold() for name in named}) == 1:
-        marked[:] = True
-        message = "nobody has this id and no seed is marked, so it is taken to mark the seeds."
-        links.note("seed_marker", roots, message, serious=True)
-    links.recruiter[roots] = np.where(marked, SEED, ORPHAN)
+def from_recruiters(recruiters: Cells, ids: Cells) -> Links:
+    found = matched(recruiters.text, ids.text)
+    links = Links(np.where(found.places < 0, ORPHAN, found.places), recruiters)
+    links.mark_seeds((found.places < 0) & are_markers(recruiters.text))
+    links.keep_loose_links(found.leeway)
+    links.infer_marker()
     return links

@@ -14,8 +14,9 @@ from hiddenpop._common.words import listed, people, quoted
 from hiddenpop.errors import DataError
 from hiddenpop.sample.categories import number_label, spelling_key
 from hiddenpop.sample.frames import found_name, real_name
+from hiddenpop.sample.grammar import NO_VALUE, parse_number
 from hiddenpop.sample.source import ValueLabels
-from hiddenpop.sample.values import as_floats, as_text, distinct, is_text, parse_number
+from hiddenpop.sample.values import as_floats, by_row, distinct, is_text
 
 _HIGH_CODES = [77, 88, 97, 98, 99, 99.9, 99.99, 666, 777, 888, 996, 997, 998, 999, 999.9, 999.99]
 _HIGH_CODES += [int(d * n) for n in range(4, 11) for d in "789"]
@@ -43,7 +44,7 @@ class Codes:
     def found_in(self, series: pl.Series) -> Flags:
         if series.dtype.is_numeric():
             return np.isin(as_floats(series), list(self.numbers))
-        codes, texts = distinct(as_text(series))
+        codes, texts = distinct(series)
         hits = [spelling_key(t) in self.words or parse_number(t) in self.numbers for t in texts]
         return np.array([*hits, False])[codes]
 
@@ -111,12 +112,13 @@ def code_notes(series: pl.Series, labelled: ValueLabels | None) -> Notes:
 def _numbers(series: pl.Series) -> Floats:
     if series.dtype.is_numeric():
         return as_floats(series)
+    codes, texts = distinct(series) if is_text(series) else (np.empty(0, np.int64), [])
     parsed = []
-    for text in distinct(as_text(series))[1] if is_text(series) else ():
-        if (value := parse_number(text)) is None:
+    for text in texts:
+        if (value := np.nan if text in NO_VALUE else parse_number(text)) is None:
             return np.empty(0)
         parsed.append(value)
-    return np.array([*parsed, np.nan])[distinct(as_text(series))[0]] if parsed else np.empty(0)
+    return by_row(parsed, codes)
 
 
 def _likely_codes(levels: Floats, counts: Integers) -> list[float]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Flags, Floats, Integers
@@ -34,7 +35,7 @@ class Tree:
 class People:
     """Every array is in the order of the input's rows."""
 
-    ids: Labels
+    id_cells: pl.Series
     #: As reported. NaN is no answer.
     degree: Floats
     tree: Tree | None
@@ -42,9 +43,13 @@ class People:
     time: Floats | None
     dated: bool
     #: What breaks ties in the order: the ids, or without them the coupons redeemed.
-    keys: Labels
+    keys: pl.Series
     #: The place of each person's site among the sites, if there are any.
     site: Integers | None = None
+
+    @cached_property
+    def ids(self) -> Labels:
+        return self.id_cells.to_list()
 
     def needed_tree(self, purpose: str) -> Tree:
         """`purpose` starts the error's sentence, as in "The tree bootstrap"."""
@@ -59,13 +64,13 @@ class People:
     def ties(self) -> Integers:
         """How many ties the tree shows for each person: their recruits, and a recruiter."""
         if self.tree is None:
-            return np.zeros(len(self.ids), dtype=np.int64)
+            return np.zeros(len(self.degree), dtype=np.int64)
         return self.tree.recruits + ~self.tree.is_seed
 
     @cached_property
     def canonical_order(self) -> Integers:
         """The rows by site, time, wave and id: an order that the input's has no part in."""
-        order = _core.tree.natural_order(self.keys)
+        order = _core.tree.natural_order(self.keys.to_list())
         for key in (None if self.tree is None else self.tree.wave, self.time, self.site):
             if key is not None:
                 order = order[np.argsort(key[order], kind="stable")]
@@ -74,4 +79,4 @@ class People:
     @property
     def interview_order(self) -> Integers:
         """The rows in the order of the interviews, which without times is their own."""
-        return np.arange(len(self.ids)) if self.time is None else self.canonical_order
+        return np.arange(len(self.degree)) if self.time is None else self.canonical_order

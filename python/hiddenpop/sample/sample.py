@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, Literal, TypeAlias
 
-import numpy as np
 import polars as pl
 
 from hiddenpop._common.words import counted, people
@@ -13,6 +12,7 @@ from hiddenpop.sample.build import build, check_height, checked_roles
 from hiddenpop.sample.frames import as_source
 from hiddenpop.sample.issues import issue_frame, warn_of
 from hiddenpop.sample.records import Records
+from hiddenpop.sample.text import blanked
 
 Missing: TypeAlias = Iterable[float | str] | Mapping[str, Iterable[float | str]]
 
@@ -27,7 +27,7 @@ class Sample:
         recruiter: The column of recruiters' ids. A seed's is blank, or a marker such as `seed`.
         coupon: The column of coupons redeemed, in place of `recruiter`.
         coupons: The columns of coupons handed out, or `"prefix"` if each coupon is its
-            recruiter's with one more character.
+            recruiter's with one more step, as in 121, 1-2-1 or 121000.
         seeds: The ids of the seeds, where the data do not mark them rightly.
         time: The column of interview dates or numbers. Without it, the rows are in that order.
         date_format: A `strptime` pattern for `time`, such as `"%d/%m/%Y"`.
@@ -103,8 +103,7 @@ class Sample:
         An orphan has a null recruiter, is in wave 1 and is their own root. Without a tree, only
         `id` and `degree` are filled in. With sites, a last column gives the `site`.
         """
-        ids, tree = self._records.people.ids, self._records.people.tree
-        names = np.array([*ids, None, None], dtype=object)
+        ids, tree = self._records.people.id_cells, self._records.people.tree
         schema = {
             "recruiter": pl.String,
             "is_seed": pl.Boolean,
@@ -114,11 +113,14 @@ class Sample:
         }
         values: list[Any] = [[None] * len(ids)] * len(schema)
         if tree is not None:
-            recruiters, roots = names[tree.recruiter].tolist(), names[tree.root].tolist()
+            recruiters, roots = (
+                blanked(ids.gather(tree.recruiter.clip(0)), tree.recruiter < 0),
+                ids.gather(tree.root),
+            )
             values = [recruiters, tree.is_seed, tree.wave.copy(), roots, tree.recruits.copy()]
         links = (pl.Series(n, v, t) for (n, t), v in zip(schema.items(), values, strict=True))
         degree = pl.Series("degree", self._records.people.degree.copy(), nan_to_null=True)
-        return pl.DataFrame([pl.Series("id", ids, pl.String), *links, degree, *self._site_names()])
+        return pl.DataFrame([ids.alias("id"), *links, degree, *self._site_names()])
 
     @property
     def issues(self) -> pl.DataFrame:
@@ -127,7 +129,7 @@ class Sample:
         With sites, a last column gives the `site`.
         """
         records = self._records
-        return issue_frame(records.issues, records.people.ids, *self._site_names())
+        return issue_frame(records.issues, records.people.id_cells, *self._site_names())
 
     def _site_names(self) -> list[pl.Series]:
         site = self._records.people.site

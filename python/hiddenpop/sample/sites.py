@@ -1,5 +1,6 @@
 """Several surveys in one table."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,12 +12,18 @@ from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.sample.categories import categories
 from hiddenpop.sample.columns import Columns
+from hiddenpop.sample.frames import is_plain
 from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.labels import Cells
 from hiddenpop.sample.people import People, Tree
 from hiddenpop.sample.records import Records
-from hiddenpop.sample.values import bad_cells
+from hiddenpop.sample.text import first_rows
+from hiddenpop.sample.values import bad_cells, distinct
 
 MOST_SITES = 1000
+
+_SITE_NAME = re.compile("site|sitio|city|town|ville|ciudad|cidade|district|region|province", re.I)
+_MOST_TRIED = 200
 
 
 def rows_by_site(series: pl.Series) -> dict[str, Integers]:
@@ -30,6 +37,20 @@ def rows_by_site(series: pl.Series) -> dict[str, Integers]:
         )
     order, ends = np.argsort(found.codes, kind="stable"), np.cumsum(np.bincount(found.codes))
     return dict(zip(found.labels, np.split(order, ends[:-1]), strict=True))
+
+
+def site_advice(frame: pl.DataFrame, ids: Cells, twice: Integers) -> str:
+    """A sentence that names the column, if there is one, within which no id is repeated."""
+    first = first_rows(ids.text.gather(twice))
+    named = [name for name in frame.columns if _SITE_NAME.search(name)]
+    # By chance, almost any column tells a few repeated ids apart.
+    for name in named + (frame.columns[:_MOST_TRIED] if len(twice) >= 20 else []):
+        if is_plain(frame[name]):
+            codes, levels = distinct(frame[name].gather(twice))
+            separate = len(np.unique(first * len(levels) + codes)) == len(twice)
+            if separate and codes.min() >= 0 and len(levels) <= 2 * np.bincount(first).max():
+                return f' If {quoted(name)} tells separate surveys apart, give site="{name}".'
+    return ""
 
 
 def joined(columns: Columns, site_column: str, sites: Mapping[str, Records]) -> Records:
@@ -59,12 +80,12 @@ def _people(parts: list[Records]) -> People:
         waves, roots = [t.wave for _, t in trees], [rows[t.root] for rows, t in trees]
         tree = Tree(*(np.concatenate(arrays)[back] for arrays in (links, waves, roots)))
     return People(
-        np.array([i for people in each for i in people.ids], dtype=object)[back].tolist(),
+        pl.concat([people.id_cells for people in each]).gather(back),
         np.concatenate([people.degree for people in each])[back],
         tree,
         np.concatenate(times)[back] if times else None,
         each[0].dated,
-        np.array([i for people in each for i in people.keys], dtype=object)[back].tolist(),
+        pl.concat([people.keys for people in each]).gather(back),
         np.repeat(np.arange(len(parts)), [len(part.rows) for part in parts])[back],
     )
 
@@ -85,9 +106,12 @@ def _merged(issues: list[Issue]) -> Issue:
     rows = np.concatenate([issue.rows for issue in issues if issue.rows is not None])
     order = np.argsort(rows, kind="stable")
     cells = [cell for issue in issues for cell in issue.cells or ()]
-    return replace(
+    hints = [hint for issue in issues for hint in issue.hints or ()]
+    serious = any(issue.serious for issue in issues)
+    whole = replace(
         issues[0],
-        rows=rows[order],
-        cells=[cells[place] for place in order.tolist()] if len(cells) == len(rows) else None,
-        serious=any(issue.serious for issue in issues),
+        cells=cells if len(cells) == len(rows) else None,
+        hints=hints or None,
+        serious=serious,
     )
+    return whole.picked(order, rows[order])

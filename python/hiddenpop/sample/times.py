@@ -9,23 +9,26 @@ from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.sample import dates
+from hiddenpop.sample.grammar import NO_VALUE, parse_number
 from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.labels import labels
+from hiddenpop.sample.labels import Cells
 from hiddenpop.sample.values import (
-    NO_VALUE,
     bad_cells,
+    by_row,
     distinct,
     is_text,
     numbers,
-    parse_number,
-    spread,
 )
 
 _PER_DAY = {"ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
+#: In the year 2106.
+_LAST_DAY = 50_000
+#: So many different runs of digits show whether they are dates.
+_JUDGED = 2000
 _FORMAT = 'Give date_format, such as "%d/%m/%Y" for day first or "%m/%d/%Y" for month first.'
 
 
-def times(series: pl.Series, date_format: str | None) -> tuple[Floats, bool]:
+def interview_times(series: pl.Series, date_format: str | None) -> tuple[Floats, bool]:
     """Each time, with NaN for a blank, and whether they are dates, in days since 1970."""
     if series.dtype == pl.Date or isinstance(series.dtype, pl.Datetime):
         per_day = _PER_DAY[series.dtype.time_unit] if isinstance(series.dtype, pl.Datetime) else 1
@@ -43,19 +46,24 @@ def times(series: pl.Series, date_format: str | None) -> tuple[Floats, bool]:
 
 
 def _from_text(series: pl.Series, date_format: str | None) -> tuple[Floats, bool]:
-    codes, cells = distinct(labels(series))
-    filled = [code for code, cell in enumerate(cells) if cell.lower() not in NO_VALUE]
+    codes, cells = distinct(Cells.of(series).text)
+    filled = [code for code, cell in enumerate(cells) if cell not in NO_VALUE]
     texts = [cells[code] for code in filled]
+    if not texts:
+        return np.full(len(series), np.nan), False
     if date_format is not None:
         if not isinstance(date_format, str):
             raise DataError(f"date_format must be text, not {quoted(date_format)}. {_FORMAT}")
         options, dated = [dates.with_format(texts, date_format)], True
     else:
-        options, dated = _guess(texts)
+        options, dated = _guess(texts, int(np.isin(codes, filled).sum()))
     if len(options) > 1:
         differing = [c for c, *days in zip(filled, *options, strict=True) if len(set(days)) > 1]
         where = np.flatnonzero(np.isin(codes, differing))
-        raise bad_cells(series, where, "dates that can be read in more than one way", _FORMAT)
+        remedy = (
+            _FORMAT + " If they are not dates, number the interviews from 1." * texts[0].isdigit()
+        )
+        raise bad_cells(series, where, "dates that can be read in more than one way", remedy)
     unread = [code for code, day in zip(filled, options[0], strict=True) if not math.isfinite(day)]
     if unread:
         problem = f"text that is not a date{f' like {date_format!r}' if date_format else ''}"
@@ -63,23 +71,34 @@ def _from_text(series: pl.Series, date_format: str | None) -> tuple[Floats, bool
         raise bad_cells(series, np.flatnonzero(np.isin(codes, unread)), problem, remedy)
     values = np.full(len(cells), np.nan)
     values[filled] = options[0]
-    return spread(values.tolist(), codes), dated
+    return by_row(values.tolist(), codes), dated
 
 
-def _guess(texts: list[str]) -> tuple[list[list[float]], bool]:
-    if all(5 <= len(text) <= 8 and text.isdigit() for text in texts):
+def _guess(texts: list[str], count: int) -> tuple[list[list[float]], bool]:
+    """The readings of the distinct texts of `count` cells, and whether they are dates."""
+    if all(5 <= len(text) <= 8 and text.isascii() and text.isdigit() for text in texts):
         year = "%Y" if max(map(len, texts)) > 6 else "%y"
-        patterns = (f"{year}%m%d", f"%d%m{year}", f"%m%d{year}")
-        every = [dates.with_format(texts, pattern) for pattern in patterns]
-        fitting = [days for days in every if all(0 <= day < 50_000 for day in days)]
-        if fitting[:1] == every[:1] and year == "%Y":
-            return every[:1], True
-        if fitting and len(texts) > 3:
+        patterns, judged = (f"{year}%m%d", f"%d%m{year}", f"%m%d{year}"), texts[:_JUDGED]
+        every = [np.array(dates.with_format(judged, pattern)) for pattern in patterns]
+        serials = [float(text) for text in texts]
+        if year == "%Y" and ((every[0] >= 0) & (every[0] < _LAST_DAY)).all():
+            return [dates.with_format(texts, patterns[0])], True
+        in_a_run = len(texts) == count > 3 and np.mean(np.diff(np.sort(serials)) == 1) > 0.8
+        if len(texts) > 3 and not in_a_run and any(map(_could_be_a_survey, every)):
             # Other runs of digits could be dates or interview numbers, so the user must say.
-            return [fitting[0], [float(text) for text in texts]], True
+            return [[-serial for serial in serials], serials], True
     if all(parse_number(text) is not None for text in texts):
         return [[parse_number(text) or 0.0 for text in texts]], False
     return dates.readings(texts), True
+
+
+def _could_be_a_survey(days: Floats) -> bool:
+    """Whether, but for a few slips, these are dates within a few years of each other."""
+    valid = days[(days >= 0) & (days < _LAST_DAY)]
+    if len(valid) < 0.9 * len(days):
+        return False
+    first, last = np.quantile(valid, [0.2, 0.8], method="nearest")
+    return bool(last - first < dates.TOO_LONG)
 
 
 def filled_in(time: Floats, recruiter: Integers | None) -> tuple[Floats, list[Issue]]:

@@ -8,19 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from hiddenpop import _core
-from hiddenpop._common.arrays import Flags, Floats, Integers
+from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.words import listed, quoted, rows
 from hiddenpop.errors import DataError
+from hiddenpop.sample import text
+from hiddenpop.sample.grammar import NO_VALUE, number_readings, parse_number
 
-#: Text that means "no value" where a number, a date or a yes or no belongs.
-NO_VALUE = frozenset({"", ".", "-", "na", "n/a", "#n/a", "nan", "nat", "null"})
-#: What R, Stata, SAS, Excel and databases write for a missing value, also among text.
-MISSING_TEXT = frozenset({"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "."})
-
-_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
-_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ \u00a0\u202f'][0-9]{3})+([.,][0-9]+)?")
 #: Without spaces, hyphens or accents.
 _YES = (
     "true t yes y oui si sim ja да так vrai wahr verdadero verdadeiro + positive pos positif "
@@ -60,36 +53,16 @@ def as_floats(series: pl.Series) -> Floats:
     return np.array(written.cast(pl.Float64).to_numpy(), dtype=np.float64)
 
 
-def blanked(series: pl.Series, where: Flags) -> pl.Series:
-    """The same column, with nulls in these rows."""
-    places = pl.Series(np.where(where, np.nan, np.arange(len(series))), nan_to_null=True)
-    return series.gather(places.cast(pl.get_index_type())) if where.any() else series
-
-
-def first_rows(codes: Integers) -> Integers:
-    """The row in which each code first appears, for codes numbered in order of appearance."""
-    highest = np.maximum.accumulate(np.concatenate(([-1], codes)))
-    return np.flatnonzero(highest[1:] > highest[:-1])
-
-
-def distinct(cells: Sequence[str | None]) -> tuple[Integers, list[str]]:
+def distinct(series: pl.Series) -> tuple[Integers, list[str]]:
     """Each cell's code, which is −1 for a blank, and each code's text without outer spaces."""
-    (codes,) = _core.tree.encode([cells], False)
-    return codes, [(cells[row] or "").strip() for row in first_rows(codes).tolist()]
+    if series.dtype == pl.Duration:
+        return text.distinct(pl.Series(as_text(series), dtype=pl.String))
+    return text.distinct(series.cast(pl.String))
 
 
-def spread(values: Sequence[float], codes: Integers) -> Floats:
+def by_row(values: Sequence[float], codes: Integers) -> Floats:
     """Each row's value from those of the distinct cells, and NaN for a blank."""
     return np.array([*values, math.nan])[codes]
-
-
-def parse_number(text: str) -> float | None:
-    """Reads `7`, `7.5`, `7,5` and `1 200`. None for other text, and for the ambiguous `1,200`."""
-    if _GROUPED.fullmatch(text):
-        return float(re.sub(r"[^0-9.,+-]", "", text).replace(",", "."))
-    if _NUMBER.fullmatch(text) and not _THOUSANDS_OR_DECIMALS.fullmatch(text):
-        return float(text.replace(",", "."))
-    return None
 
 
 def numbers(series: pl.Series, remedy: str) -> Floats:
@@ -106,21 +79,21 @@ def numbers(series: pl.Series, remedy: str) -> Floats:
 
 
 def _numbers_from_text(series: pl.Series, remedy: str) -> Floats:
-    codes, texts = distinct(as_text(series))
-    parsed = [math.nan if text.casefold() in NO_VALUE else parse_number(text) for text in texts]
+    codes, texts = distinct(series)
+    parsed = [math.nan if cell in NO_VALUE else parse_number(cell) for cell in texts]
     bad = [code for code, value in enumerate(parsed) if value is None]
     if bad:
         where = np.flatnonzero(np.isin(codes, bad))
-        if all(_THOUSANDS_OR_DECIMALS.fullmatch(texts[code]) for code in bad):
+        if all(number_readings(texts[code]) for code in bad):
             problem = "a comma that may mark thousands or decimals"
             remedy = 'Write 1200 or 1.2, or give hp.read the decimal mark: decimal="." or ",".'
             raise bad_cells(series, where, problem, remedy)
         raise bad_cells(series, where, "text that is not a number", remedy)
-    return spread([value for value in parsed if value is not None], codes)
+    return by_row([value for value in parsed if value is not None], codes)
 
 
-def unaccented(text: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+def unaccented(word: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", word) if not unicodedata.combining(c))
 
 
 def yes_or_no(series: pl.Series) -> Floats:
@@ -130,11 +103,11 @@ def yes_or_no(series: pl.Series) -> Floats:
         'condition such as "column = 1", and list any code for no answer in `missing`.'
     )
     if is_text(series):
-        codes, texts = distinct(as_text(series))
+        codes, texts = distinct(series)
         known = _ANSWERS | dict.fromkeys(NO_VALUE, math.nan) | ({"-": 0} if "+" in texts else {})
-        words = [re.sub(r"\b[\s_-]+\b|_", "", unaccented(text.casefold())) for text in texts]
+        words = [re.sub(r"\b[\s_-]+\b|_", "", unaccented(cell.casefold())) for cell in texts]
         answers = [known.get(w, parse_number(t)) for w, t in zip(words, texts, strict=True)]
-        found = spread([-1.0 if answer is None else answer for answer in answers], codes)
+        found = by_row([-1.0 if answer is None else answer for answer in answers], codes)
     else:
         found = numbers(series, remedy)
     other = np.flatnonzero(~(np.isnan(found) | (found == 0) | (found == 1)))

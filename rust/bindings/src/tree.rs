@@ -9,24 +9,12 @@ use pyo3::pybacked::PyBackedStr;
 use crate::Integers;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(encode, module)?)?;
     module.add_function(wrap_pyfunction!(natural_order, module)?)?;
     module.add_function(wrap_pyfunction!(waves_and_roots, module)?)
 }
 
 fn borrowed(column: &[Option<PyBackedStr>]) -> Vec<&str> {
     column.iter().map(|label| label.as_deref().unwrap_or("")).collect()
-}
-
-#[pyfunction]
-fn encode(
-    py: Python<'_>,
-    columns: Vec<Vec<Option<PyBackedStr>>>,
-    whole_numbers: bool,
-) -> Vec<Integers<'_>> {
-    let columns: Vec<_> = columns.iter().map(|column| borrowed(column)).collect();
-    let codes = py.detach(|| labels::encode(&columns, whole_numbers));
-    codes.into_iter().map(|column| column.into_pyarray(py)).collect()
 }
 
 #[pyfunction]

@@ -1,0 +1,88 @@
+"""How quickly `hp.read` reads a CSV file, beside Polars in the same run. About a minute.
+
+If `HIDDENPOP_RELEASED` names the folder of a released package, that is timed as well.
+"""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from benches.measure import cold_seconds, megabytes, shown
+from benches.pages import publish
+
+RELEASED = os.environ.get("HIDDENPOP_RELEASED")
+COUPONS = "coupon='coupon', coupons=['coupon1', 'coupon2', 'coupon3']"
+SEEDS = 10
+
+
+def survey(rows: int, answers: int, *, coupons: bool = False) -> pl.DataFrame:
+    """The answers are codes, words and measurements in turn, and one in twenty is blank."""
+    random, person = np.random.default_rng(1), np.arange(rows)
+    # Each person hands out three coupons, of which the first two are redeemed.
+    recruiter, turn = np.divmod(person - SEEDS, 2)
+    columns = {"id": person + 1, "degree": random.integers(3, 40, rows)}
+    if coupons:
+        serial = 10_000_000 + random.permutation(4 * rows).reshape(4, rows)
+        columns["coupon"] = np.where(person < SEEDS, serial[3], serial[turn, recruiter])
+        columns |= {f"coupon{place + 1}": serial[place] for place in range(3)}
+    else:
+        columns["recruiter"] = np.maximum(recruiter + 1, 0)
+    kinds = (
+        lambda: random.integers(0, 9, rows),
+        lambda: random.choice(["yes", "no", "not sure"], rows),
+        lambda: random.normal(50, 9, rows).round(2),
+    )
+    answered = (
+        pl.Series(f"q{place}", kinds[place % 3]()).set(pl.Series(random.random(rows) < 0.05), None)
+        for place in range(answers)
+    )
+    return pl.DataFrame(columns).with_columns(answered)
+
+
+def jobs() -> Iterator[tuple[str, pl.DataFrame, str, str]]:
+    yield "200,000 rows of 9 columns", survey(200_000, 6), "", "5 times as fast as the release"
+    yield "2,000 rows of 600 columns", survey(2000, 597), "", "within 3 times of Polars"
+    yield "1,000,000 rows of coupons", survey(10**6, 2, coupons=True), COUPONS, "2 s and 500 MB"
+
+
+def measured(title: str, path: Path, options: str, target: str) -> list[str]:
+    setup = "import hiddenpop as hp, polars as pl\nhp.read"
+    ours, polars = f"hp.read({str(path)!r}, {options})", f"pl.read_csv({str(path)!r})"
+    # Each is timed on its second run, as the first also loads code and starts threads.
+    time, polars_time = (cold_seconds(f"{setup}\n{job}", job, 3) for job in (ours, polars))
+    released = "not run"
+    if RELEASED:
+        earlier = f"import sys\nsys.path.insert(0, {RELEASED!r})\n{setup}"
+        released = f"{cold_seconds(earlier, ours, 3) / time:.1f}"
+    memory = f"{megabytes(setup, ours):.0f} MB"
+    return [
+        title,
+        shown(time),
+        memory,
+        target,
+        shown(polars_time),
+        f"{time / polars_time:.1f}",
+        released,
+    ]
+
+
+if __name__ == "__main__":
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for title, frame, options, target in jobs():
+            frame.write_csv(path := Path(folder, "survey.csv"))
+            rows.append(measured(title, path, options, target))
+    header = [
+        "File",
+        "`hp.read`",
+        "Adds",
+        "Target",
+        "`pl.read_csv`",
+        "Ratio",
+        "Times as fast as the release",
+    ]
+    publish("performance.md", "reading", header, rows)

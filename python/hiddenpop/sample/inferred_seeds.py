@@ -1,0 +1,111 @@
+"""Where no seed is marked, a mistyped coupon looks like a seed's. This tries to tell them apart."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from difflib import SequenceMatcher
+
+import numpy as np
+import polars as pl
+
+from hiddenpop._common.arrays import Flags, Integers
+from hiddenpop._common.words import quoted
+from hiddenpop.sample.links import SEED, Links
+
+#: Past these, no coupon is suggested: the coupons that nobody redeemed, and a coupon's length.
+_MOST_SEARCHED, _LONGEST = 30_000, 40
+#: Seeds' serial numbers may be this far apart, as some seeds never come.
+_SERIAL_GAP = 3
+
+
+def note_inferred_seeds(
+    links: Links, unredeemed: Callable[[], tuple[pl.Series, Integers]], *, nested: bool
+) -> None:
+    """`unredeemed` gives those coupons and their holders. `nested` ones extend their holder's."""
+    seeds = np.flatnonzero(links.recruiter == SEED)
+    if len(seeds) in (0, len(links.recruiter)):
+        return
+    coupons = links.cells.at(seeds)
+    in_series = _in_series(coupons)
+    usual = in_series | (seeds < np.argmax(links.recruiter >= 0))
+    nearest = dict.fromkeys(seeds[~usual].tolist(), "")
+    if nearest and len(seeds) > 1:
+        nearest |= _nearest(links, seeds[~usual], *unredeemed())
+    if nested:
+        # The seeds' coupons are then the shortest, or one longer from the tenth seed on.
+        lengths = np.array(list(map(len, coupons)))
+        rows = seeds[~in_series & (lengths > lengths.min() + usual)]
+    else:
+        rows = seeds[~usual][[bool(near or in_series.any()) for near in nearest.values()]]
+        message = "nobody was given this coupon and no seed is marked, so this is taken as a seed."
+        links.note("seed_inferred", seeds, message)
+    message = (
+        "taken as a seed because nobody was given this coupon, but it looks unlike the other "
+        "seeds' and may be mistyped. Correct it, or list the true seeds in `seeds`."
+    )
+    hints = [
+        f"The nearest unredeemed coupon to {quoted(cell)} is {quoted(nearest[row])}."
+        if nearest.get(row)
+        else ""
+        for row, cell in zip(rows.tolist(), links.cells.at(rows), strict=True)
+    ]
+    links.note("seed_doubtful", rows, message, serious=True, hints=hints)
+
+
+def _in_series(coupons: list[str]) -> Flags:
+    """Which coupons are next to another of them, as in 1001 and 1002, 100 and 200, or A0 and B0."""
+    counts = Counter(coupons)
+    return np.array(
+        [counts[c] > 1 or not counts.keys().isdisjoint(_beside(c)) for c in coupons], dtype=np.bool_
+    )
+
+
+def _beside(coupon: str) -> set[str]:
+    if len(coupon) > _LONGEST:
+        return set()
+    found = set()
+    if numbered := re.fullmatch(r"(.*?)([0-9]+)([^0-9]*)", coupon):
+        stem, digits, end = numbered.groups()
+        for step in range(-_SERIAL_GAP, _SERIAL_GAP + 1):
+            found |= {f"{stem}{int(digits) + step:0{width}}{end}" for width in (1, len(digits))}
+    for place, character in enumerate(coupon):
+        if character.isalnum() and (
+            character.isalpha() or place == 0 or not coupon[place + 1 :].strip("0")
+        ):
+            found |= {
+                coupon[:place] + chr(ord(character) + s) + coupon[place + 1 :] for s in (-1, 1)
+            }
+    return found - {coupon}
+
+
+def _slips(coupon: str) -> set[str]:
+    """Shared by two coupons that differ in one character, or in the order of their characters."""
+    coupon = coupon.casefold()[:_LONGEST]
+    shorter = (coupon[:place] + coupon[place + 1 :] for place in range(len(coupon)))
+    return {coupon, "\0" + "".join(sorted(coupon)), *shorter} - {""}
+
+
+def _nearest(links: Links, rows: Integers, spare: pl.Series, holders: Integers) -> dict[int, str]:
+    if len(spare) > _MOST_SEARCHED:
+        return {}
+    root, cells = links.waves_and_roots()[1], links.cells.at(rows)
+    wanted: dict[str, list[tuple[str, int]]] = {slip: [] for cell in cells for slip in _slips(cell)}
+    for coupon, holder in zip(spare.to_list(), holders.tolist(), strict=True):
+        for slip in _slips(coupon) & wanted.keys():
+            wanted[slip].append((coupon, holder))
+    found = {}
+    for row, cell in zip(rows.tolist(), cells, strict=True):
+        # Nobody is recruited from their own tree, and a recruiter usually comes earlier.
+        ranked = [
+            (
+                holder < row,
+                sorted(coupon) == sorted(cell),
+                SequenceMatcher(None, coupon, cell).ratio(),
+                coupon,
+            )
+            for slip in _slips(cell)
+            for coupon, holder in wanted[slip][:50]
+            if root[holder] != row
+        ]
+        found[row] = max(ranked)[-1] if ranked else ""
+    return found

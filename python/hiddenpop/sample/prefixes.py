@@ -1,0 +1,83 @@
+"""Who recruited whom, from coupons that each extend their recruiter's."""
+
+import numpy as np
+import polars as pl
+
+from hiddenpop._common.arrays import Flags, Integers
+from hiddenpop._common.words import quoted
+from hiddenpop.sample import text
+from hiddenpop.sample.coupons import TWICE, extend
+from hiddenpop.sample.grammar import FORMULA_ERRORS
+from hiddenpop.sample.labels import DECIMALS, MARKERS, Cells, as_list, matched, repeated
+from hiddenpop.sample.links import ORPHAN, SEED, Links
+
+_MARKS = r"\-./_: "
+#: Someone who seems to have this many recruits shows that the coupons are serial numbers.
+_ALL_DIGITS = 9
+
+
+def from_prefixes(redeemed: Cells) -> Links:
+    failed = text.among(redeemed.text, FORMULA_ERRORS)
+    own = text.blanked(redeemed.text, failed | text.among(redeemed.text, MARKERS - {"0"}))
+    if _all_end_in_decimals(own):
+        own = text.replaced(own, "[.,]0$")
+    places, step = _recruiters(own, f"[{_MARKS}]*.$"), 1
+    if text.matching(own, f"[{_MARKS}]").any():
+        # In 1-2-10 the last step is 10. In 1-211, as in A-211, it is 1.
+        by_parts = _recruiters(own, f"(^|[{_MARKS}]+)[^{_MARKS}]*$")
+        if (by_parts[by_parts[by_parts >= 0]] >= 0).any():
+            places, step = by_parts, 2
+    links = Links(places, redeemed)
+    if (places < 0).all():
+        own = _follow_padding(links, own)
+    shared = repeated(first := text.first_rows(own))
+    if (unclear := np.intersect1d(first[shared], links.recruiter)).size:
+        remedy = "Their recruits cannot be told apart. Correct the coupons, or give `recruiter`."
+        where = np.flatnonzero(np.isin(first, unclear))
+        raise redeemed.error(where, "a coupon that two recruiters share", remedy)
+    links.note("coupon_redeemed_twice", np.flatnonzero(shared), TWICE)
+    roots = np.flatnonzero(links.recruiter < 0)
+    lost = extend(as_list(own.gather(roots)), own, step) | failed[roots]
+    links.recruiter[roots] = np.where(lost, ORPHAN, SEED)
+    _note_tenth_seed(links, own)
+    return links
+
+
+def _all_end_in_decimals(own: pl.Series) -> bool:
+    """Whether whole numbers were written as floats."""
+    return bool((text.matching(own, "^[0-9]+[.,]0$") | text.are_blank(own)).all())
+
+
+def _recruiters(own: pl.Series, last_step: str, new: str = "") -> Integers:
+    found = matched(text.replaced(own, last_step, new), own)
+    linked: Flags = (found.leeway <= DECIMALS) & (found.places != np.arange(len(own)))
+    return np.where(linked, found.places, -1)
+
+
+def _follow_padding(links: Links, own: pl.Series) -> pl.Series:
+    """Links coupons of one length, such as 121000 to 120000, and gives them without the zeros."""
+    if len(np.setdiff1d(text.lengths(own), [0])) != 1:
+        return own
+    places = _recruiters(own, f"[^0{_MARKS}]([0{_MARKS}]*)$", "0${1}")
+    bare = text.replaced(own, f"[0{_MARKS}]+$")
+    # Among the seeds 01 to 12, the last two are not recruits of 10.
+    widths = text.lengths(bare)
+    places[widths <= np.bincount(widths[places < 0], minlength=1).argmax()] = -1
+    linked = places[places >= 0]
+    if not linked.size or np.bincount(linked).max() >= _ALL_DIGITS:
+        return own
+    links.recruiter = places
+    return bare
+
+
+def _note_tenth_seed(links: Links, own: pl.Series) -> None:
+    """After the seeds 1 to 9, coupon 10 may be the next seed or a recruit of 1."""
+    seeds = set(as_list(own.gather(np.flatnonzero(links.recruiter == SEED))))
+    tenths = {seed[:-1] + "10" for seed in seeds if seed.endswith("9") and seed[:-1] + "1" in seeds}
+    rows = np.flatnonzero(text.among(own, tenths) & (links.recruiter >= 0))
+    message = (
+        "the coupon could be a seed's, or extend another seed's. Taken to be a recruit; list all "
+        "the seeds in `seeds=` to settle it."
+    )
+    hints = [f"Coupon {quoted(cell)} follows the ninth seed's." for cell in links.cells.at(rows)]
+    links.note("seed_or_recruit", rows, message, serious=True, hints=hints)

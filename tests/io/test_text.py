@@ -122,3 +122,44 @@ def test_damaged_text_gives_a_sample_or_a_data_error(read, text, edits):
     with suppress(hp.DataError):
         sample = read(bytes(content), time="t" if ";" in text else None)
         assert sample.tree.height == len(sample) > 0
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [("1e3", 1000), ("1,200.5", 1200.5), ("1.200,5", 1200.5), ("1 200", 1200), ("+2.5E1", 25)],
+)
+def test_a_file_and_a_frame_read_numbers_alike(read, cell, value):
+    assert read(f"id;degree\n1;{cell}\n").frame["degree"][0] == value
+    assert hp.Sample({"d": [cell]}, degree="d").tree["degree"][0] == value
+
+
+def test_an_unclear_column_blocks_only_its_own_use(read):
+    sample = read("degree;income\n3;1.200\n4;900\n")
+    with pytest.raises(hp.DataError, match=r"'income' has a point .* decimal="):
+        hp.mean(sample, "income")
+
+
+def test_a_recruiter_column_is_never_ignored(read):
+    content = TEXT.replace("id,", "numero,")
+    with pytest.raises(hp.DataError, match=r"'recruiter' holds .* `id`"):
+        read(content)
+    assert (read(content, id="numero").n_seeds, read(content, recruiter=None).n_seeds) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "id,recruiter,degree,Tests,\n,,,hiv,hcv",
+        "id,Recruitment,,Tests,\n,recruiter,degree,hiv,hcv",
+        "Person,,,Tests,\nid,recruiter,degree,hiv,hcv",
+        'id,recruiter,degree,hiv,hcv\nNumber,Who?,How many?,Q4,Q5\n{"a"},{"b"},{"c"},{"d"},{"e"}',
+    ],
+)
+def test_headers_of_several_rows(read, header):
+    frame = read(f"{header}\n1,,7,no,no\n2,1,3,yes,no\n3,1,4,no,no\n").frame
+    assert (frame.columns, frame.height) == (["id", "recruiter", "degree", "hiv", "hcv"], 3)
+
+
+def test_a_person_who_gave_no_number_is_not_taken_for_labels(read):
+    content = "id,recruiter,degree,age\nS1,seed,DK,refused\n2,S1,3,20\n3,2,4,30\n"
+    assert len(read(content, missing=["DK"])) == 3

@@ -128,3 +128,81 @@ def test_changing_a_frame_does_not_change_the_sample():
 
 def test_one_long_chain_needs_no_recursion():
     assert tree_of([None, *range(1, 100_000)]).tree["wave"][-1] == 99_999
+
+
+def by_prefix(coupons):
+    return hp.Sample(
+        {"c": coupons, "d": [4] * len(coupons)}, degree="d", coupon="c", coupons="prefix"
+    )
+
+
+@pytest.mark.parametrize(
+    ("coupons", "waves"),
+    [
+        (["1", "1.1", "1.10", "1.1.1", "1.10.2"], [0, 1, 1, 2, 2]),
+        (["A-1", "A-11", "A-112", "B-1"], [0, 1, 2, 0]),
+        (["1", "1-1", "1-12", "1-121"], [0, 1, 2, 3]),
+        (["1.0", "11.0", "112.0"], [0, 1, 2]),
+        (["0100", "0110", "0111", "0200", "1000", "1100", "1110"], [0, 1, 2, 0, 0, 0, 1]),
+        (["1-0-0", "1-2-0", "1-2-1"], [0, 1, 2]),
+        (list(range(1001, 1030)), [0] * 29),
+    ],
+)
+def test_prefix_schemes(coupons, waves):
+    assert by_prefix(coupons).tree["wave"].to_list() == waves
+
+
+@pytest.mark.parametrize(
+    "coupons", [["1", "1-1", "1-1-1", "1-2-1"], ["1000", "1100", "1210"], ["1", "11", "#REF!"]]
+)
+def test_a_lost_link_in_a_prefix_scheme_is_an_orphan(coupons):
+    assert kinds(by_prefix(coupons)) == [("orphan", str(len(coupons)))]
+
+
+@pytest.mark.parametrize(
+    ("own", "given", "recruiters"),
+    [
+        ([None, None, "ab"], ["AB", "ab", None], [None, None, "2"]),
+        ([None, None, "Ab"], ["AB", "ab", None], [None, None, None]),
+        ([None, None, "7"], ["07", "007", None], [None, None, None]),
+        ([None, "007", "7"], ["007", None, None], [None, "1", None]),
+        ([None, "007", "x9"], ["7", "X9", None], [None, "1", "2"]),
+        (["1", "2", "001"], ["001", "002", None], [None, None, "1"]),
+        (["1", "2"], ["02", "01"], [None, None]),
+        ([None, "A 1", "A 2"], ["A 1; A 2", None, None], [None, "1", "1"]),
+        ([None, "11", "12"], ["['11', '12']", None, None], [None, "1", "1"]),
+    ],
+)
+def test_a_coupon_finds_only_an_unambiguous_near_match(own, given, recruiters):
+    assert by_coupons(own, given).tree["recruiter"].to_list() == recruiters
+
+
+def test_a_failed_formula_is_never_a_coupon_or_a_seed():
+    sample = by_coupons(["s1", "a", "#N/A"], ["a", "#N/A", "#N/A"])
+    assert kinds(sample) == [("seed_inferred", "1"), ("orphan", "3")]
+
+
+def test_recruiters_that_lost_their_zeros_or_case():
+    sample = tree_of(["0", "1", "a2"], id=["001", "A2", "000"])
+    assert sample.tree["recruiter"].to_list() == [None, "001", "A2"]
+    assert kinds(sample) == [("case_ignored", "000"), ("zeros_ignored", "A2")]
+
+
+@pytest.mark.parametrize(("second", "kind"), [(None, "seed_blank"), ("2", "own_recruiter")])
+def test_a_seed_marked_unlike_the_others_is_warned_of(second, kind):
+    with pytest.warns(hp.DataWarning, match="seed"):
+        assert kinds(tree_of(["0", second, "1"])) == [(kind, "2")]
+
+
+@pytest.mark.parametrize(
+    ("own", "given", "doubtful"),
+    [
+        (["K7PQ", "M2XZ", "W9RT", "B4ND", "H3SL"], ["M2XZ", "B4MD", None, None, None], ["4"]),
+        (["100", "101", "200", "300", "lost"], ["101", "102", "201", "301", None], ["5"]),
+        (["1", "11", "2", "7421"], ["11", "111", "21", None], ["4"]),
+    ],
+)
+def test_only_those_unlike_seeds_are_doubted(own, given, doubtful):
+    assert [
+        who for kind, who in kinds(by_coupons(own, given)) if kind == "seed_doubtful"
+    ] == doubtful

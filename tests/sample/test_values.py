@@ -110,3 +110,21 @@ def test_single_precision_values_sit_on_their_breaks():
 def test_a_category_that_looks_like_no_answer_is_warned_of():
     with pytest.warns(hp.DataWarning, match="'NA' counts as a category"):
         hp.proportion(tree_of([None, 1], x=["NA", "yes"]), "x")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        range(10101, 10120),
+        [*range(10101, 10120), *range(20101, 20120)],
+        [45352, 45352, 45353, 45360, 45361],
+    ],
+)
+def test_interview_numbers_of_five_digits(times):
+    sample = hp.Sample({"d": [3] * len(times), "t": times}, degree="d", time="t")
+    assert records_of(sample).people.time.tolist() == list(times)
+
+
+def test_one_slip_does_not_turn_dates_into_numbers():
+    with pytest.raises(hp.DataError, match="date_format"):
+        days([f"{day:02}0324" for day in range(1, 20)] + ["010364", "320324"])

@@ -29,7 +29,8 @@ class Layout:
 def layout(data: bytes, delimiter: str) -> Layout | None:
     """None unless every quotation mark opens or closes a cell, or is doubled inside one."""
     content = np.frombuffer(data, dtype=np.uint8)
-    newlines, separates = np.flatnonzero(content == _NEWLINE), content == ord(delimiter)
+    newlines = np.flatnonzero(separates := content == _NEWLINE)
+    np.equal(content, ord(delimiter), out=separates)
     ending = np.arange(len(newlines))
     if _QUOTE in data:
         is_quote = content == _QUOTE
@@ -48,6 +49,24 @@ def layout(data: bytes, delimiter: str) -> Layout | None:
     return Layout(starts, lines, np.diff(np.searchsorted(np.flatnonzero(separates), starts)) + 1)
 
 
+def is_trimmed(data: bytes, delimiter: str) -> bool:
+    """Whether it is plain from the bytes that no cell has outer spaces, or is empty text."""
+    others = [space.encode() for space in text.SPACES if space not in f" \n{delimiter}"]
+    present = {first for first in {mark[0] for mark in others} | {_QUOTE} if first in data}
+    if any(mark[0] in present and mark in data for mark in (b'""', *others)):
+        return False
+    if b" " not in data:
+        return True
+    content = np.frombuffer(data, dtype=np.uint8)
+    spaces = np.flatnonzero(content == ord(" "))
+    beside = content.take([spaces - 1, spaces + 1], mode="clip")
+    return not (
+        data[:1] == b" "
+        or data[-1:] == b" "
+        or np.isin(beside, [_QUOTE, _NEWLINE, ord(delimiter)]).any()
+    )
+
+
 def regular_cells(
     data: bytes, rows: Layout, span: slice, delimiter: str, width: int
 ) -> list[pl.Series] | None:
@@ -55,17 +74,16 @@ def regular_cells(
     empty = np.diff(rows.starts)[span] == 1
     if not (empty | (rows.widths[span] == width)).all():
         return None
-    # Polars takes the first bytes for a byte-order mark or a compressed file's, so they are ours.
-    body = b"".join(
-        [
-            (delimiter * (width - 1) + "\n").encode(),
-            memoryview(data)[rows.starts[span.start] : rows.starts[span.stop]],
-        ]
-    )
     schema = dict.fromkeys(map(str, range(width)), pl.String)
     try:
-        frame = pl.read_csv(body, has_header=False, separator=delimiter, schema=schema).slice(1)
-    except pl.exceptions.PolarsError:
+        frame = pl.read_csv(
+            data[: rows.starts[span.stop]],
+            has_header=False,
+            separator=delimiter,
+            skip_lines=int(rows.lines[span.start]) - 1,
+            schema=schema,
+        )
+    except (pl.exceptions.PolarsError, OSError):
         return None
     blank = np.flatnonzero(text.are_blank(text.stripped(frame.to_series())))
     for cells in frame.get_columns()[1:]:

@@ -3,11 +3,9 @@
 Columns are tested many at a time, laid end to end, as a survey may have thousands of short ones.
 """
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from functools import partial
-from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
@@ -29,6 +27,8 @@ from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.values import bad_cells
 
 Columns: TypeAlias = dict[str, pl.Series]
+#: Each column's first few cells, which rule out most conversions at little cost.
+FirstCells: TypeAlias = dict[str, list[str | None]]
 #: Gives cells as another type, and says which of them fit it.
 Conversion: TypeAlias = Callable[[pl.Series], tuple[pl.Series, Flags]]
 
@@ -36,24 +36,29 @@ _ISO_DATE = "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
 _TRUE, _FALSE = in_any_case(["true"]), in_any_case(["false"])
 #: The least whole number that needs so many digits.
 _LEAST = np.array([0, 0, *(10**power for power in range(1, MOST_DIGITS)), np.inf])
-#: The cells that are converted at once, and the first rows, which rule out most columns.
-_BLOCK, _GLANCE = 500_000, 8
+#: The cells that are converted at once.
+_BLOCK = 500_000
 
 
-def typed_table(written: Columns, request: Request, delimiter: str | None) -> Table:
-    """A spreadsheet has no delimiter."""
+def typed_table(
+    written: Columns, request: Request, delimiter: str | None, *, trimmed: bool = False
+) -> Table:
+    """A spreadsheet has no delimiter. `trimmed` cells have no outer spaces, and no empty text."""
     names = list(written)
     as_text = request.identifying(names)
     if request.options.get("date_format") is not None:
         as_text |= request.named(names, "time")
-    typed = _converted(_without(written, as_text), _whole_numbers)
-    cells = _converted(_without(written, typed), _stripped)
-    typed |= {name: cells[name] for name in as_text}
+    first = {name: cells.slice(0, 4).to_list() for name, cells in written.items()}
+    typed = _converted(_without(written, as_text), _whole_numbers, first)
+    cells = _without(written, typed)
+    cells = cells if trimmed else _converted(cells, _stripped)
+    typed |= {name: cells[name].alias(name) for name in as_text}
     table = Table(pl.DataFrame(), written=dict(written))
-    typed |= _numbers(_without(cells, typed), table, request.decimal, delimiter)
+    first = {name: [_present(cell) for cell in each] for name, each in first.items()}
+    typed |= _numbers(_without(cells, typed), first, table, request.decimal, delimiter)
     rest = _converted(_without(cells, typed), _without_missing_text)
     for conversion in (_booleans, _dates):
-        typed |= _converted(_without(rest, typed), conversion)
+        typed |= _converted(_without(rest, typed), conversion, first)
     blanked = [n for n in _without(rest, typed) if rest[n].null_count() > cells[n].null_count()]
     if blanked:
         where = listed([quoted(name) for name in blanked])
@@ -64,26 +69,39 @@ def typed_table(written: Columns, request: Request, delimiter: str | None) -> Ta
     return table
 
 
+def _present(cell: str | None) -> str | None:
+    cell = cell and cell.strip()
+    return None if not cell or cell in NO_VALUE else cell
+
+
 def _without(columns: Columns, names: Mapping[str, object] | set[str]) -> Columns:
     return {name: cells for name, cells in columns.items() if name not in names}
 
 
-def _converted(columns: Columns, conversion: Conversion) -> Columns:
+def _converted(
+    columns: Columns, conversion: Conversion, first: FirstCells | None = None
+) -> Columns:
     """The columns in which every cell fits the conversion. Blank ones stay text."""
     found, names = {}, list(columns)
-    if conversion not in (_stripped, _without_missing_text) and names:
-        fits = conversion(pl.concat([c.slice(0, _GLANCE) for c in columns.values()], rechunk=True))[
-            1
-        ]
-        names = list(compress(names, np.reshape(fits, (len(names), -1)).all(axis=1).tolist()))
+    if first and names:
+        glance = pl.Series([cell for name in names for cell in first[name]], dtype=pl.String)
+        names = [names[place] for place in _all_fit(conversion(glance)[1], len(names))]
     for block in _blocks(names, columns):
         values, fits = conversion(pl.concat([columns[name] for name in block], rechunk=False))
         height = len(values) // len(block)
-        for place in np.flatnonzero(np.reshape(fits, (len(block), height)).all(axis=1)).tolist():
+        for place in _all_fit(fits, len(block)):
             series = values.slice(place * height, height)
             if series.null_count() < height or series.dtype == pl.String:
                 found[block[place]] = series.alias(block[place])
     return found
+
+
+def _all_fit(fits: Flags, columns: int) -> list[int]:
+    """The places of the columns, laid end to end, whose cells all fit."""
+    places: list[int] = np.flatnonzero(
+        fits.reshape(columns, len(fits) // columns).all(axis=1)
+    ).tolist()
+    return places
 
 
 def _blocks(names: list[str], columns: Columns) -> Iterator[list[str]]:
@@ -112,7 +130,7 @@ def _whole_numbers(cells: pl.Series) -> tuple[pl.Series, Flags]:
 
 def _decimals(mark: str, cells: pl.Series) -> tuple[pl.Series, Flags]:
     fits = text.matching(cells, number_pattern(mark, lossless=True))
-    values = np.array(cells.cast(pl.Float64, strict=False).to_numpy(), dtype=np.float64)
+    values = cells.cast(pl.Float64, strict=False).to_numpy(writable=True)
     odd = np.flatnonzero(fits & (np.isnan(values) | (mark == ",")))
     plain = text.replaced(cells.gather(odd), THOUSANDS[mark])
     plain = text.replaced(text.replaced(plain, ",", "."), "−", "-")
@@ -145,25 +163,27 @@ def _day(cell: str) -> float:
         return np.nan
 
 
-def _numbers(columns: Columns, table: Table, stated: str | None, delimiter: str | None) -> Columns:
+def _numbers(
+    columns: Columns, first: FirstCells, table: Table, stated: str | None, delimiter: str | None
+) -> Columns:
     """The columns of numbers. One that could be read in two ways is noted in `table`."""
-    readings = {mark: _converted(columns, partial(_decimals, mark)) for mark in THOUSANDS}
+    readings = {mark: _converted(columns, partial(_decimals, mark), first) for mark in THOUSANDS}
     shown = [mark for mark, other in (".,", ",.") if readings[mark].keys() - readings[other].keys()]
     decimal, found = stated or (shown[0] if len(shown) == 1 else None), {}
     for name, cells in columns.items():
         marks = [mark for mark in readings if name in readings[mark]]
         mark = next(iter(marks), None)
         if len(marks) == 2 and not readings["."][name].equals(readings[","][name]):
-            if text.matching(cells, ",").any():
+            if text.containing(cells, ",").any():
                 mark = decimal
             elif delimiter in (",", None):
                 mark = stated or "."
             elif decimal is None and (delimiter == ";" or text.matching(cells, "^[0-9]+$").any()):
                 mark = None
                 problem = "a point that may mark thousands or decimals"
-                where = np.flatnonzero(text.matching(cells, re.escape(".")))
+                where = np.flatnonzero(text.containing(cells, "."))
                 remedy = 'Give the decimal mark: decimal="." or ",".'
-                table.unusable[name] = str(bad_cells(cells, where, problem, remedy))
+                table.unusable[name] = str(bad_cells(cells.alias(name), where, problem, remedy))
             else:
                 mark = decimal or "."
         # Between commas, "1,2" may be a list of answers, and stays text until used as a number.

@@ -13,7 +13,7 @@ import numpy as np
 from hiddenpop._common.fork import may_be_forked
 from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
-from hiddenpop.io.bulk import layout, regular_cells
+from hiddenpop.io.bulk import is_trimmed, layout, regular_cells
 from hiddenpop.io.grid import drop_footer, table_from, table_of
 from hiddenpop.io.header import FIRST_ROWS, Row, filled, find_header, header_strength
 from hiddenpop.io.table import Request, Table
@@ -57,7 +57,8 @@ def _read_in_bulk(data: bytes, delimiter: str, request: Request) -> Table | None
         )
 
     first = int(np.searchsorted(rows.lines, head[header.end][0]))
-    end = int(np.searchsorted(rows.starts, len(data.rstrip(f" \n{delimiter}".encode()))))
+    # A row of nothing but delimiters is as long as it is wide.
+    end = int(np.flatnonzero(np.diff(rows.starts) > rows.widths)[-1]) + 1
     for row in (first + np.flatnonzero(np.diff(rows.lines)[first:end] > 1)).tolist():
         read_rows(row, row + 1)  # Refuses a cell that has taken in later rows.
     tail = read_rows(max(first, end - _LAST_ROWS), end)
@@ -66,7 +67,11 @@ def _read_in_bulk(data: bytes, delimiter: str, request: Request) -> Table | None
         return None
     body = slice(first, int(np.searchsorted(rows.lines, tail[-1][0])) + 1)
     columns = regular_cells(data, rows, body, delimiter, len(header.names))
-    return None if columns is None else table_of(header, columns, issues, request, delimiter)
+    if columns is None:
+        return None
+    return table_of(
+        header, columns, issues, request, delimiter, trimmed=is_trimmed(data, delimiter)
+    )
 
 
 def _rows(data: bytes, delimiter: str, first_line: int = 1) -> Iterator[Row]:

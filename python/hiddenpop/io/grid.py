@@ -37,6 +37,8 @@ def table_of(
     issues: list[Issue],
     request: Request,
     delimiter: str | None,
+    *,
+    trimmed: bool = False,
 ) -> Table:
     """Columns with neither a name nor a value are left out."""
     kept = [
@@ -46,7 +48,7 @@ def table_of(
     ]
     names, renamed = unique_names([name for name, _ in kept], request)
     written = {name: cells for name, (_, cells) in zip(names, kept, strict=True)}
-    table = typed_table(written, request, delimiter)
+    table = typed_table(written, request, delimiter, trimmed=trimmed)
     table.issues += header.issues + issues + renamed
     return table
 

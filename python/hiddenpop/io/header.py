@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import TypeAlias
@@ -19,6 +19,8 @@ Row: TypeAlias = tuple[int, list[str]]
 
 _LIKE_AN_ID = re.compile(r"(?![Qq][0-9])\S*[0-9]")
 HEADER_WITHIN = 50
+#: No title names this many columns.
+_SURELY_HEADER = 3
 #: The rows of labels that may follow a header, and the rows below that show what a column holds.
 _MOST_LABEL_ROWS, _SHOWN_BY = 2, 8
 #: `find_header` looks at no more rows than this.
@@ -39,7 +41,14 @@ def filled(cells: list[str]) -> list[str]:
 
 def header_strength(rows: Sequence[Row], request: Request) -> int:
     """The most columns asked for that one of the first rows names."""
-    return max((request.strength(cells) for _, cells in rows[:HEADER_WITHIN]), default=0)
+    return max(_strengths(rows, request), default=0)
+
+
+def _strengths(rows: Sequence[Row], request: Request) -> Iterator[int]:
+    for _, cells in rows[:HEADER_WITHIN]:
+        yield (strength := request.strength(cells))
+        if strength >= _SURELY_HEADER:
+            return
 
 
 def find_header(rows: Sequence[Row], request: Request) -> Header:
@@ -65,7 +74,7 @@ def find_header(rows: Sequence[Row], request: Request) -> Header:
 def _header_place(rows: Sequence[Row], request: Request) -> int:
     """The row that names the most columns asked for, or else the first nearly full one."""
     first = [cells for _, cells in rows[:HEADER_WITHIN]]
-    named = list(map(request.strength, first))
+    named = list(_strengths(rows, request))
     if max(named):
         return named.index(max(named))
     widths = [len(filled(cells)) for cells in first]
@@ -75,9 +84,11 @@ def _header_place(rows: Sequence[Row], request: Request) -> int:
 def _joined(rows: Sequence[Row], best: list[str], request: Request) -> list[str] | None:
     """The first two rows as one header, if they are one: a group's name above its columns'."""
     upper, lower = rows[0][1], rows[1][1]
+    if any(map(_is_number, filled(lower))):
+        return None
     both = [low.strip() or up.strip() for up, low in zip_longest(upper, lower, fillvalue="")]
     gain = request.strength(both) - request.strength(best)
-    if gain < 0 or not request.strength(both) or any(map(_is_number, filled(lower))):
+    if gain < 0 or not request.strength(both):
         return None
     has_groups = len(set(filled(upper))) < len(upper) and len(set(filled(both))) > len(
         set(filled(upper))

@@ -27,7 +27,7 @@ def _run_together(names: list[str]) -> list[str]:
     joined = unicodedata.normalize("NFC", "\0".join(names)).casefold()
     for between in " \t\n\xa0._-":
         joined = joined.replace(between, "")
-    return joined.split("\0")
+    return joined.split("\0") if names else []
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -111,7 +111,11 @@ class _Table:
         self.columns, self.roles, self.max_coupons = columns, roles, max_coupons
         names = (roles.id, roles.recruiter, roles.coupon, *roles.coupons)
         self.cells = {
-            n: Cells.of(columns.get(n, "an id or coupon")) for n in names if n is not None
+            name: Cells.of(
+                columns.get(name, "an id or coupon"), trimmed=name in columns.source.written
+            )
+            for name in names
+            if name is not None
         }
         self.degree = degrees(columns.get(roles.degree, "degree", numbers=True))
         self.time, self.dated = None, False

@@ -117,7 +117,7 @@ def _class_key(label: str) -> tuple[str, float, int, float]:
     side = bool(found["above"]) - bool(found["below"])
     number = float(re.sub("[, ]", "", found["number"]))
     # A class without a lower limit starts just above zero.
-    return found["stem"], min(number, 1e-9) if found["below"] else number, side, number
+    return found["stem"].lstrip("(["), min(number, 1e-9) if found["below"] else number, side, number
 
 
 def _notes(name: str, spellings: list[list[str]], counts: list[int]) -> Notes:

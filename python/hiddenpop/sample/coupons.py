@@ -82,12 +82,15 @@ def _split(issued: _Issued, own: pl.Series, whole: Match) -> tuple[_Issued, Matc
     sampled = as_list(own.gather(np.arange(0, len(own), 1 + len(own) // 300)))
     marks = [m for m in _BETWEEN_COUPONS if 2 * sum(m in c for c in sampled) < len(sampled)]
     between = f"[{re.escape(''.join(marks))}]+"
-    several = text.matching(issued.coupons, between) if marks else np.zeros(1, dtype=np.bool_)
-    if not several.any():
-        return None
+    lengths = text.lengths(own)
+    several = text.lengths(issued.coupons) > lengths[(lengths > 0) & (whole.places < 0)].min()
     several[whole.places[whole.places >= 0]] = False
+    if marks:
+        several[several] = text.matching(issued.coupons.gather(np.flatnonzero(several)), between)
+    if not (marks and several.any()):
+        return None
     parts = [
-        [part for part in re.split(between, cell) if part and part not in MARKERS]
+        [part for part in map(str.strip, re.split(between, cell)) if part and part not in MARKERS]
         for cell in issued.coupons.gather(np.flatnonzero(several)).to_list()
     ]
     single = np.flatnonzero(~several & (whole.known_places >= 0))

@@ -40,8 +40,8 @@ class Cells:
     rows: Integers
 
     @classmethod
-    def of(cls, series: pl.Series) -> "Cells":
-        return cls(_as_text(series), series, np.arange(len(series)))
+    def of(cls, series: pl.Series, *, trimmed: bool = False) -> "Cells":
+        return cls(_as_text(series, trimmed=trimmed), series, np.arange(len(series)))
 
     def part(self, rows: Integers) -> "Cells":
         whole = len(rows) == len(self.rows)
@@ -63,13 +63,14 @@ def labels(series: pl.Series) -> Labels:
     return as_list(_as_text(series))
 
 
-def _as_text(series: pl.Series) -> pl.Series:
+def _as_text(series: pl.Series, *, trimmed: bool = False) -> pl.Series:
     if series.dtype.is_float():
         return _from_floats(series)
     if series.dtype.is_integer():
         return series.cast(pl.String)
-    found = text.stripped(series.cast(pl.String))
-    if (rounded := np.flatnonzero(text.matching(found, _ROUNDED))).size:
+    found = series.cast(pl.String) if trimmed else text.stripped(series.cast(pl.String))
+    signed = np.flatnonzero(text.containing(found, "+"))
+    if (rounded := signed[text.matching(found.gather(signed), _ROUNDED)]).size:
         remedy = "A spreadsheet has rounded them. Format the column as text and enter them again."
         raise bad_cells(series, rounded, _LOST, remedy)
     return found

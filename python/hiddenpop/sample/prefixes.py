@@ -14,6 +14,7 @@ from hiddenpop.sample.links import ORPHAN, SEED, Links
 _MARKS = r"\-./_: "
 #: Someone who seems to have this many recruits shows that the coupons are serial numbers.
 _ALL_DIGITS = 9
+_LONGEST = 100
 
 
 def from_prefixes(redeemed: Cells) -> Links:
@@ -56,18 +57,18 @@ def _recruiters(own: pl.Series, last_step: str, new: str = "") -> Integers:
 
 def _follow_padding(links: Links, own: pl.Series) -> pl.Series:
     """Links coupons of one length, such as 121000 to 120000, and gives them without the zeros."""
-    if len(np.setdiff1d(text.lengths(own), [0])) != 1:
+    if len(np.setdiff1d(text.lengths(own), [0])) != 1 or text.lengths(own).max() > _LONGEST:
         return own
     places = _recruiters(own, f"[^0{_MARKS}]([0{_MARKS}]*)$", "0${1}")
-    bare = text.replaced(own, f"[0{_MARKS}]+$")
+    widths = text.lengths(text.replaced(own, f"[0{_MARKS}]+$"))
     # Among the seeds 01 to 12, the last two are not recruits of 10.
-    widths = text.lengths(bare)
-    places[widths <= np.bincount(widths[places < 0], minlength=1).argmax()] = -1
+    seed_width = np.bincount(widths[places < 0], minlength=1).argmax()
+    places[widths <= seed_width] = -1
     linked = places[places >= 0]
     if not linked.size or np.bincount(linked).max() >= _ALL_DIGITS:
         return own
     links.recruiter = places
-    return bare
+    return text.replaced(own, f"^(.{{{seed_width}}}.*?)[0{_MARKS}]*$", "${1}")
 
 
 def _note_tenth_seed(links: Links, own: pl.Series) -> None:

@@ -31,7 +31,7 @@ class Source:
     levels: dict[str, list[str]] = field(default_factory=dict)
     #: For a column that could not be read, the error that its use raises.
     unusable: dict[str, str] = field(default_factory=dict)
-    #: For a column that a file held as text, its cells before they were given a type.
+    #: For a column that a file held as text, its cells before they were trimmed and typed.
     written: dict[str, pl.Series] = field(default_factory=dict)
     path: Path | None = None
 

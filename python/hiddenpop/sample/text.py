@@ -16,7 +16,7 @@ from hiddenpop._common.fork import may_be_forked
 #: From this many cells, Polars is quicker than Python.
 LONG = 500
 #: What Polars strips. Python would add four control characters.
-_SPACES = "\t\n\v\f\r \x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(
+SPACES = "\t\n\v\f\r \x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(
     map(chr, range(0x2000, 0x200B))
 )
 
@@ -61,7 +61,7 @@ def lengths(cells: pl.Series) -> Integers:
 def stripped(cells: pl.Series) -> pl.Series:
     """Without outer spaces. A cell with nothing else becomes null."""
     if not _by_polars(cells):
-        return _mapped(cells, lambda cell: cell.strip(_SPACES))
+        return _mapped(cells, lambda cell: cell.strip(SPACES))
     found = cells.str.strip_chars()
     return blanked(cells if found.equals(cells) else found, _flags(found == ""))
 
@@ -84,6 +84,12 @@ def matching(cells: pl.Series, pattern: str) -> Flags:
     if _by_polars(cells):
         return _flags(cells.str.contains(pattern))
     return _tested(cells, re.compile(pattern).search)
+
+
+def containing(cells: pl.Series, piece: str) -> Flags:
+    if _by_polars(cells):
+        return _flags(cells.str.contains(piece, literal=True))
+    return _tested(cells, lambda cell: piece in cell)
 
 
 def among(cells: pl.Series, texts: Collection[str]) -> Flags:
@@ -115,9 +121,11 @@ def _first_with_same_hash(cells: pl.Series) -> Integers:
     keys.sort()
     rows = (keys & low).astype(np.uint32)
     keys &= ~low
-    starts = np.arange(len(keys), dtype=np.uint32)
-    starts[1:] *= keys[1:] != keys[:-1]
-    keys[rows] = rows[np.maximum.accumulate(starts, out=starts)]
+    again = np.flatnonzero(keys[1:] == keys[:-1]) + 1
+    # The first of each run of equal hashes stands just before the run's first repeat.
+    heads = np.maximum.accumulate(np.where(np.diff(again, prepend=-1) > 1, again - 1, 0))
+    keys[:] = np.arange(len(keys), dtype=np.uint32)
+    keys[rows[again]] = rows[heads]
     return keys
 
 

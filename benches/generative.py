@@ -10,8 +10,8 @@ from scipy import optimize, special, stats
 
 import hiddenpop as hp
 from hiddenpop.size.prior import resolve
-from hiddenpop.size.visibility.fit import visibility_fit
-from hiddenpop.size.visibility.measurements import Measured, Measurements
+from hiddenpop.size.models.visibility.fit import visibility_fit
+from hiddenpop.size.models.visibility.measurements import Measured, Measurements
 
 Array = NDArray[np.float64]
 COUPONS = 3

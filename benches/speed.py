@@ -16,7 +16,7 @@ from benches.data import public
 from benches.measure import cold_seconds, megabytes, seconds, seconds_to_stop, shown
 from benches.pages import publish
 from hiddenpop import _core
-from hiddenpop.size.visibility.fit import visibility_fit
+from hiddenpop.size.models.visibility.fit import visibility_fit
 
 #: A job, its time, its target, and the same for what it is compared with.
 Row = tuple[str, float, str, str, float]

@@ -60,7 +60,7 @@ def trials(name: str, start: int) -> Array:
         ]
         if seed < LATENT_TRIALS:
             # Short chains add a Monte Carlo error that is small beside the spread of the trials.
-            with mock.patch("hiddenpop.size.list_fits._THINNING", (1, 3)):
+            with mock.patch("hiddenpop.size.models.lists._THINNING", (1, 3)):
                 fits.append(
                     hp.capture_recapture(
                         table, count="n", model="latent_class", seed=seed, threads=1

@@ -31,13 +31,14 @@ if _typing.TYPE_CHECKING:
     from hiddenpop.sample.sample import Sample
     from hiddenpop.size.capture_recapture import capture_recapture
     from hiddenpop.size.degree_distribution import DegreeDistribution, degree_distribution
-    from hiddenpop.size.degree_model import DegreeModel
     from hiddenpop.size.estimate import SizeEstimate
-    from hiddenpop.size.gibbs import Gibbs
+    from hiddenpop.size.models.degree_model import DegreeModel
+    from hiddenpop.size.models.gibbs import Gibbs
+    from hiddenpop.size.models.misreports import Misreports
+    from hiddenpop.size.models.visibility.settings import Visibility
     from hiddenpop.size.multiplier import multiplier
     from hiddenpop.size.population_size import population_size
     from hiddenpop.size.posterior import SizePosterior
-    from hiddenpop.size.visibility.settings import Visibility
 
 __all__ = [
     "RDS1",
@@ -53,6 +54,7 @@ __all__ = [
     "EstimationError",
     "Gibbs",
     "HiddenPopError",
+    "Misreports",
     "RecruitmentMatrix",
     "Report",
     "Sample",
@@ -100,13 +102,14 @@ _HOMES = {
     "sample.sample": ("Sample",),
     "size.capture_recapture": ("capture_recapture",),
     "size.degree_distribution": ("DegreeDistribution", "degree_distribution"),
-    "size.degree_model": ("DegreeModel",),
+    "size.models.degree_model": ("DegreeModel",),
     "size.estimate": ("SizeEstimate",),
-    "size.gibbs": ("Gibbs",),
+    "size.models.gibbs": ("Gibbs",),
+    "size.models.misreports": ("Misreports",),
     "size.multiplier": ("multiplier",),
     "size.population_size": ("population_size",),
     "size.posterior": ("SizePosterior",),
-    "size.visibility.settings": ("Visibility",),
+    "size.models.visibility.settings": ("Visibility",),
 }
 
 # Hidden from type checkers, which would otherwise accept any name.

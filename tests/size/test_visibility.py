@@ -6,7 +6,7 @@ import pytest
 
 import hiddenpop as hp
 from benches.generative import uniformity, visibility_ranks
-from hiddenpop.size.visibility.fit import visibility_fit
+from hiddenpop.size.models.visibility.fit import visibility_fit
 from support import figures, linked, two_surveys, with_columns
 
 PRIOR = hp.priors.beta(median=1500)

@@ -6,11 +6,12 @@ import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
 
+from hiddenpop._common.notes import Notes
 from hiddenpop._common.tables import html_table, printable, text_table
 from hiddenpop._core import __version__
 
@@ -36,7 +37,16 @@ def plain(value: object) -> Any:
 class Result(ABC):
     """Subclasses are dataclasses with `frozen=True, repr=False, eq=False`."""
 
-    notes: tuple[str, ...]
+    if TYPE_CHECKING:
+
+        @property
+        def _notes(self) -> Notes:
+            """A field or a property of each subclass."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Cautions and remarks in plain language."""
+        return tuple(note.text for note in self._notes)
 
     @abstractmethod
     def to_frame(self) -> pl.DataFrame:
@@ -44,7 +54,7 @@ class Result(ABC):
 
     @abstractmethod
     def _title(self) -> str:
-        """One line that says what this is."""
+        """A line or two that say what this is."""
 
     @abstractmethod
     def _contents(self) -> dict[str, object]:
@@ -61,7 +71,8 @@ class Result(ABC):
 
     def __repr__(self) -> str:
         table = self._shown()
-        parts = [printable(self._title())] + ([] if table is None else [text_table(table)])
+        parts = [*map(printable, self._title().split("\n"))]
+        parts += [] if table is None else [text_table(table)]
         for note in self.notes:
             parts.append(textwrap.fill(f"- {printable(note)}", 100, subsequent_indent="  "))
         return "\n".join(parts)
@@ -71,7 +82,13 @@ class Result(ABC):
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         body = "" if table is None else html_table(table)
         # The classes keep a notebook from typesetting users' dollar signs as mathematics.
+        title = escape(self._title()).replace("\n", "<br>")
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>{escape(self._title())}</strong></p>{body}<ul>{notes}</ul></div>"
+            f"<p><strong>{title}</strong></p>{body}<ul>{notes}</ul></div>"
         )
+
+
+def notes_of(result: Result) -> Notes:
+    """A result's notes with their codes and severities."""
+    return result._notes

@@ -1,19 +1,25 @@
-from collections.abc import Mapping
-from typing import TypeAlias
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiddenpop._common.arrays import Flags, Floats, Integers
+from hiddenpop.simulate._settings import Configuration, Protocol, Ties, TwoGroups
 
-#: Where each person's neighbours start, the neighbours, and who has the trait.
-_Network: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.uint32], Flags]
+@final
+class Generated:
+    starts: NDArray[np.uint32]
+    neighbours: NDArray[np.uint32]
+    has_trait: Flags
 
-def two_groups(settings: Mapping[str, object], with_trait: int, seed: int) -> _Network: ...
-def configuration(
-    settings: Mapping[str, object], degree_weights: Floats, with_trait: int, seed: int
-) -> _Network: ...
-def from_ties(ends: NDArray[np.uint32], has_trait: Flags) -> _Network: ...
-def interviews(
-    network: _Network, settings: Mapping[str, object], seed: int
-) -> tuple[Integers, Integers, Floats, Floats]: ...
+@final
+class Fieldwork:
+    person: Integers
+    recruiter: Integers
+    day: Floats
+    report: Floats
+
+def two_groups(model: TwoGroups, seed: int) -> Generated: ...
+def configuration(model: Configuration, degree_weights: Floats, seed: int) -> Generated: ...
+def from_ties(ends: NDArray[np.uint32], has_trait: Flags) -> Generated: ...
+def interviews(ties: Ties, protocol: Protocol, seed: int) -> Fieldwork: ...

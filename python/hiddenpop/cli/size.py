@@ -18,7 +18,7 @@ from hiddenpop.io.read import read_table
 from hiddenpop.io.table import Request
 from hiddenpop.prevalence.estimators import TITLES
 from hiddenpop.size.capture_recapture import MODELS
-from hiddenpop.size.degree_model import FAMILIES
+from hiddenpop.size.models.degree_model import FAMILIES
 from hiddenpop.size.surveys import ordered_surveys
 
 _SUCCESSIVE = ("sspse", "independent", "combined")

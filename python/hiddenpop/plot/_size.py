@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hiddenpop._common.arrays import Floats
+from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import DataError
 from hiddenpop.plot import _style as style
-from hiddenpop.size.distribution import SizeDistribution
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior
 from hiddenpop.size.sensitivity import refits

@@ -8,8 +8,8 @@ import numpy as np
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, mid_ranks
+from hiddenpop.design.autocorrelation import autocorrelations, standardised
 from hiddenpop.prevalence.cells import Cells
-from hiddenpop.sample.likeness import along_chains, standardised
 
 # These were fitted to simulated surveys, and `benches/coverage.py` checks them on others.
 #: With x cases, the variance toward one half is multiplied by 1 + this / (x + 1).
@@ -83,7 +83,7 @@ def _lost_likeness(cells: Cells) -> float:
     known = cells.variable.group >= 0
     ranks = np.full(len(known), np.nan)
     ranks[known] = mid_ranks(cells.variable.value[known])
-    (near, _), (far, _) = along_chains(standardised(ranks), cells.recruiter)
+    (near, _), (far, _) = autocorrelations(standardised(ranks), cells.recruiter)
     return min(max(near + far - near**2, 0), _MOST_LOST)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from hiddenpop._common import checks
+from hiddenpop.design.visibilities import inferred_degrees
 from hiddenpop.errors import HiddenPopError
 from hiddenpop.prevalence.analysis import Analysis
 from hiddenpop.prevalence.cells import Cells
@@ -18,7 +19,6 @@ from hiddenpop.prevalence.respondents import respondents
 from hiddenpop.prevalence.subgroups import subgroups
 from hiddenpop.prevalence.table import estimate_of
 from hiddenpop.sample.sample import Sample, records_of
-from hiddenpop.size.visibility.inferred import inferred_degrees
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,11 +7,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from hiddenpop._common import checks
+from hiddenpop._common.size import known_size
 from hiddenpop.errors import DataError, EstimationError
 from hiddenpop.sample.people import People
 from hiddenpop.size.estimate import SizeEstimate
 from hiddenpop.size.posterior import SizePosterior
-from hiddenpop.size.prior import known_size
 
 Interval: TypeAlias = Literal["auto", "gile", "salganik", "tree", "neighbourhood"] | None
 

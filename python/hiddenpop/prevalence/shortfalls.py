@@ -7,9 +7,9 @@ import numpy as np
 
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.words import quoted
+from hiddenpop.design.autocorrelation import autocorrelations, standardised
 from hiddenpop.prevalence.analysis import Analysis
 from hiddenpop.prevalence.cells import Cells
-from hiddenpop.sample.likeness import along_chains, standardised
 from hiddenpop.sample.links import SEED
 
 FEW_CASES = 10
@@ -34,7 +34,7 @@ def shortfalls(analysis: Analysis, cells: Cells) -> Iterator[str]:
                 f"The weights move {name} a long way. If the sample is over a fifth of the "
                 "population, they move it too far and the interval misses: give population_size."
             )
-    (near, links), (far, pairs) = along_chains(scores, recruiter)
+    (near, links), (far, pairs) = autocorrelations(scores, recruiter)
     if near * math.sqrt(links) < _CLEAR:
         return
     if (far - near**2) * math.sqrt(pairs) > _CLEAR and analysis.plan.interval != "tree":

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Floats
+from hiddenpop.design.visibilities import inferred_degrees
 from hiddenpop.errors import DataError
 from hiddenpop.prevalence.analysis import Analysis
 from hiddenpop.prevalence.classes import checked_breaks
@@ -16,7 +17,6 @@ from hiddenpop.prevalence.subgroups import Subgroups
 from hiddenpop.prevalence.variables import Variable, grouped
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.posterior import SizePosterior
-from hiddenpop.size.visibility.inferred import inferred_degrees
 
 
 def whole_sample(

@@ -9,12 +9,14 @@ import polars as pl
 from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
+from hiddenpop._common.notes import remark
 from hiddenpop._common.words import counted, quoted
 from hiddenpop.errors import DataError
 from hiddenpop.sample.frames import as_frame, column
 from hiddenpop.sample.labels import checked_ids, labels, look_up
 from hiddenpop.sample.values import bad_cells, numbers, yes_or_no
 from hiddenpop.simulate._network import Network
+from hiddenpop.simulate._settings import Configuration, Ties, TwoGroups
 
 MOST_PEOPLE, MOST_TIES = 10_000_000, 100_000_000
 #: The columns that a network or a simulated survey adds.
@@ -45,19 +47,19 @@ def network(
         seed: Without one, the result records the seed that it drew.
     """
     size, seed = _size(size), checks.seed(seed)
-    settings = {
-        "size": size,
-        "mean_degree": checks.number("mean_degree", mean_degree, above=0, most=size - 1),
-        "prevalence": checks.number("prevalence", prevalence, least=0, most=1),
-        "homophily": checks.number("homophily", homophily, above=0),
-        "differential_activity": checks.number(
+    settings = TwoGroups(
+        size=size,
+        mean_degree=checks.number("mean_degree", mean_degree, above=0, most=size - 1),
+        prevalence=checks.number("prevalence", prevalence, least=0, most=1),
+        homophily=checks.number("homophily", homophily, above=0),
+        differential_activity=checks.number(
             "differential_activity", differential_activity, least=1e-3, most=1e3
         ),
-        "degree_spread": checks.number("degree_spread", degree_spread, least=0, most=2),
-    }
+        degree_spread=checks.number("degree_spread", degree_spread, least=0, most=2),
+    )
     _check_ties(size * mean_degree / 2)
-    arrays = _core.simulate.two_groups(settings, round(prevalence * size), seed)
-    return Network(seed, arrays, {"model": "two_groups", **settings}, _numbered(size))
+    ties = _ties(_core.simulate.two_groups(settings, seed))
+    return Network(seed, ties, {"model": "two_groups", **settings._asdict()}, _numbered(size))
 
 
 def configuration_network(
@@ -81,18 +83,18 @@ def configuration_network(
         seed: Without one, the result records the seed that it drew.
     """
     size, seed = _size(size), checks.seed(seed)
-    settings = {
-        "size": size,
-        "degrees": degrees if isinstance(degrees, str) else "given",
-        "components": checks.whole("components", components, least=1, most=size // 2),
-        "prevalence": checks.number("prevalence", prevalence, least=0, most=1),
-        "swap": checks.number("swap", swap, least=0, most=1),
-    }
+    settings = Configuration(
+        size=size,
+        degrees=degrees if isinstance(degrees, str) else "given",
+        components=checks.whole("components", components, least=1, most=size // 2),
+        prevalence=checks.number("prevalence", prevalence, least=0, most=1),
+        swap=checks.number("swap", swap, least=0, most=1),
+    )
     weights = _degree_weights(degrees, size // int(components) - 1)
     _check_ties(size * float(np.sum(weights * np.arange(len(weights))) / weights.sum()) / 2)
-    arrays = _core.simulate.configuration(settings, weights, round(prevalence * size), seed)
+    ties = _ties(_core.simulate.configuration(settings, weights, seed))
     component = pl.Series("component", np.arange(size) * int(components) // size + 1)
-    return Network(seed, arrays, {"model": "configuration", **settings}, _numbered(size, component))
+    return Network(seed, ties, {"model": "configuration", **settings._asdict()}, _numbered(size, component))
 
 
 def _degree_weights(degrees: Any, largest: int) -> Floats:
@@ -146,18 +148,22 @@ def network_from_edges(
         raise bad_cells(
             people[trait], np.flatnonzero(np.isnan(has_trait)), "a blank", "Fill it in."
         )
-    arrays = _core.simulate.from_ties(
-        np.column_stack(places).astype(np.uint32).ravel(), has_trait == 1
-    )
+    pairs = np.column_stack(places).astype(np.uint32).ravel()
+    ties = _ties(_core.simulate.from_ties(pairs, has_trait == 1))
     others = [s for s in people.get_columns() if s.name != id and not s.name == trait == "trait"]
     if clash := next((series.name for series in others if series.name in _OWN_COLUMNS), None):
         raise DataError(f"the simulation adds its own column {quoted(clash)}; rename or drop yours")
-    dropped = edges.height - len(arrays[1]) // 2
-    notes = (f"{counted(dropped, 'row')} of edges repeat a tie or are loops, and add nothing.",)
+    dropped = edges.height - len(ties.neighbours) // 2
+    text = f"{counted(dropped, 'row')} of edges repeat a tie or are loops, and add nothing."
+    notes = (remark("repeated_ties", text),)
     table = pl.DataFrame([pl.Series("id", ids), *others])
     return Network(
-        None, arrays, {"model": "edges", "trait": trait}, table, notes if dropped else ()
+        None, ties, {"model": "edges", "trait": trait}, table, notes if dropped else ()
     )
+
+
+def _ties(made: "_core.simulate.Generated") -> Ties:
+    return Ties(made.starts, made.neighbours, made.has_trait)
 
 
 def _size(size: object) -> int:

@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from hiddenpop._common.arrays import Flags, Integers
+from hiddenpop._common.arrays import Integers
+from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
+from hiddenpop.simulate._settings import Ties
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -17,34 +18,33 @@ class Network(Result):
     """A population and its ties. Its figures are the truth: counted, not asked for."""
 
     seed: int | None
-    #: Where each person's neighbours start, the neighbours, and who has the trait.
-    _arrays: tuple[NDArray[np.uint32], NDArray[np.uint32], Flags]
+    _ties: Ties
     _settings: Mapping[str, object]
     #: `id`, and any other columns that describe the people.
     _people: pl.DataFrame
-    notes: tuple[str, ...] = ()
+    _notes: Notes = ()
 
     @cached_property
     def _degrees(self) -> Integers:
-        return np.diff(self._arrays[0]).astype(np.int64)
+        return np.diff(self._ties.starts).astype(np.int64)
 
     @property
     def size(self) -> int:
-        return len(self._arrays[2])
+        return len(self._ties.has_trait)
 
     @cached_property
     def prevalence(self) -> float:
         """The share of people with the trait."""
-        return float(self._arrays[2].mean())
+        return float(self._ties.has_trait.mean())
 
     @property
     def mean_degree(self) -> float:
-        return len(self._arrays[1]) / self.size
+        return len(self._ties.neighbours) / self.size
 
     @property
     def differential_activity(self) -> float | None:
         """The mean degree of the people with the trait over that of the others."""
-        with_trait, without = (self._degrees[self._arrays[2] == state] for state in (True, False))
+        with_trait, without = (self._degrees[self._ties.has_trait == state] for state in (True, False))
         return (
             float(with_trait.mean() / without.mean()) if with_trait.size and without.any() else None
         )
@@ -52,21 +52,21 @@ class Network(Result):
     @property
     def homophily(self) -> float | None:
         """The ties between the two groups that chance would give, over those that there are."""
-        _, neighbours, has_trait = self._arrays
+        _, neighbours, has_trait = self._ties
         far, near = has_trait[neighbours], np.repeat(has_trait, self._degrees)
         between = int((near & ~far).sum())
         return float(far.sum() * (1 - far.mean()) / between) if between else None
 
     def edges(self) -> pl.DataFrame:
         """Each tie once, as the ids `a` and `b`."""
-        near, far = np.repeat(np.arange(self.size), self._degrees), self._arrays[1]
+        near, far = np.repeat(np.arange(self.size), self._degrees), self._ties.neighbours
         ids, once = self._people["id"], near < far
         return pl.DataFrame({"a": ids.gather(near[once]), "b": ids.gather(far[once])})
 
     def to_frame(self) -> pl.DataFrame:
         """A row a person: `id`, `degree`, `trait`, and any columns that were given."""
         ids, *others = self._people.get_columns()
-        own = pl.Series("degree", self._degrees.copy()), pl.Series("trait", self._arrays[2])
+        own = pl.Series("degree", self._degrees.copy()), pl.Series("trait", self._ties.has_trait)
         return pl.DataFrame([ids, *own, *others])
 
     def _truth(self) -> dict[str, object]:
@@ -74,7 +74,7 @@ class Network(Result):
         return {name: getattr(self, name) for name in names}
 
     def _title(self) -> str:
-        return f"Network of {self.size:,} people and {len(self._arrays[1]) // 2:,} ties"
+        return f"Network of {self.size:,} people and {len(self._ties.neighbours) // 2:,} ties"
 
     def _shown(self) -> pl.DataFrame:
         return pl.DataFrame([self._truth()])

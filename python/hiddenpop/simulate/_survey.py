@@ -2,19 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, get_args
 
 import numpy as np
 import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common import checks
-from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop._common.arrays import Integers
+from hiddenpop._common.notes import Notes, caution
 from hiddenpop._common.result import Result
-from hiddenpop._common.words import people, silenced, warn
+from hiddenpop._common.words import people, silenced
 from hiddenpop.errors import DataError
 from hiddenpop.sample.sample import Sample
 from hiddenpop.simulate._network import Network
+from hiddenpop.simulate._settings import Protocol, Seeding
 
 _FIRST_DAY = np.datetime64("2025-01-06T09:00", "us")
 _MICROSECONDS_A_DAY = 86_400e6
@@ -29,7 +31,7 @@ class Survey(Result):
     sample: Sample
     network: Network
     seed: int
-    notes: tuple[str, ...]
+    _notes: Notes
     #: Each respondent's place in the network.
     _places: Integers
     _settings: Mapping[str, object]
@@ -68,7 +70,7 @@ def survey(
     size: int = 500,
     *,
     seeds: int = 10,
-    seeding: Literal["degree", "random", "with_trait", "without_trait"] = "degree",
+    seeding: Seeding = "degree",
     coupons: int = 2,
     uptake: float | tuple[float, float] = 1,
     wait: float = 7,
@@ -87,7 +89,8 @@ def survey(
         size: The number of interviews wanted.
         seeds: The number of people with whom the survey starts.
         seeding: How they are chosen: in proportion to `"degree"`, at `"random"`, or by degree among
-            those `"with_trait"` or `"without_trait"`.
+            those `"with_trait"` or `"without_trait"`. `"hubs"` takes the best connected
+            of 20 people drawn by degree.
         coupons: The most recruits that a person may make.
         uptake: The chance that a coupon is passed on; or that chance for people without the trait
             and for people with it.
@@ -104,42 +107,42 @@ def survey(
         raise DataError(f"network must come from hp.simulate, not be {type(network).__name__}")
     seed, size = checks.seed(seed), checks.whole("size", size, least=1, most=network.size)
     uptakes = uptake if isinstance(uptake, tuple | list) and len(uptake) == 2 else (uptake, uptake)
-    settings = {
-        "size": size,
-        "seeds": checks.whole("seeds", seeds, least=1, most=size),
-        "seeding": checks.choice(
-            "seeding", seeding, ("degree", "random", "with_trait", "without_trait")
+    settings = Protocol(
+        size=size,
+        seeds=checks.whole("seeds", seeds, least=1, most=size),
+        seeding=checks.choice(
+            "seeding", seeding, get_args(Seeding)
         ),
-        "coupons": checks.whole("coupons", coupons, least=1, most=100),
-        "uptake": [checks.number("uptake", chance, least=0, most=1) for chance in uptakes],
-        "wait": checks.number("wait", wait, least=0.001, most=365),
-        "by_wave": checks.flag("by_wave", by_wave),
-        "reseed": checks.flag("reseed", reseed),
-        "noise": checks.number("noise", noise, least=0, most=3),
-        "heaping": checks.number("heaping", heaping, least=0, most=1),
-        "outliers": checks.number("outliers", outliers, least=0, most=1),
-    }
+        coupons=checks.whole("coupons", coupons, least=1, most=100),
+        uptake=[checks.number("uptake", chance, least=0, most=1) for chance in uptakes],
+        wait=checks.number("wait", wait, least=0.001, most=365),
+        by_wave=checks.flag("by_wave", by_wave),
+        reseed=checks.flag("reseed", reseed),
+        noise=checks.number("noise", noise, least=0, most=3),
+        heaping=checks.number("heaping", heaping, least=0, most=1),
+        outliers=checks.number("outliers", outliers, least=0, most=1),
+    )
     if seeding.endswith("trait") and network.prevalence == (seeding == "without_trait"):
         raise DataError(f"seeding is {seeding!r}, but the network has nobody in that group")
     earlier = _earlier_places(after, network, seed)
-    places, recruiter, day, report = _core.simulate.interviews(network._arrays, settings, seed)
-    frame = _frame(network, places, recruiter, day, report, earlier)
+    done = _core.simulate.interviews(network._ties, settings, seed)
+    frame, places = _frame(network, done, earlier), done.person
     with silenced():
         sample = Sample(
             frame, id="id", recruiter="recruiter", degree="degree", time="date", max_coupons=coupons
         )
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
     if len(places) < size:
-        notes = (f"Every chain died after {people(len(places))} of the {size:,} wanted.",)
-        warn(notes[0])
-    return Survey(sample, network, seed, notes, places, settings)
+        text = f"Every chain died after {people(len(places))} of the {size:,} wanted."
+        notes = (caution("chains_died", text).warned(),)
+    return Survey(sample, network, seed, notes, places, settings._asdict())
 
 
 def _earlier_places(after: Any, network: Network, seed: int) -> Integers | None:
     surveys = after if isinstance(after, list | tuple) else [after]
     for other in surveys:
         if not isinstance(other, Survey) or not (
-            other.network is network or np.array_equal(other.network._arrays[1], network._arrays[1])
+            other.network is network or np.array_equal(other.network._ties.neighbours, network._ties.neighbours)
         ):
             raise DataError("after must list simulated surveys of this same network")
         if other.seed == seed:
@@ -148,18 +151,14 @@ def _earlier_places(after: Any, network: Network, seed: int) -> Integers | None:
 
 
 def _frame(
-    network: Network,
-    places: Integers,
-    recruiter: Integers,
-    day: Floats,
-    report: Floats,
-    earlier: Integers | None,
+    network: Network, done: "_core.simulate.Fieldwork", earlier: Integers | None
 ) -> pl.DataFrame:
+    places, recruiter, day, report = done.person, done.recruiter, done.day, done.report
     if day[-1] > _LAST_DAY:
         raise DataError("the survey would outlast the calendar; shorten `wait`")
     ids, *others = (series.gather(places) for series in network._people.get_columns())
     ids = ids.cast(pl.String)
-    starts, _, has_trait = network._arrays
+    starts, _, has_trait = network._ties
     columns = {
         "id": ids,
         "recruiter": pl.Series(

@@ -7,17 +7,19 @@ import numpy as np
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats
-from hiddenpop.size.distribution import SizeDistribution
+from hiddenpop._common.notes import Notes, grave
+from hiddenpop._common.size import LIKELIHOOD_DROP
+from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.size.prior import ResolvedPrior
 
 #: A size whose likelihood is below this share of the best is outside the 95% likelihood interval.
-_RULED_OUT = float(np.exp(-(1.96**2) / 2))
+_RULED_OUT = float(np.exp(-LIKELIHOOD_DROP))
 
 
 @dataclass(frozen=True)
 class Bounds:
     above: bool
-    notes: tuple[str, ...]
+    notes: Notes
 
 
 def bounds(
@@ -54,7 +56,7 @@ def bounds(
             "The prior and the data disagree: the data count against every size in the interval. "
             "Check the prior, and try a wider one."
         )
-    return Bounds(above, tuple(notes))
+    return Bounds(above, tuple(grave("prior_sets_limit", text) for text in notes))
 
 
 def _only_lower(least: float, people: int) -> str:

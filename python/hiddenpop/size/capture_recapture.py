@@ -2,22 +2,27 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from statistics import NormalDist
 from typing import Any, Literal, overload
 
-from hiddenpop import _core, priors
+from hiddenpop import _core
 from hiddenpop._common import checks
+from hiddenpop._common.notes import Notes, caution, grave, remark
 from hiddenpop.errors import DataError, EstimationError
+from hiddenpop.size import priors
 from hiddenpop.size.estimate import SizeEstimate
 from hiddenpop.size.histories import Histories, histories_of
-from hiddenpop.size.list_fits import hypergeometric_fit, latent_class_fit
+from hiddenpop.size.models.lists import hypergeometric_fit, latent_class_fit
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior, resolve
+from hiddenpop.size.surveys import Recaptured, ordered_surveys
 
 MODELS = ("hypergeometric", "latent_class", "lincoln_petersen", "chapman")
 #: The default prior ends at this many times the people seen.
 _REACH = 1000
-_EQUAL_CHANCES = (
+_EQUAL_CHANCES = caution(
+    "equal_chances",
     "This takes everyone to be equally likely to be on a list. Chain referral favours the well "
     "connected, so with two such surveys it understates the size."
 )
@@ -31,6 +36,7 @@ def capture_recapture(
     prior: Prior | None = ...,
     lists: Sequence[str] | None = ...,
     count: str | None = ...,
+    recaptured: Recaptured | None = ...,
     level: float = ...,
     seed: int | None = ...,
     threads: int | None = ...,
@@ -43,6 +49,7 @@ def capture_recapture(
     model: Literal["lincoln_petersen", "chapman"],
     lists: Sequence[str] | None = ...,
     count: str | None = ...,
+    recaptured: Recaptured | None = ...,
     level: float = ...,
 ) -> SizeEstimate: ...
 def capture_recapture(
@@ -52,6 +59,7 @@ def capture_recapture(
     prior: Prior | None = None,
     lists: Sequence[str] | None = None,
     count: str | None = None,
+    recaptured: Recaptured | None = None,
     level: float = 0.95,
     seed: int | None = None,
     threads: int | None = None,
@@ -61,46 +69,72 @@ def capture_recapture(
 
     Args:
         histories: A table with a row for each person seen, and a yes-or-no column for each list.
+            Or two surveys, with `recaptured`.
         model: `"hypergeometric"` or `"latent_class"`, for a `SizePosterior` from any number of
             lists; `"lincoln_petersen"` or `"chapman"`, for a `SizeEstimate` from two.
         prior: For the first two models. By default 1 / N, up to 1,000 times the people seen.
         lists: The columns that are lists, if there are others.
         count: A column that says how many people each row stands for.
+        recaptured: For two surveys, the column of the second that says who was in the first.
         level: The level of the interval that the result shows.
         seed: For the latent-class sampler. Without one, the result records the seed that it drew.
         threads: The most threads to use. It never changes the result.
         progress: Whether to show progress. By default, slow calls do in a terminal or notebook.
+
+    Returns:
+        A `SizePosterior` or a `SizeEstimate`, as `model` says.
+
+    References:
+        Darroch (1958); Manrique-Vallier (2016) for latent classes; Chapman (1951).
+
+    Example:
+        >>> lists = {"clinic": [1, 1, 0], "prison": [1, 0, 1], "people": [12, 48, 38]}
+        >>> hp.capture_recapture(lists, count="people", model="lincoln_petersen").estimate
+        250.0
     """
     checks.choice("model", model, MODELS)
     seed, threads, level = checks.seed(seed), checks.threads(threads), checks.level(level)
-    found = histories_of(histories, lists, count)
+    if recaptured is None:
+        found = histories_of(histories, lists, count)
+    else:
+        found = _of_surveys(histories, recaptured)
     notes = _overlap_notes(found)
     if model in ("lincoln_petersen", "chapman"):
-        return _two_lists(
-            found, model, level, notes + ("This method takes no prior.",) * bool(prior)
-        )
+        unused = (remark("prior_unused", "This method takes no prior."),) * bool(prior)
+        return _two_lists(found, model, level, notes + unused)
     if prior is None:
         prior = priors.inverse(max_size=min(_REACH * found.people, _core.size.MAX_SIZE))
     resolved = resolve(prior, found.people)
     if model == "hypergeometric":
-        return SizePosterior(hypergeometric_fit(found, resolved), (*notes, _EQUAL_CHANCES), level)
+        return SizePosterior(hypergeometric_fit(found, resolved), notes, (_EQUAL_CHANCES,), level)
     if len(found.lists) == 2:
-        notes += (
-            "Two lists cannot show unequal chances of capture; this model is best with more.",
-        )
-    return SizePosterior(latent_class_fit(found, resolved, seed, threads, progress), notes, level)
+        text = "Two lists cannot show unequal chances of capture; this model is best with more."
+        notes += (caution("two_lists", text),)
+    fit = latent_class_fit(found, resolved, seed, threads, progress)
+    return SizePosterior(fit, notes, (), level)
 
 
-def _overlap_notes(found: Histories) -> tuple[str, ...]:
+def _of_surveys(surveys: Any, recaptured: Recaptured) -> Histories:
+    first, second, *more = ordered_surveys(surveys, recaptured)[0]
+    if more:
+        raise DataError("with over two lists, give one table with a yes-or-no column for each")
+    both = int(second.recaptured.sum())
+    counts = [both, len(first.rows) - both, len(second.rows) - both]
+    return histories_of({"first": [1, 1, 0], "second": [1, 0, 1], "count": counts}, None, "count")
+
+
+def _overlap_notes(found: Histories) -> Notes:
     if not found.recaptures:
-        return ("Nobody is on two lists, so the overlap says only that the population is large.",)
+        text = "Nobody is on two lists, so the overlap says only that the population is large."
+        return (grave("no_recaptures", text),)
     if found.people == max(found.lengths):
-        return ("One list holds everyone seen, which implies that it missed almost nobody.",)
-    return ("Fewer than 10 recaptures leave the size very uncertain.",) * (found.recaptures < 10)
+        text = "One list holds everyone seen, which implies that it missed almost nobody."
+        return (grave("all_recaptured", text),)
+    few = caution("few_recaptures", "Fewer than 10 recaptures leave the size very uncertain.")
+    return (few,) * (found.recaptures < 10)
 
 
-def _two_lists(found: Histories, model: str, level: float, notes: tuple[str, ...]) -> SizeEstimate:
-    """The interval holds the sizes that a score test of the hypergeometric overlap accepts."""
+def _two_lists(found: Histories, model: str, level: float, notes: Notes) -> SizeEstimate:
     if len(found.lists) != 2:
         raise DataError(f'{model} is for two lists; with more, use model="hypergeometric"')
     (first, second), both = found.lengths, found.recaptures
@@ -112,6 +146,20 @@ def _two_lists(found: Histories, model: str, level: float, notes: tuple[str, ...
     name, estimate = "Lincoln-Petersen", first * second / both
     if model == "chapman":
         name, estimate = "Chapman's estimator", (first + 1) * (second + 1) / (both + 1) - 1
+    return SizeEstimate(
+        estimate=estimate,
+        level=level,
+        _notes=(*notes, _EQUAL_CHANCES),
+        _limits=partial(_score_limits, found, estimate),
+        _people=found.people,
+        _name=name,
+        _settings={"method": model, **found.settings()},
+    )
+
+
+def _score_limits(found: Histories, estimate: float, level: float) -> tuple[float, float]:
+    """The sizes that a score test of the hypergeometric overlap accepts."""
+    (first, second), both = found.lengths, found.recaptures
     critical = NormalDist().inv_cdf((1 + level) / 2)
 
     def limit(rejected: float) -> float:
@@ -124,8 +172,4 @@ def _two_lists(found: Histories, model: str, level: float, notes: tuple[str, ...
             accepted, rejected = (size, rejected) if fits else (accepted, size)
         return accepted
 
-    lower, upper = min(limit(found.people), estimate), limit(1e30)
-    settings = {"method": model, **found.settings()}
-    return SizeEstimate(
-        estimate, lower, upper, level, (*notes, _EQUAL_CHANCES), None, name, settings
-    )
+    return min(limit(found.people), estimate), limit(1e30)

@@ -8,11 +8,12 @@ import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, read_only
+from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
-from hiddenpop.size.degree_model import DegreeModel
-from hiddenpop.size.prior import known_size
+from hiddenpop._common.size import known_size
+from hiddenpop.size.models.degree_model import DegreeModel
+from hiddenpop.size.models.unit_sizes import UnitSizes, checked_model, unit_sizes
 from hiddenpop.size.surveys import Survey, ordered_surveys
-from hiddenpop.size.unit_sizes import UnitSizes, checked_model, unit_sizes
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -21,7 +22,7 @@ class DegreeDistribution(Result):
 
     #: `probabilities[0]` is the share with degree 1.
     probabilities: Floats
-    notes: tuple[str, ...]
+    _notes: Notes
     _observed: Floats
     _expected: Floats
     _settings: Mapping[str, object]
@@ -64,9 +65,10 @@ def averaged(
     data: UnitSizes, sizes: Sequence[int], settings: Mapping[str, object]
 ) -> DegreeDistribution:
     """The mean of the distributions at these equally likely population sizes."""
-    unseen = [(size - data.people, 1 / len(sizes)) for size in sizes]
-    everyone, expected = _core.size.population(data.surveys, data.model, unseen)
-    return DegreeDistribution(everyone, data.notes, data.observed(), expected, settings)
+    found = _core.size.population(data, sizes)
+    return DegreeDistribution(
+        found.everyone, data.notes, data.observed(), found.expected_seen, settings
+    )
 
 
 def degree_distribution(

@@ -1,45 +1,77 @@
 """The `SizeEstimate` class."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import polars as pl
 
+from hiddenpop._common import checks
+from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-@dataclass(frozen=True, repr=False, eq=False)
+
+def headline(estimate: float, lower: float, upper: float, level: float) -> str:
+    return f"{estimate:,.0f} ({100 * level:g}% interval {lower:,.0f} to {upper:,.0f})"
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class SizeEstimate(Result):
     """A population size with a confidence interval, from a method that takes no prior."""
 
     estimate: float
-    lower: float
-    upper: float
+    #: The level of `lower` and `upper`.
     level: float
-    notes: tuple[str, ...]
     #: The seed of the bootstrap, if there was one.
-    seed: int | None
-    _method: str
+    seed: int | None = None
+    #: Whether the data, and not a prior, set the upper limit.
+    bounded_above: bool = True
+    _notes: Notes
+    #: The limits at any level.
+    _limits: Callable[[float], tuple[float, float]]
+    #: How many people were seen.
+    _people: int
+    _name: str
     _settings: Mapping[str, object]
 
-    def interval(self) -> tuple[float, float]:
-        """`lower` and `upper`, at the `level` that was asked for."""
-        return self.lower, self.upper
+    @cached_property
+    def _interval(self) -> tuple[float, float]:
+        return self._limits(self.level)
+
+    @property
+    def lower(self) -> float:
+        return self._interval[0]
+
+    @property
+    def upper(self) -> float:
+        return self._interval[1]
+
+    def interval(self, level: float | None = None) -> tuple[float, float]:
+        """The limits at a level: by default, `lower` and `upper`."""
+        return self._interval if level is None else self._limits(checks.level(level))
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draws the estimate with its interval."""
+        from hiddenpop.plot import size
+
+        return size(self, ax=ax)
 
     def to_frame(self) -> pl.DataFrame:
-        """One row: `estimate`, `lower`, `upper` and `level`."""
+        """One row: `estimate`, `lower`, `upper`, `level`, `bounded_above`, `n` and `method`."""
         return pl.DataFrame([self._figures()])
 
     def _figures(self) -> dict[str, object]:
-        return {
-            name: float(getattr(self, name)) for name in ("estimate", "lower", "upper", "level")
-        }
+        figures = {n: float(getattr(self, n)) for n in ("estimate", "lower", "upper", "level")}
+        method = self._settings["method"]
+        return {**figures, "bounded_above": self.bounded_above, "n": self._people, "method": method}
 
     def _title(self) -> str:
-        return (
-            f"Population size by {self._method}: {self.estimate:,.0f} "
-            f"({100 * self.level:g}% interval {self.lower:,.0f} to {self.upper:,.0f})"
-        )
+        shown = headline(self.estimate, self.lower, self.upper, self.level)
+        return f"Population size by {self._name}: {shown}"
 
     def _shown(self) -> None:
         return None

@@ -3,17 +3,15 @@
 import numpy as np
 
 from hiddenpop._common.arrays import Flags, Floats
-from hiddenpop._common.words import people, warn
-from hiddenpop.sample.sample import Sample, records_of
+from hiddenpop._common.notes import Notes, caution, grave
+from hiddenpop._common.words import people
+from hiddenpop.sample.people import People
 
 #: Times are coarse if this share of all pairs of people have the same one.
 _COARSE = 0.1
 
 
-def order_notes(sample: Sample | None) -> list[str]:
-    if sample is None:
-        return []
-    everyone = records_of(sample).people
+def order_notes(everyone: People) -> Notes:
     order, time = everyone.interview_order, everyone.time
     times = np.zeros(len(order)) if time is None else time[order]
     notes, faults = [], []
@@ -34,10 +32,9 @@ def order_notes(sample: Sample | None) -> list[str]:
             "The rows are sorted by degree, which makes the estimate wrong: give finer times."
         )
     if not faults:
-        return notes
-    note = " ".join([*(notes or ["The size rests on the order of the times."]), *faults])
-    warn(note)
-    return [note]
+        return tuple(caution("order_assumed", text) for text in notes)
+    text = " ".join([*(notes or ["The size rests on the order of the times."]), *faults])
+    return (grave("order_wrong", text).warned(),)
 
 
 def _is_sorted(degree: Floats, tied: Flags) -> bool:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hiddenpop._common.words import people, warn
-from hiddenpop.sample.likeness import along_chains, standardised
-from hiddenpop.sample.sample import records_of
+from hiddenpop._common.notes import Notes, caution, distinct_notes, grave
+from hiddenpop._common.words import people
+from hiddenpop.design.autocorrelation import autocorrelations, standardised
 from hiddenpop.size.surveys import Ordered
 
 _NOBODY = "Nobody took part twice, so the overlap says only that the population is large."
@@ -23,26 +23,32 @@ _INDEPENDENT = (
 _CLEAR = 3.0
 
 
-def overlap_notes(surveys: list[Ordered]) -> list[str]:
+def overlap_notes(surveys: list[Ordered]) -> Notes:
+    """What holds for every model."""
     if len(surveys) < 2:
-        return []
+        return ()
     again = np.concatenate([survey.recaptured for survey in surveys[1:]])
     if not again.any():
-        return [_NOBODY]
+        return (grave("no_recaptures", _NOBODY),)
     if again.all():
-        warn(_EVERYONE)
-        return [_EVERYONE]
-    notes = [_INDEPENDENT]
-    if again.sum() < 10:
-        notes.append(f"Only {people(int(again.sum()))} took part twice, so each answer matters.")
+        return (grave("all_recaptured", _EVERYONE).warned(),)
+    few = f"Only {people(int(again.sum()))} took part twice, so each answer matters."
+    return (caution("few_recaptures", few),) * bool(again.sum() < 10)
+
+
+def independence_notes(surveys: list[Ordered]) -> Notes:
+    """For the published models, which take each recapture to be independent."""
+    notes = []
     for number, survey in enumerate(surveys[1:], 2):
-        tree = records_of(survey.sample).people.tree if survey.sample else None
-        if tree is not None and 0 < survey.recaptured.mean() < 1:
-            flags = survey.recaptured[np.argsort(survey.rows)].astype(np.float64)
-            (near, links), _ = along_chains(standardised(flags), tree.recruiter)
-            if near * math.sqrt(links) > _CLEAR:
-                notes.append(
+        if 0 < survey.recaptured.mean() < 1:
+            notes.append(caution("independent_surveys", _INDEPENDENT))
+            scores = standardised(survey.recaptured.astype(np.float64))
+            lag = autocorrelations(scores, survey.recruiter)[0]
+            if lag.correlation * math.sqrt(lag.pairs) > _CLEAR:
+                text = (
                     f"In survey {number}, people who took part before recruited each other "
-                    f"(correlation {near:.2f}), so here the interval is clearly too narrow."
+                    f"(correlation {lag.correlation:.2f}), so here the interval is clearly too "
+                    "narrow. misreports=True allows for that."
                 )
-    return notes
+                notes.append(caution("clustered_recaptures", text))
+    return distinct_notes(notes)

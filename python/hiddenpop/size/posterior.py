@@ -1,6 +1,7 @@
 """The `SizePosterior` class."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -9,12 +10,18 @@ import polars as pl
 
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Integers
-from hiddenpop._common.result import Result
-from hiddenpop.errors import EstimationError
+from hiddenpop._common.notes import Notes, grave
+from hiddenpop._common.size import Posterior
+from hiddenpop._common.size_distribution import SizeDistribution
+from hiddenpop._common.words import quoted
+from hiddenpop.errors import DataError, EstimationError
 from hiddenpop.size.bounds import Bounds, bounds
 from hiddenpop.size.degree_distribution import DegreeDistribution
-from hiddenpop.size.fit import Fit
+from hiddenpop.size.estimate import headline
+from hiddenpop.size.models.fit import Fit
+from hiddenpop.size.models.misreports import MisreportFit, Misreports, misreport_fit
 from hiddenpop.size.prior import Prior, resolve
+from hiddenpop.size.surveys import Ordered
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,20 +29,50 @@ if TYPE_CHECKING:
 MOST_DRAWN = 100_000_000
 
 
+#: The two models disagree if their medians differ by this factor, or either interval misses the
+#: other's median.
+_DISAGREEMENT = 1.3
+
+
 @dataclass(frozen=True, repr=False, eq=False)
-class SizePosterior(Result):
+class SizePosterior(Posterior):
     """What is known of the population size N, given the data and a prior."""
 
     _fit: Fit
-    #: Cautions about the data, which hold for any prior.
-    _data_notes: tuple[str, ...] = ()
-    #: The level of the interval in the title and the tables.
-    _level: float = 0.95
+    #: Notes on the data that hold for any model, and those that hold for this one at any prior.
+    _data_notes: Notes = ()
+    _model_notes: Notes = ()
+    #: The level of `lower` and `upper`, and of the interval that is shown.
+    level: float = 0.95
+    #: The surveys, if the size comes from their degrees.
+    _surveys: Sequence[Ordered] = ()
+
+    @property
+    def _distribution(self) -> SizeDistribution:
+        return self._fit.distribution
 
     @property
     def median(self) -> int:
         """The estimate to report."""
         return self._fit.distribution.quantile(0.5)
+
+    @property
+    def estimate(self) -> int:
+        """The median."""
+        return self.median
+
+    @property
+    def lower(self) -> int:
+        return self.interval(self.level)[0]
+
+    @property
+    def upper(self) -> int:
+        return self.interval(self.level)[1]
+
+    @property
+    def seed(self) -> int | None:
+        """The seed of the sampler, if there was one."""
+        return self._fit.chains.seed if self._fit.chains else None
 
     @property
     def mean(self) -> float:
@@ -79,8 +116,47 @@ class SizePosterior(Result):
 
     def with_prior(self, prior: Prior) -> "SizePosterior":
         """The same data under another prior: at once if exact, and by a new run if sampled."""
-        fit = self._fit.with_prior(resolve(prior, self._fit.prior.people))
-        return SizePosterior(fit, self._data_notes, self._level)
+        return replace(self, _fit=self._fit.with_prior(resolve(prior, self._fit.prior.people)))
+
+    def with_misreports(self, misreports: Misreports | None = None) -> "SizePosterior":
+        """The same data and prior under the model that allows for misreported degrees."""
+        if not self._surveys:
+            raise DataError("this size does not come from degrees, so misreports do not apply")
+        if not isinstance(misreports, Misreports | None):
+            raise DataError(f"expected hp.Misreports(...), not {quoted(misreports)}")
+        fit = misreport_fit(self._surveys, misreports or Misreports(), self._fit.prior)
+        return replace(self, _fit=fit, _model_notes=())
+
+    @cached_property
+    def _second_answer(self) -> "SizePosterior | None":
+        """The misreport model's, which is shown beside that of a published model."""
+        if isinstance(self._fit, MisreportFit) or self._fit.prior.known:
+            return None
+        return self.with_misreports() if any(s.has_tree for s in self._surveys) else None
+
+    def _disagreement(self) -> Notes:
+        other = self._second_answer
+        if other is None:
+            return ()
+        ratio, (lower, upper), (least, most) = (
+            self.median / other.median,
+            other.interval(),
+            self.interval(),
+        )
+        inside = lower <= self.median <= upper and least <= other.median <= most
+        if inside and 1 / _DISAGREEMENT < ratio < _DISAGREEMENT:
+            return ()
+        reason = (
+            "rounded, guessed or wild reports push its size up"
+            if ratio > 1
+            else "well-connected seeds or rounded reports can pull its size down"
+        )
+        text = (
+            f"The two models disagree. Trust the one that allows for misreported degrees: "
+            f"{other._headline()}. The published model, which gives {self.median:,}, relies on "
+            f"accurate degrees and fairly drawn seeds, and {reason}. Use misreports=True."
+        )
+        return (grave("models_disagree", text),)
 
     @cached_property
     def degree_distribution(self) -> DegreeDistribution:
@@ -96,10 +172,11 @@ class SizePosterior(Result):
         """Whether the data, and not the prior, set the upper limit of the 95% interval."""
         return self._bounds.above
 
-    @property
-    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
-        """Cautions in plain language, the most important first."""
-        return self._fit.notes + self._bounds.notes + self._data_notes
+    @cached_property
+    def _notes(self) -> Notes:
+        fit = self._fit
+        own = fit.notes + self._bounds.notes + self._data_notes + self._model_notes + fit.remarks()
+        return tuple(sorted(self._disagreement() + own, key=lambda note: -note.severity))
 
     @property
     def draws(self) -> pl.DataFrame | None:
@@ -152,37 +229,55 @@ class SizePosterior(Result):
         return size(self, ax=ax)
 
     def to_frame(self) -> pl.DataFrame:
-        """One row: `median`, `lower` and `upper` (95%), `mean`, `mode`, `bounded_above`, `n`."""
+        """One row: `median`, `lower`, `upper`, `mean`, `mode`, `bounded_above`, `n`, `estimate`
+        (the median again), `level` and `method`.
+        """
         return pl.DataFrame([self._figures()])
 
     def _figures(self) -> dict[str, object]:
-        lower, upper = self.interval(self._level)
-        return {
-            "median": self.median,
-            "lower": lower,
-            "upper": upper,
-            "mean": self.mean,
-            "mode": self.mode,
-            "bounded_above": self.bounded_above,
+        names = ("median", "lower", "upper", "mean", "mode", "bounded_above")
+        return {name: getattr(self, name) for name in names} | {
             "n": self._fit.prior.people,
+            "estimate": self.estimate,
+            "level": self.level,
+            "method": self._fit.method,
         }
 
+    def _headline(self) -> str:
+        return headline(self.median, self.lower, self.upper, self.level)
+
     def _title(self) -> str:
-        lower, upper = self.interval(self._level)
-        interval = f"{100 * self._level:g}% interval {lower:,} to {upper:,}"
-        return f"Population size: {self.median:,} ({interval})"
+        title = f"Population size: {self._headline()}"
+        if (other := self._second_answer) is not None:
+            return (
+                f"{title} by the published model\n"
+                f"Allowing for misreported degrees: {other._headline()}"
+            )
+        return title + ", allowing for misreported degrees" * isinstance(self._fit, MisreportFit)
 
     def _shown(self) -> pl.DataFrame:
+        shown = {"posterior": self._distribution}
+        if (other := self._second_answer) is not None:
+            shown = {"published": self._distribution, "misreports": other._distribution}
         rows = []
-        for name, of in (("posterior", self._fit), ("prior", self._fit.prior)):
-            sizes = of.distribution.quantiles(np.array([0.025, 0.25, 0.5, 0.75, 0.975])).tolist()
-            rows.append([name, *sizes, round(of.distribution.mean), of.distribution.mode])
+        for name, of in (shown | {"prior": self._fit.prior.distribution}).items():
+            sizes = of.quantiles(np.array([0.025, 0.25, 0.5, 0.75, 0.975])).tolist()
+            rows.append([name, *sizes, round(of.mean), of.mode])
         names = [" ", "2.5%", "25%", "median", "75%", "97.5%", "mean", "mode"]
         return pl.DataFrame(rows, schema=names, orient="row")
 
     def _contents(self) -> dict[str, object]:
-        fit, chains = self._fit, self._fit.chains
+        fit, chains, other = self._fit, self._fit.chains, self._second_answer
         settings = {"method": fit.method, "prior": fit.prior.settings(), **fit.settings()}
         sampled = ("ess", "rhat", "mcse", "seed") if chains else ()
         checked = {name: getattr(chains, name) for name in sampled}
-        return {**self._figures(), "level": self._level, **checked, "settings": settings}
+        second = {} if other is None else {"with_misreports": other._figures()}
+        return {**self._figures(), **checked, **fit.figures(), **second, "settings": settings}
+
+
+def fit_of(size: SizePosterior) -> Fit:
+    return size._fit
+
+
+def second_answer(size: SizePosterior) -> SizePosterior | None:
+    return size._second_answer

@@ -3,12 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from hiddenpop import _core
-from hiddenpop._common import checks
+from hiddenpop._common.size import known_size
+from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import DataError
-from hiddenpop.size.distribution import SizeDistribution
+
+#: A log likelihood as polynomial pieces in log(1 + the number unseen).
+Panels: TypeAlias = list[tuple[float, float, list[float]]]
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,13 +35,26 @@ def _shown(value: Any) -> str:
     return f"{value:.12g}"
 
 
+class Beta(NamedTuple):
+    alpha: float
+    beta: float
+
+
+class Inverse(NamedTuple):
+    order: int
+
+
+class Lognormal(NamedTuple):
+    location: float
+    scale: float
+
+
 @dataclass(frozen=True, eq=False)
 class ResolvedPrior:
     """What the core reads: a shape on the sizes from `people` to `max_size`."""
 
     stated: Prior
-    family: str
-    parameters: Mapping[str, Any]
+    shape: Beta | Inverse | Lognormal | SizeDistribution
     people: int
     max_size: int
     #: The size, if the prior allows no other.
@@ -44,10 +62,15 @@ class ResolvedPrior:
 
     @cached_property
     def distribution(self) -> SizeDistribution:
-        return SizeDistribution(*_core.size.posterior(self, None, 0))
+        return self.posterior(None)
+
+    def posterior(self, likelihood: Panels | None, singles: int = 0) -> SizeDistribution:
+        """The first `singles` sizes each get a block of their own."""
+        blocks = _core.size.posterior_blocks(self, likelihood, singles)
+        return SizeDistribution(blocks.edges, blocks.masses, blocks.mode)
 
     def settings(self) -> dict[str, object]:
-        parameters = {} if self.family == "table" else self.parameters
+        parameters = {} if isinstance(self.shape, SizeDistribution) else self.shape._asdict()
         return {"stated": repr(self.stated), **parameters, "max_size": self.max_size}
 
 
@@ -62,21 +85,20 @@ def resolve(prior: object, people: int) -> ResolvedPrior:
     stated = dict(prior._stated)
     if prior._family == "known":
         size = known_size(stated["size"], people)
-        table = {"edges": [size, size + 1], "masses": [1.0]}
-        return ResolvedPrior(prior, "table", table, people, size, known=size)
+        only = SizeDistribution(np.array([size, size + 1.0]), np.ones(1), size)
+        return ResolvedPrior(prior, only, people, size, known=size)
     _check_above(stated, people)
     if prior._family == "lognormal":
-        location, scale, most = _core.size.lognormal_prior(people, **stated)
-        parameters = {"location": location, "scale": scale}
-        return ResolvedPrior(prior, "lognormal", parameters, people, most)
+        found = _core.size.lognormal_prior(people, **stated)
+        return ResolvedPrior(prior, Lognormal(**found.parameters), people, found.max_size)
     max_size = stated.pop("max_size", None)
     if prior._family != "beta":
-        return ResolvedPrior(prior, "inverse", {"order": stated.get("order", 0)}, people, max_size)
+        return ResolvedPrior(prior, Inverse(stated.get("order", 0)), people, max_size)
     alpha = stated.pop("alpha", 1.0)
     ((name, value),) = stated.items()
     values = value if isinstance(value, tuple) else (value,)
-    alpha, beta, most = _core.size.beta_prior(people, alpha, name, values, max_size)
-    return ResolvedPrior(prior, "beta", {"alpha": alpha, "beta": beta}, people, most)
+    found = _core.size.beta_prior(people, alpha, name, values, max_size)
+    return ResolvedPrior(prior, Beta(**found.parameters), people, found.max_size)
 
 
 def _check_above(stated: Mapping[str, Any], people: int) -> None:
@@ -96,15 +118,4 @@ def _from_table(prior: Prior, table: SizeDistribution, people: int) -> ResolvedP
             f"the earlier fit allows no size as large as the {people:,} people interviewed here, "
             "so it cannot be the prior. Check that both describe one population."
         )
-    parameters = {"edges": table.edges.tolist(), "masses": table.masses.tolist()}
-    return ResolvedPrior(prior, "table", parameters, people, most)
-
-
-def known_size(value: object, people: int) -> int:
-    size = round(checks.number("population_size", value, most=_core.size.MAX_SIZE))
-    if size < people:
-        raise DataError(
-            f"population_size is {size:,}, but {people:,} people were interviewed. The population "
-            "includes them, so give a size at least that large."
-        )
-    return size
+    return ResolvedPrior(prior, table, people, most)

@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 
-from hiddenpop import priors
 from hiddenpop.errors import DataError
-from hiddenpop.size.posterior import SizePosterior
+from hiddenpop.size import priors
+from hiddenpop.size.posterior import SizePosterior, fit_of
 from hiddenpop.size.prior import Prior
 
 #: The other priors' medians have these multiples of the fit's own prior median number unseen.
@@ -15,7 +15,7 @@ def refits(
     fit: SizePosterior, others: list[Prior] | None = None
 ) -> list[tuple[int, SizePosterior]]:
     """Each prior's median and its posterior, in rising order and with `fit` itself."""
-    fits, prior = [fit], fit._fit.prior
+    fits, prior = [fit], fit_of(fit).prior
     if others is not None:
         fits += [fit.with_prior(other) for other in others]
     else:
@@ -24,5 +24,5 @@ def refits(
             # A prior past the limit on sizes is left out.
             with suppress(DataError):
                 fits.append(fit.with_prior(priors.beta(median=prior.people + factor * unseen)))
-    pairs = [(other._fit.prior.distribution.quantile(0.5), other) for other in fits]
+    pairs = [(fit_of(other).prior.distribution.quantile(0.5), other) for other in fits]
     return sorted(pairs, key=lambda pair: pair[0])

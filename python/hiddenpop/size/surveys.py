@@ -2,16 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Flags, Floats, Integers
+from hiddenpop._common.notes import Notes, distinct_notes
 from hiddenpop._common.words import people, quoted, rows
+from hiddenpop.design.interviews import Interviews, interviews_of
 from hiddenpop.errors import DataError
 from hiddenpop.sample.degrees import degrees
 from hiddenpop.sample.frames import column
+from hiddenpop.sample.links import ORPHAN
+from hiddenpop.sample.records import Records
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.sample.values import yes_or_no
 from hiddenpop.size.order import order_notes
@@ -26,25 +30,32 @@ MOST_SURVEYS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Ordered:
+class Ordered(Interviews):
     """One survey. Every array is in the order of the interviews."""
 
-    sample: Sample | None
+    #: None for plain degrees.
+    records: Records | None
     rows: Integers
-    #: NaN is no answer.
-    degree: Floats
     ties: Integers
-    #: Whether each person took part in an earlier survey.
-    recaptured: Flags
+
+    @classmethod
+    def of_degrees(cls, degree: Floats, ties: Integers | None = None) -> Self:
+        none = np.zeros(len(degree), dtype=np.int64)
+        rows, ties = np.arange(len(degree)), none if ties is None else ties
+        return cls(degree, none + ORPHAN, none.astype(np.bool_), None, rows, ties)
+
+    @property
+    def has_tree(self) -> bool:
+        return bool((self.recruiter >= 0).any())
 
 
-def ordered_surveys(data: Any, recaptured: Recaptured | None) -> tuple[list[Ordered], list[str]]:
+def ordered_surveys(data: Any, recaptured: Recaptured | None) -> tuple[list[Ordered], Notes]:
     """The surveys, and notes on their order."""
-    surveys = [_ordered(survey) for survey in _split(data)]
+    surveys = [_ordered(survey) for survey in split_surveys(data)]
     total = sum(len(survey.rows) for survey in surveys)
     if total > MOST_PEOPLE:
         raise DataError(f"{total:,} interviews are past the limit of {MOST_PEOPLE:,} for a size")
-    notes = list(dict.fromkeys(note for survey in surveys for note in order_notes(survey.sample)))
+    notes = distinct_notes(n for s in surveys if s.records for n in order_notes(s.records.people))
     if len(surveys) > 1:
         surveys = _with_recaptures(surveys, recaptured)
     elif recaptured is not None:
@@ -62,10 +73,10 @@ def combined_list(surveys: Sequence[Ordered]) -> Ordered:
     """The distinct people as one survey, in the order in which they were first seen."""
     degree = np.concatenate([survey.degree[~survey.recaptured] for survey in surveys])
     ties = np.concatenate([survey.ties[~survey.recaptured] for survey in surveys])
-    return Ordered(None, np.arange(len(ties)), degree, ties, np.zeros(len(ties), dtype=np.bool_))
+    return Ordered.of_degrees(degree, ties)
 
 
-def _split(data: Any) -> list[Any]:
+def split_surveys(data: Any) -> list[Any]:
     if isinstance(data, Sample):
         return [data]
     if not isinstance(data, Iterable) or isinstance(data, str | dict) or hasattr(data, "columns"):
@@ -95,14 +106,14 @@ def _series(name: str, values: Any) -> pl.Series:
 
 def _ordered(survey: Any) -> Ordered:
     if isinstance(survey, Sample):
-        everyone = records_of(survey).people
-        order, fresh = everyone.interview_order, np.zeros(len(survey), dtype=np.bool_)
-        return Ordered(survey, order, everyone.degree[order], everyone.ties[order], fresh)
+        records = records_of(survey)
+        order, seen = records.people.interview_order, interviews_of(records.people)
+        ties = records.people.ties[order]
+        return Ordered(seen.degree, seen.recruiter, seen.recaptured, records, order, ties)
     series = _series("degree", survey)
     if series.is_empty():
         raise DataError("there are no degrees; a population size needs at least 2 people")
-    none = np.zeros(len(series), dtype=np.int64)
-    return Ordered(None, np.arange(len(series)), degrees(series), none, none.astype(np.bool_))
+    return Ordered.of_degrees(degrees(series))
 
 
 def _with_recaptures(surveys: list[Ordered], recaptured: Recaptured | None) -> list[Ordered]:
@@ -132,10 +143,10 @@ def _with_recaptures(surveys: list[Ordered], recaptured: Recaptured | None) -> l
 def _answers(survey: Ordered, source: object) -> Flags:
     if not isinstance(source, str):
         series = _series("recaptured", source)
-    elif survey.sample is None:
+    elif survey.records is None:
         raise DataError("plain degrees have no columns; give `recaptured` as a list of answers")
     else:
-        series = records_of(survey.sample).column(source, "recaptured")
+        series = survey.records.column(source, "recaptured")
     if len(series) != len(survey.rows):
         raise DataError(f"`recaptured` has {len(series):,} answers for {people(len(survey.rows))}")
     answers = yes_or_no(series)

@@ -1,27 +1,25 @@
-//! The fields of Python objects.
+//! How the fields of typed Python settings become the core's values, and arrays go back.
 
-use numpy::{PyArrayMethods, PyReadonlyArray1};
+use numpy::{Element, IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-pub fn attribute<'py, T: FromPyObjectOwned<'py>>(
-    object: &Bound<'py, PyAny>,
-    name: &str,
-) -> PyResult<T> {
-    object.getattr(name)?.extract().map_err(Into::into)
+use crate::errors::DataError;
+
+/// A NumPy array in a named result.
+pub type Array<T = f64> = Py<PyArray1<T>>;
+
+pub fn array<T: Element>(py: Python<'_>, values: Vec<T>) -> Array<T> {
+    values.into_pyarray(py).unbind()
 }
 
-/// An entry of a Python mapping.
-pub fn item<'py, T: FromPyObjectOwned<'py>>(
-    mapping: &Bound<'py, PyAny>,
-    name: &str,
-) -> PyResult<T> {
-    mapping.get_item(name)?.extract().map_err(Into::into)
+/// A copy of a NumPy array, for `from_py_with`.
+pub fn owned<T: Element + Copy>(object: &Bound<'_, PyAny>) -> PyResult<Vec<T>> {
+    Ok(object.extract::<PyReadonlyArray1<T>>()?.to_vec()?)
 }
 
-pub fn floats(object: &Bound<'_, PyAny>, name: &str) -> PyResult<Vec<f64>> {
-    Ok(object.getattr(name)?.extract::<PyReadonlyArray1<f64>>()?.to_vec()?)
-}
-
-pub fn integers(object: &Bound<'_, PyAny>, name: &str) -> PyResult<Vec<i64>> {
-    Ok(object.getattr(name)?.extract::<PyReadonlyArray1<i64>>()?.to_vec()?)
+/// The option that some text names. Any other text is an error.
+pub fn one_of<T: Copy>(object: &Bound<'_, PyAny>, options: &[(&str, T)]) -> PyResult<T> {
+    let name: String = object.extract()?;
+    let found = options.iter().find(|option| option.0 == name).map(|option| option.1);
+    found.ok_or_else(|| DataError::new_err(format!("the core has no option called {name:?}")))
 }

@@ -9,21 +9,25 @@ mod size;
 mod tree;
 
 use pyo3::prelude::*;
+use pyo3::wrap_pymodule;
 
 type Floats<'py> = Bound<'py, numpy::PyArray1<f64>>;
 type Integers<'py> = Bound<'py, numpy::PyArray1<i64>>;
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    let py = module.py();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    prevalence::register(&submodule(module, "prevalence")?)?;
-    simulate::register(&submodule(module, "simulate")?)?;
-    size::register(&submodule(module, "size")?)?;
-    tree::register(&submodule(module, "tree")?)
-}
-
-fn submodule<'py>(parent: &Bound<'py, PyModule>, name: &str) -> PyResult<Bound<'py, PyModule>> {
-    let child = PyModule::new(parent.py(), name)?;
-    parent.add_submodule(&child)?;
-    Ok(child)
+    let labels = PyModule::new(py, "tree")?;
+    tree::register(&labels)?;
+    let estimators = wrap_pymodule!(prevalence::module)(py).into_bound(py);
+    let simulator = wrap_pymodule!(simulate::module)(py).into_bound(py);
+    let sizes = wrap_pymodule!(size::module)(py).into_bound(py);
+    for part in [labels, estimators, simulator, sizes] {
+        module.add_submodule(&part)?;
+        // Listed as modules, they can be imported by name, as the check of the stubs does.
+        let name = format!("hiddenpop._core.{}", part.name()?);
+        py.import("sys")?.getattr("modules")?.set_item(name, part)?;
+    }
+    Ok(())
 }

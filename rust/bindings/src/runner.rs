@@ -35,6 +35,18 @@ pub fn run<T: Send>(
     })
 }
 
+/// Runs a job of one thread. A brief one stays on this thread, where nothing watches for Ctrl-C.
+pub fn run_here_if<T: Send>(
+    py: Python<'_>,
+    is_brief: bool,
+    job: impl FnOnce(&Control) -> Result<T> + Send,
+) -> PyResult<T> {
+    if is_brief {
+        return py.detach(|| job(&Control::default())).map_err(to_python);
+    }
+    run(py, 1, None, job)
+}
+
 fn watch<T>(
     receiver: &Receiver<Result<T>>,
     control: &Control,

@@ -1,115 +1,152 @@
 //! `hiddenpop._core.simulate`.
 
-use hiddenpop_core::simulate::configuration::Configuration;
 use hiddenpop_core::simulate::reports::Reporting;
 use hiddenpop_core::simulate::survey::{self, Design, Seeding};
-use hiddenpop_core::simulate::two_groups::TwoGroups;
-use hiddenpop_core::simulate::{Network, NetworkView};
+use hiddenpop_core::simulate::{
+    Network, NetworkView, configuration as pairing, two_groups as groups,
+};
 use hiddenpop_core::{Control, Result};
-use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::fields::item;
+use crate::fields::{Array, array, one_of, owned};
 use crate::runner::run;
-use crate::{Floats, Integers};
 
-type Arrays<'py> =
-    (Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<bool>>);
-type Borrowed<'py> =
-    (PyReadonlyArray1<'py, u32>, PyReadonlyArray1<'py, u32>, PyReadonlyArray1<'py, bool>);
+#[pymodule(name = "simulate")]
+pub mod module {
+    #[pymodule_export]
+    use super::{Fieldwork, Generated, configuration, from_ties, interviews, two_groups};
+}
 
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(two_groups, module)?)?;
-    module.add_function(wrap_pyfunction!(configuration, module)?)?;
-    module.add_function(wrap_pyfunction!(from_ties, module)?)?;
-    module.add_function(wrap_pyfunction!(interviews, module)?)
+/// Person `i` knows `neighbours[starts[i]:starts[i + 1]]`.
+#[pyclass(frozen, get_all, module = "hiddenpop._core.simulate")]
+pub struct Generated {
+    starts: Array<u32>,
+    neighbours: Array<u32>,
+    has_trait: Array<bool>,
 }
 
 fn built(
     py: Python<'_>,
     job: impl FnOnce(&Control) -> Result<Network> + Send,
-) -> PyResult<Arrays<'_>> {
+) -> PyResult<Generated> {
     let Network { starts, neighbours, has_trait } = run(py, 1, None, job)?;
-    Ok((starts.into_pyarray(py), neighbours.into_pyarray(py), has_trait.into_pyarray(py)))
+    let (starts, neighbours) = (array(py, starts), array(py, neighbours));
+    Ok(Generated { starts, neighbours, has_trait: array(py, has_trait) })
+}
+
+#[derive(FromPyObject)]
+struct TwoGroups {
+    size: usize,
+    with_trait: usize,
+    mean_degree: f64,
+    homophily: f64,
+    differential_activity: f64,
+    degree_spread: f64,
 }
 
 #[pyfunction]
-fn two_groups<'py>(
-    settings: &Bound<'py, PyAny>,
-    with_trait: usize,
-    seed: u64,
-) -> PyResult<Arrays<'py>> {
-    let model = TwoGroups {
-        size: item(settings, "size")?,
-        with_trait,
-        mean_degree: item(settings, "mean_degree")?,
-        homophily: item(settings, "homophily")?,
-        differential_activity: item(settings, "differential_activity")?,
-        degree_spread: item(settings, "degree_spread")?,
+fn two_groups(py: Python<'_>, model: TwoGroups, seed: u64) -> PyResult<Generated> {
+    let model = groups::TwoGroups {
+        size: model.size,
+        with_trait: model.with_trait,
+        mean_degree: model.mean_degree,
+        homophily: model.homophily,
+        differential_activity: model.differential_activity,
+        degree_spread: model.degree_spread,
     };
-    built(settings.py(), |control| model.generate(seed, control))
+    built(py, |control| model.generate(seed, control))
+}
+
+#[derive(FromPyObject)]
+struct Configuration {
+    size: usize,
+    components: usize,
+    with_trait: usize,
+    swap: f64,
 }
 
 #[pyfunction]
-fn configuration<'py>(
-    settings: &Bound<'py, PyAny>,
-    degree_weights: PyReadonlyArray1<'py, f64>,
-    with_trait: usize,
+fn configuration(
+    py: Python<'_>,
+    model: Configuration,
+    #[pyo3(from_py_with = owned)] degree_weights: Vec<f64>,
     seed: u64,
-) -> PyResult<Arrays<'py>> {
-    let model = Configuration {
-        size: item(settings, "size")?,
-        degree_weights: degree_weights.to_vec()?,
-        components: item(settings, "components")?,
-        with_trait,
-        swap: item(settings, "swap")?,
-    };
-    built(settings.py(), |control| model.generate(seed, control))
+) -> PyResult<Generated> {
+    let Configuration { size, components, with_trait, swap } = model;
+    let model = pairing::Configuration { size, degree_weights, components, with_trait, swap };
+    built(py, |control| model.generate(seed, control))
 }
 
 /// `ends` holds the two people of the first tie, then of the second, and so on.
 #[pyfunction]
-fn from_ties<'py>(
-    ends: PyReadonlyArray1<'py, u32>,
-    has_trait: PyReadonlyArray1<'py, bool>,
-) -> PyResult<Arrays<'py>> {
-    let (ties, has_trait) = (ends.as_slice()?.as_chunks::<2>().0, has_trait.to_vec()?);
+fn from_ties(
+    ends: PyReadonlyArray1<'_, u32>,
+    #[pyo3(from_py_with = owned)] has_trait: Vec<bool>,
+) -> PyResult<Generated> {
+    let ties = ends.as_slice()?.as_chunks::<2>().0;
     built(ends.py(), |control| Network::from_ties(ties, has_trait, control))
 }
 
-/// Each interview's person, recruiter, day and reported degree.
+#[derive(FromPyObject)]
+struct Ties<'py> {
+    starts: PyReadonlyArray1<'py, u32>,
+    neighbours: PyReadonlyArray1<'py, u32>,
+    has_trait: PyReadonlyArray1<'py, bool>,
+}
+
+fn seeding(name: &Bound<'_, PyAny>) -> PyResult<Seeding> {
+    let options = [
+        ("random", Seeding::Random),
+        ("degree", Seeding::ByDegree),
+        ("hubs", Seeding::Hubs),
+        ("with_trait", Seeding::Group(true)),
+        ("without_trait", Seeding::Group(false)),
+    ];
+    one_of(name, &options)
+}
+
+#[derive(FromPyObject)]
+struct Protocol {
+    size: usize,
+    seeds: usize,
+    #[pyo3(from_py_with = seeding)]
+    seeding: Seeding,
+    coupons: usize,
+    uptake: [f64; 2],
+    wait: f64,
+    by_wave: bool,
+    reseed: bool,
+    noise: f64,
+    heaping: f64,
+    outliers: f64,
+}
+
+/// An entry for each interview, in their order.
+#[pyclass(frozen, get_all, module = "hiddenpop._core.simulate")]
+pub struct Fieldwork {
+    person: Array<i64>,
+    recruiter: Array<i64>,
+    day: Array,
+    report: Array,
+}
+
 #[pyfunction]
-fn interviews<'py>(
-    network: Borrowed<'py>,
-    settings: &Bound<'py, PyAny>,
-    seed: u64,
-) -> PyResult<(Integers<'py>, Integers<'py>, Floats<'py>, Floats<'py>)> {
-    let py = settings.py();
-    let view = NetworkView {
-        starts: network.0.as_slice()?,
-        neighbours: network.1.as_slice()?,
-        has_trait: network.2.as_slice()?,
+fn interviews(py: Python<'_>, ties: Ties, protocol: Protocol, seed: u64) -> PyResult<Fieldwork> {
+    let network = NetworkView {
+        starts: ties.starts.as_slice()?,
+        neighbours: ties.neighbours.as_slice()?,
+        has_trait: ties.has_trait.as_slice()?,
     };
-    let design = Design {
-        size: item(settings, "size")?,
-        seeds: item(settings, "seeds")?,
-        seeding: match item::<String>(settings, "seeding")?.as_str() {
-            "random" => Seeding::Random,
-            "degree" => Seeding::ByDegree,
-            group => Seeding::Group(group == "with_trait"),
-        },
-        coupons: item(settings, "coupons")?,
-        uptake: item(settings, "uptake")?,
-        wait: item(settings, "wait")?,
-        by_wave: item(settings, "by_wave")?,
-        reseed: item(settings, "reseed")?,
-        reporting: Reporting {
-            noise: item(settings, "noise")?,
-            heaping: item(settings, "heaping")?,
-            outliers: item(settings, "outliers")?,
-        },
-    };
-    let done = run(py, 1, None, |control| survey::survey(view, design, seed, control))?;
-    let (person, recruiter) = (done.person.into_pyarray(py), done.recruiter.into_pyarray(py));
-    Ok((person, recruiter, done.day.into_pyarray(py), done.report.into_pyarray(py)))
+    let Protocol { size, seeds, seeding, coupons, uptake, wait, by_wave, reseed, .. } = protocol;
+    let Protocol { noise, heaping, outliers, .. } = protocol;
+    let reporting = Reporting { noise, heaping, outliers };
+    let design = Design { size, seeds, seeding, coupons, uptake, wait, by_wave, reseed, reporting };
+    let done = run(py, 1, None, |control| survey::survey(network, design, seed, control))?;
+    Ok(Fieldwork {
+        person: array(py, done.person),
+        recruiter: array(py, done.recruiter),
+        day: array(py, done.day),
+        report: array(py, done.report),
+    })
 }

@@ -2,6 +2,7 @@
 
 pub mod bootstrap;
 mod control;
+pub mod dependence;
 mod error;
 pub mod numeric;
 pub mod prevalence;
@@ -12,3 +13,4 @@ pub mod tree;
 
 pub use control::Control;
 pub use error::{Error, Result};
+pub use nalgebra::DMatrix as Matrix;

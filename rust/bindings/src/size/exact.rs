@@ -1,14 +1,15 @@
-//! The exact likelihood, and what follows from it.
+//! The exact likelihood, and what follows from any likelihood.
 
 use hiddenpop_core::numeric::chebyshev::{Interpolant, Panel};
 use hiddenpop_core::size::exact::{self, Likelihood};
-use hiddenpop_core::size::posterior::Blocks;
+use hiddenpop_core::size::posterior;
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use super::inputs::{self, SurveyArrays};
+use super::inputs::{ResolvedPrior, UnitSizes};
 use crate::Floats;
 use crate::errors::to_python;
+use crate::fields::{Array, array};
 use crate::runner::run;
 
 fn restored(panels: Vec<Panel>) -> Likelihood {
@@ -17,12 +18,11 @@ fn restored(panels: Vec<Panel>) -> Likelihood {
 
 #[pyfunction]
 pub fn likelihood(
-    surveys: SurveyArrays<'_>,
-    model: &Bound<'_, PyAny>,
+    py: Python<'_>,
+    data: UnitSizes,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Vec<Panel>> {
-    let (py, model) = (model.py(), inputs::degree_model(model)?);
-    let surveys = inputs::surveys(&surveys, model.cap)?;
+    let (surveys, model) = data.checked()?;
     let found = run(py, 1, progress, |control| Likelihood::new(&surveys, model, control))?;
     Ok(found.curve.panels)
 }
@@ -33,29 +33,42 @@ pub fn log_likelihood<'py>(panels: Vec<Panel>, unseen: PyReadonlyArray1<'py, f64
     unseen.as_array().mapv(|m| likelihood.at(m)).into_pyarray(unseen.py())
 }
 
-/// The edges and masses of the posterior's blocks, and its mode. No panels give the prior.
-#[pyfunction]
-pub fn posterior<'py>(
-    prior: &Bound<'py, PyAny>,
-    panels: Option<Vec<Panel>>,
-    singles: f64,
-) -> PyResult<(Floats<'py>, Floats<'py>, u64)> {
-    let (py, prior) = (prior.py(), inputs::prior(prior)?);
-    let likelihood = panels.map(restored);
-    let log_likelihood = |m| likelihood.as_ref().map_or(0.0, |curve| curve.at(m));
-    let blocks = py.detach(|| Blocks::new(&prior, log_likelihood, singles)).map_err(to_python)?;
-    Ok((blocks.edges.into_pyarray(py), blocks.masses.into_pyarray(py), blocks.mode as u64))
+/// A distribution of the size, in blocks of neighbouring sizes.
+#[pyclass(frozen, get_all, module = "hiddenpop._core.size")]
+pub struct Blocks {
+    edges: Array,
+    masses: Array,
+    mode: u64,
 }
 
-/// The shares of each unit size among everyone, and as expected among the seen.
+/// Without panels, this gives the prior.
 #[pyfunction]
-pub fn population<'py>(
-    surveys: SurveyArrays<'py>,
-    model: &Bound<'py, PyAny>,
-    unseen: Vec<(f64, f64)>,
-) -> PyResult<(Floats<'py>, Floats<'py>)> {
-    let (py, model) = (model.py(), inputs::degree_model(model)?);
-    let surveys = inputs::surveys(&surveys, model.cap)?;
+pub fn posterior_blocks(
+    py: Python<'_>,
+    prior: ResolvedPrior,
+    panels: Option<Vec<Panel>>,
+    singles: f64,
+) -> PyResult<Blocks> {
+    let (prior, likelihood) = (prior.into(), panels.map(restored));
+    let log_likelihood = |m| likelihood.as_ref().map_or(0.0, |curve| curve.at(m));
+    let found = py.detach(|| posterior::Blocks::new(&prior, log_likelihood, singles));
+    let posterior::Blocks { edges, masses, mode } = found.map_err(to_python)?;
+    Ok(Blocks { edges: array(py, edges), masses: array(py, masses), mode: mode as u64 })
+}
+
+/// The shares of each unit size among everyone, and as expected among the people seen.
+#[pyclass(frozen, get_all, module = "hiddenpop._core.size")]
+pub struct Population {
+    everyone: Array,
+    expected_seen: Array,
+}
+
+#[pyfunction]
+pub fn population(py: Python<'_>, data: UnitSizes, sizes: Vec<f64>) -> PyResult<Population> {
+    let (surveys, model) = data.checked()?;
+    let unseen: Vec<_> =
+        sizes.iter().map(|size| (size - surveys.people, (sizes.len() as f64).recip())).collect();
     let found = run(py, 1, None, |control| exact::population(&surveys, model, &unseen, control))?;
-    Ok((found.everyone.into_pyarray(py), found.expected_seen.into_pyarray(py)))
+    let (everyone, expected_seen) = (array(py, found.everyone), array(py, found.expected_seen));
+    Ok(Population { everyone, expected_seen })
 }

@@ -1,57 +1,47 @@
 //! The published Gibbs sampler.
 
-use hiddenpop_core::numeric::convergence::{Convergence, assess};
-use hiddenpop_core::size::gibbs::{Draws, Settings, Unseen, sample};
-use numpy::PyArray2;
+use hiddenpop_core::numeric::convergence::assess;
+use hiddenpop_core::size::gibbs::{self as sampler, Settings, Unseen};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
-use super::inputs::{self, SurveyArrays};
-use crate::fields::attribute;
+use super::draws::Draws;
+use super::inputs::{ResolvedPrior, UnitSizes};
+use crate::fields::one_of;
 use crate::runner::run;
 
-/// Arrays with a row for each chain, by name; and the R-hat, ESS and MCSE of the size.
-pub type Sampled<'py> = (Bound<'py, PyDict>, (f64, f64, f64));
+fn unseen(name: &Bound<'_, PyAny>) -> PyResult<Unseen> {
+    one_of(name, &[("rejection", Unseen::Rejection), ("multinomial", Unseen::Multinomial)])
+}
 
-pub fn sampled<'py>(
-    py: Python<'py>,
-    arrays: Vec<(&str, Vec<Vec<f64>>)>,
-    found: Convergence,
-) -> PyResult<Sampled<'py>> {
-    let named = PyDict::new(py);
-    for (name, rows) in arrays {
-        named.set_item(name, PyArray2::from_vec2(py, &rows)?)?;
-    }
-    Ok((named, (found.rhat, found.ess, found.mcse)))
+#[derive(FromPyObject)]
+pub struct Gibbs {
+    draws: usize,
+    warmup: usize,
+    chains: usize,
+    thin: usize,
+    #[pyo3(from_py_with = unseen)]
+    unseen: Unseen,
 }
 
 #[pyfunction]
-pub fn gibbs<'py>(
-    surveys: SurveyArrays<'py>,
-    model: &Bound<'py, PyAny>,
-    prior: &Bound<'py, PyAny>,
-    sampler: &Bound<'py, PyAny>,
+pub fn gibbs(
+    py: Python<'_>,
+    data: UnitSizes,
+    prior: ResolvedPrior,
+    settings: Gibbs,
     seed: u64,
     threads: usize,
     progress: Option<Py<PyAny>>,
-) -> PyResult<Sampled<'py>> {
-    let (py, model, prior) = (model.py(), inputs::degree_model(model)?, inputs::prior(prior)?);
-    let surveys = inputs::surveys(&surveys, model.cap)?;
-    let by_rejection = sampler.getattr("unseen")?.eq("rejection")?;
-    let settings = Settings {
-        draws: attribute(sampler, "draws")?,
-        warmup: attribute(sampler, "warmup")?,
-        chains: attribute(sampler, "chains")?,
-        thin: attribute(sampler, "thin")?,
-        unseen: if by_rejection { Unseen::Rejection } else { Unseen::Multinomial },
-        seed,
-    };
+) -> PyResult<Draws> {
+    let ((surveys, model), prior) = (data.checked()?, prior.into());
+    let Gibbs { draws, warmup, chains, thin, unseen } = settings;
+    let settings = Settings { draws, warmup, chains, thin, unseen, seed };
     let (arrays, found) = run(py, threads, progress, |control| {
-        let mut chains = sample(&surveys, model, &prior, settings, control)?;
-        let mut take = |field: fn(&mut Draws) -> &mut Vec<f64>| -> Vec<Vec<f64>> {
+        let mut chains = sampler::sample(&surveys, model, &prior, settings, control)?;
+        let mut take = |field: fn(&mut sampler::Draws) -> &mut Vec<f64>| -> Vec<Vec<f64>> {
             chains.iter_mut().map(|chain| std::mem::take(field(chain))).collect()
         };
-        let arrays = vec![
+        let arrays = [
             ("size", take(|draws| &mut draws.size)),
             ("degree_mean", take(|draws| &mut draws.degree_mean)),
             ("degree_sd", take(|draws| &mut draws.degree_sd)),
@@ -60,5 +50,5 @@ pub fn gibbs<'py>(
         let found = assess(&arrays[0].1, control)?;
         Ok((arrays, found))
     })?;
-    sampled(py, arrays, found)
+    Draws::new(py, arrays, found)
 }

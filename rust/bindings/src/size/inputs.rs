@@ -1,63 +1,98 @@
-//! The Python objects that describe a size model, as the core's types.
+//! The Python settings that describe a size model, as the core's types.
 
 use hiddenpop_core::size::Surveys;
-use hiddenpop_core::size::degrees::{DegreeModel, Family};
+use hiddenpop_core::size::degrees::{self, Family};
 use hiddenpop_core::size::prior::{Prior, Shape};
-use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::errors::{DataError, to_python};
-use crate::fields::{attribute, item};
+use crate::errors::to_python;
+use crate::fields::{one_of, owned};
 
-/// Each survey's unit sizes, and whether each person took part in an earlier survey.
-pub type SurveyArrays<'py> = Vec<(PyReadonlyArray1<'py, u32>, PyReadonlyArray1<'py, bool>)>;
-
-pub fn surveys(arrays: &SurveyArrays<'_>, cap: usize) -> PyResult<Surveys> {
-    let owned = (arrays.iter())
-        .map(|(sizes, recaptured)| Ok((sizes.to_vec()?, recaptured.to_vec()?)))
-        .collect::<PyResult<Vec<_>>>()?;
-    Surveys::new(&owned, cap).map_err(to_python)
+#[derive(FromPyObject)]
+struct SurveySizes {
+    #[pyo3(from_py_with = owned)]
+    sizes: Vec<u32>,
+    #[pyo3(from_py_with = owned)]
+    recaptured: Vec<bool>,
 }
 
-/// From a `DegreeModel` with every field filled in.
-pub fn degree_model(object: &Bound<'_, PyAny>) -> PyResult<DegreeModel> {
-    let family = match attribute::<String>(object, "family")?.as_str() {
-        "cmp" => Family::Cmp,
-        "negbin" => Family::NegativeBinomial,
-        "poisson_lognormal" => Family::PoissonLognormal,
-        other => return Err(DataError::new_err(format!("unknown degree family {other}"))),
-    };
-    Ok(DegreeModel {
-        family,
-        cap: attribute(object, "cap")?,
-        mean: attribute(object, "mean")?,
-        sd: attribute(object, "sd")?,
-        df_mean: attribute(object, "df_mean")?,
-        df_sd: attribute(object, "df_sd")?,
-    })
+#[derive(FromPyObject)]
+pub struct UnitSizes {
+    surveys: Vec<SurveySizes>,
+    model: DegreeModel,
 }
 
-/// From a `ResolvedPrior`.
-pub fn prior(object: &Bound<'_, PyAny>) -> PyResult<Prior> {
-    let parameters = object.getattr("parameters")?;
-    let shape = match attribute::<String>(object, "family")?.as_str() {
-        "beta" => {
-            Shape::Beta { alpha: item(&parameters, "alpha")?, beta: item(&parameters, "beta")? }
-        }
-        "inverse" => Shape::Inverse { order: item(&parameters, "order")? },
-        "lognormal" => Shape::Lognormal {
-            location: item(&parameters, "location")?,
-            scale: item(&parameters, "scale")?,
-        },
-        "table" => Shape::Table {
-            edges: item(&parameters, "edges")?,
-            masses: item(&parameters, "masses")?,
-        },
-        other => return Err(DataError::new_err(format!("unknown prior {other}"))),
-    };
-    Ok(Prior {
-        shape,
-        people: attribute(object, "people")?,
-        max_size: attribute(object, "max_size")?,
-    })
+impl UnitSizes {
+    pub fn checked(self) -> PyResult<(Surveys, degrees::DegreeModel)> {
+        let surveys: Vec<_> = self.surveys.into_iter().map(|s| (s.sizes, s.recaptured)).collect();
+        Ok((Surveys::new(&surveys, self.model.cap).map_err(to_python)?, self.model.into()))
+    }
+}
+
+fn family(name: &Bound<'_, PyAny>) -> PyResult<Family> {
+    let families = [
+        ("cmp", Family::Cmp),
+        ("negbin", Family::NegativeBinomial),
+        ("poisson_lognormal", Family::PoissonLognormal),
+    ];
+    one_of(name, &families)
+}
+
+/// With every default filled in.
+#[derive(FromPyObject)]
+pub struct DegreeModel {
+    #[pyo3(from_py_with = family)]
+    family: Family,
+    cap: usize,
+    mean: f64,
+    sd: f64,
+    df_mean: f64,
+    df_sd: f64,
+}
+
+impl From<DegreeModel> for degrees::DegreeModel {
+    fn from(DegreeModel { family, cap, mean, sd, df_mean, df_sd }: DegreeModel) -> Self {
+        Self { family, cap, mean, sd, df_mean, df_sd }
+    }
+}
+
+#[derive(FromPyObject)]
+enum PriorShape {
+    Beta {
+        alpha: f64,
+        beta: f64,
+    },
+    Inverse {
+        order: f64,
+    },
+    Lognormal {
+        location: f64,
+        scale: f64,
+    },
+    Table {
+        #[pyo3(from_py_with = owned)]
+        edges: Vec<f64>,
+        #[pyo3(from_py_with = owned)]
+        masses: Vec<f64>,
+    },
+}
+
+#[derive(FromPyObject)]
+pub struct ResolvedPrior {
+    shape: PriorShape,
+    people: f64,
+    max_size: f64,
+    pub known: Option<f64>,
+}
+
+impl From<ResolvedPrior> for Prior {
+    fn from(prior: ResolvedPrior) -> Self {
+        let shape = match prior.shape {
+            PriorShape::Beta { alpha, beta } => Shape::Beta { alpha, beta },
+            PriorShape::Inverse { order } => Shape::Inverse { order },
+            PriorShape::Lognormal { location, scale } => Shape::Lognormal { location, scale },
+            PriorShape::Table { edges, masses } => Shape::Table { edges, masses },
+        };
+        Self { shape, people: prior.people, max_size: prior.max_size }
+    }
 }

@@ -1,25 +1,30 @@
 //! `hiddenpop._core.size`.
 
+mod draws;
 mod exact;
 mod gibbs;
 mod inputs;
 mod lists;
+mod misreports;
 mod prior;
 mod visibility;
 
-use pyo3::prelude::*;
+#[pyo3::pymodule(name = "size")]
+pub mod module {
+    #[pymodule_export]
+    use super::{
+        draws::Draws,
+        exact::{Blocks, Population, likelihood, log_likelihood, population, posterior_blocks},
+        gibbs::gibbs,
+        lists::{hypergeometric, latent_class},
+        misreports::{
+            Misreported, Reliabilities, misreport_likelihood, misreport_reliability,
+            misreport_weights,
+        },
+        prior::{Elicited, beta_prior, lognormal_prior},
+        visibility::{Visibilities, visibility, visibility_profile},
+    };
 
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("MAX_SIZE", hiddenpop_core::size::MAX_SIZE as u64)?;
-    module.add_function(wrap_pyfunction!(exact::likelihood, module)?)?;
-    module.add_function(wrap_pyfunction!(exact::log_likelihood, module)?)?;
-    module.add_function(wrap_pyfunction!(exact::posterior, module)?)?;
-    module.add_function(wrap_pyfunction!(exact::population, module)?)?;
-    module.add_function(wrap_pyfunction!(gibbs::gibbs, module)?)?;
-    module.add_function(wrap_pyfunction!(visibility::visibility, module)?)?;
-    module.add_function(wrap_pyfunction!(visibility::visibility_profile, module)?)?;
-    module.add_function(wrap_pyfunction!(lists::hypergeometric, module)?)?;
-    module.add_function(wrap_pyfunction!(lists::latent_class, module)?)?;
-    module.add_function(wrap_pyfunction!(prior::beta_prior, module)?)?;
-    module.add_function(wrap_pyfunction!(prior::lognormal_prior, module)?)
+    #[pymodule_export]
+    const MAX_SIZE: u64 = hiddenpop_core::size::MAX_SIZE as u64;
 }

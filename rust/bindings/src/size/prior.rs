@@ -6,14 +6,24 @@ use pyo3::prelude::*;
 
 use crate::errors::{DataError, to_python};
 
-/// A prior's two parameters, and its largest size.
-fn numbers(prior: Prior) -> (f64, f64, u64) {
-    let (first, second) = match prior.shape {
-        Shape::Beta { alpha, beta } => (alpha, beta),
-        Shape::Lognormal { location, scale } => (location, scale),
-        Shape::Inverse { .. } | Shape::Table { .. } => (f64::NAN, f64::NAN),
-    };
-    (first, second, prior.max_size as u64)
+/// A prior's two parameters, by name, and its largest size.
+#[pyclass(frozen, get_all, module = "hiddenpop._core.size")]
+pub struct Elicited {
+    parameters: std::collections::HashMap<&'static str, f64>,
+    max_size: u64,
+}
+
+impl From<Prior> for Elicited {
+    fn from(prior: Prior) -> Self {
+        let parameters = match prior.shape {
+            Shape::Beta { alpha, beta } => [("alpha", alpha), ("beta", beta)].into(),
+            Shape::Lognormal { location, scale } => {
+                [("location", location), ("scale", scale)].into()
+            }
+            Shape::Inverse { .. } | Shape::Table { .. } => [].into(),
+        };
+        Self { parameters, max_size: prior.max_size as u64 }
+    }
 }
 
 #[pyfunction]
@@ -24,7 +34,7 @@ pub fn beta_prior(
     stated: &str,
     values: Vec<f64>,
     max_size: Option<f64>,
-) -> PyResult<(f64, f64, u64)> {
+) -> PyResult<Elicited> {
     let statement = match (stated, values.as_slice()) {
         ("beta", &[value]) => Statement::Beta(value),
         ("median", &[value]) => Statement::Median(value),
@@ -33,10 +43,11 @@ pub fn beta_prior(
         ("quartiles", &[lower, upper]) => Statement::Quartiles(lower, upper),
         _ => return Err(DataError::new_err(format!("a beta prior has no {stated}"))),
     };
-    py.detach(|| elicit::beta(people, alpha, statement, max_size)).map(numbers).map_err(to_python)
+    let found = py.detach(|| elicit::beta(people, alpha, statement, max_size));
+    found.map(Elicited::from).map_err(to_python)
 }
 
 #[pyfunction]
-pub fn lognormal_prior(people: f64, median: f64, upper: f64) -> PyResult<(f64, f64, u64)> {
-    elicit::lognormal(people, median, upper).map(numbers).map_err(to_python)
+pub fn lognormal_prior(people: f64, median: f64, upper: f64) -> PyResult<Elicited> {
+    elicit::lognormal(people, median, upper).map(Elicited::from).map_err(to_python)
 }

@@ -3,13 +3,11 @@
 use hiddenpop_core::size::visibility::{
     Model, Person, Precision, Settings, Survey, profile, sample,
 };
-use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use super::gibbs::{Sampled, sampled};
-use super::inputs;
-use crate::Floats;
-use crate::fields::{attribute, floats, integers};
+use super::draws::Draws;
+use super::inputs::{DegreeModel, ResolvedPrior};
+use crate::fields::{Array, array, owned};
 use crate::runner::run;
 
 const NAMES: [&str; 7] = [
@@ -22,73 +20,107 @@ const NAMES: [&str; 7] = [
     "recruit_visibility",
 ];
 
-fn survey(object: &Bound<'_, PyAny>) -> PyResult<Survey> {
-    let (reports, recruits) = (integers(object, "reports")?, integers(object, "recruits")?);
-    let (time_left, recaptured) = (floats(object, "time_left")?, integers(object, "recaptured")?);
-    let people = (0..reports.len()).map(|i| Person {
-        report: reports[i] as usize,
-        recruits: recruits[i] as usize,
-        time_left: time_left[i],
-        recaptured: recaptured[i] == 1,
-    });
-    Ok(Survey { people: people.collect(), coupons: attribute(object, "coupons")? })
+#[derive(FromPyObject)]
+struct Measured {
+    #[pyo3(from_py_with = owned)]
+    reports: Vec<i64>,
+    #[pyo3(from_py_with = owned)]
+    recruits: Vec<i64>,
+    #[pyo3(from_py_with = owned)]
+    time_left: Vec<f64>,
+    #[pyo3(from_py_with = owned)]
+    recaptured: Vec<i64>,
+    coupons: usize,
 }
 
-/// From the `Measurements` and a `ResolvedPrior`.
-fn model(data: &Bound<'_, PyAny>, prior: &Bound<'_, PyAny>) -> PyResult<Model> {
-    let settings = data.getattr("settings")?;
-    let surveys: Vec<Bound<'_, PyAny>> = data.getattr("surveys")?.extract()?;
-    let precision = match attribute::<Option<f64>>(&settings, "precision")? {
-        Some(precision) => Precision::Fixed(precision),
-        None => Precision::ScaledInverseChiSquared {
-            freedom: attribute(&settings, "precision_df")?,
-            scale: attribute(&settings, "precision_scale")?,
-        },
-    };
-    Ok(Model {
-        surveys: surveys.iter().map(survey).collect::<PyResult<_>>()?,
-        degrees: inputs::degree_model(&data.getattr("model")?)?,
-        prior: inputs::prior(prior)?,
-        known_size: attribute(prior, "known")?,
-        precision,
-        outliers: attribute(&settings, "outliers")?,
-        typical_size: attribute(data, "typical_size")?,
-        vectorised: attribute(data, "vectorised")?,
+impl From<Measured> for Survey {
+    fn from(survey: Measured) -> Self {
+        let people = (0..survey.reports.len()).map(|i| Person {
+            report: survey.reports[i] as usize,
+            recruits: survey.recruits[i] as usize,
+            time_left: survey.time_left[i],
+            recaptured: survey.recaptured[i] == 1,
+        });
+        Self { people: people.collect(), coupons: survey.coupons }
+    }
+}
+
+#[derive(Clone, Copy, FromPyObject)]
+struct Visibility {
+    precision: Option<f64>,
+    precision_df: f64,
+    precision_scale: f64,
+    outliers: f64,
+    chains: usize,
+    effective_draws: f64,
+    max_iterations: usize,
+}
+
+#[derive(FromPyObject)]
+pub struct Measurements {
+    surveys: Vec<Measured>,
+    model: DegreeModel,
+    settings: Visibility,
+    typical_size: f64,
+    vectorised: bool,
+}
+
+impl Measurements {
+    fn with_prior(self, prior: ResolvedPrior) -> Model {
+        let (freedom, scale) = (self.settings.precision_df, self.settings.precision_scale);
+        let estimated = Precision::ScaledInverseChiSquared { freedom, scale };
+        Model {
+            surveys: self.surveys.into_iter().map(Survey::from).collect(),
+            degrees: self.model.into(),
+            known_size: prior.known,
+            prior: prior.into(),
+            precision: self.settings.precision.map_or(estimated, Precision::Fixed),
+            outliers: self.settings.outliers,
+            typical_size: self.typical_size,
+            vectorised: self.vectorised,
+        }
+    }
+}
+
+/// The draws, and the averages over them that the core's `Summary` describes.
+#[pyclass(frozen, get_all, module = "hiddenpop._core.size")]
+pub struct Visibilities {
+    draws: Py<Draws>,
+    sizes: Array,
+    p_values: Array,
+    population: Array,
+    expected_reports: Array,
+}
+
+#[pyfunction]
+pub fn visibility(
+    py: Python<'_>,
+    data: Measurements,
+    prior: ResolvedPrior,
+    seed: u64,
+    threads: usize,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Visibilities> {
+    let Visibility { chains, effective_draws, max_iterations, .. } = data.settings;
+    let settings = Settings { chains, effective_draws, most_iterations: max_iterations, seed };
+    let model = data.with_prior(prior);
+    let fit = run(py, threads, progress, |control| sample(&model, settings, control))?;
+    Ok(Visibilities {
+        draws: Py::new(py, Draws::new(py, NAMES.into_iter().zip(fit.draws), fit.convergence)?)?,
+        sizes: array(py, fit.summary.sizes),
+        p_values: array(py, fit.summary.p_values),
+        population: array(py, fit.summary.population),
+        expected_reports: array(py, fit.summary.expected_reports),
     })
 }
 
 #[pyfunction]
-pub fn visibility<'py>(
-    data: &Bound<'py, PyAny>,
-    prior: &Bound<'py, PyAny>,
-    seed: u64,
-    threads: usize,
-    progress: Option<Py<PyAny>>,
-) -> PyResult<Sampled<'py>> {
-    let (py, model, wanted) = (data.py(), model(data, prior)?, data.getattr("settings")?);
-    let settings = Settings {
-        chains: attribute(&wanted, "chains")?,
-        effective_draws: attribute(&wanted, "effective_draws")?,
-        most_iterations: attribute(&wanted, "max_iterations")?,
-        seed,
-    };
-    let fit = run(py, threads, progress, |control| sample(&model, settings, control))?;
-    let mut arrays: Vec<_> = NAMES.into_iter().zip(fit.draws).collect();
-    arrays.extend([
-        ("sizes", vec![fit.summary.sizes]),
-        ("p_values", vec![fit.summary.p_values]),
-        ("population", vec![fit.summary.population]),
-        ("expected_reports", vec![fit.summary.expected_reports]),
-    ]);
-    sampled(py, arrays, fit.convergence)
-}
-
-#[pyfunction]
-pub fn visibility_profile<'py>(
-    data: &Bound<'py, PyAny>,
-    prior: &Bound<'py, PyAny>,
+pub fn visibility_profile(
+    py: Python<'_>,
+    data: Measurements,
+    prior: ResolvedPrior,
     sizes: Vec<f64>,
-) -> PyResult<Floats<'py>> {
-    let (py, model) = (data.py(), model(data, prior)?);
-    Ok(run(py, 1, None, |control| profile(&model, &sizes, control))?.into_pyarray(py))
+) -> PyResult<Array> {
+    let model = data.with_prior(prior);
+    Ok(array(py, run(py, 1, None, |control| profile(&model, &sizes, control))?))
 }

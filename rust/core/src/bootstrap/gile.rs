@@ -1,9 +1,8 @@
 //! Gile's (2011) bootstrap: the survey again, without replacement, in a population built from it.
 
 use nalgebra::{DMatrix, DVector};
-use rand::RngExt;
 
-use super::urn::Urns;
+use super::urn::{Classes, Urns};
 use crate::prevalence::matrix::normalised;
 use crate::prevalence::{Draw, Estimator, Respondents, Tally, Undefined};
 use crate::random::Generator;
@@ -31,30 +30,30 @@ impl Shape {
 
 pub struct Population {
     full: Urns,
-    /// For each kind, where its class's row of `affinity` starts.
+    classes: Classes,
+    /// For each kind, where its class's row of the affinities starts.
     row_of: Vec<usize>,
-    /// How strongly each class recruits a tie end of each. The last row, all ones, is for roots.
-    affinity: Vec<f64>,
 }
 
 impl Population {
     pub fn new(tally: &Tally, estimator: Estimator, size: f64) -> Result<Self, Undefined> {
         let (analysis, degrees) = (tally.analysis, tally.degrees()?);
         let copies = copies(tally, &estimator.weights(tally, size)?, size.min(UNLIMITED));
-        let (mut full, mut first) = (Urns::default(), 0);
+        let (mut kinds, mut tie_ends, mut first) = (Vec::new(), Vec::new(), 0);
         for class in analysis.kinds.chunk_by(|a, b| a.class == b.class) {
-            let kinds = first..first + class.len();
-            full.add(&copies[kinds.clone()], &degrees[kinds]);
+            tie_ends.push((first..first + class.len()).map(|k| copies[k] * degrees[k]).sum());
+            kinds.push((first, class.len()));
             first += class.len();
         }
         let count = analysis.classes;
-        let shares = DVector::from_vec(normalised(full.tie_ends.clone()));
+        let shares = DVector::from_vec(normalised(tie_ends));
         let ties = ties(tally.recruitments(count, |kind| kind.class), &shares);
         let affinity = (0..count * count)
             .map(|cell| ties[(cell / count, cell % count)] / shares[cell % count]);
         let affinity = affinity.chain(std::iter::repeat_n(1.0, count)).collect();
         let row_of = analysis.kinds.iter().map(|kind| kind.class as usize * count).collect();
-        Ok(Self { full, row_of, affinity })
+        let classes = Classes { kinds, degrees, affinity };
+        Ok(Self { full: Urns::new(&classes, copies), classes, row_of })
     }
 
     pub fn recruit(
@@ -65,41 +64,43 @@ impl Population {
         draws: &mut Vec<Draw>,
     ) {
         // Two and three classes are the usual cases, and their loops unroll.
-        match self.full.tie_ends.len() {
-            2 => self.fill(&mut [0.0; 2], shape, rng, urns, draws),
-            3 => self.fill(&mut [0.0; 3], shape, rng, urns, draws),
-            count => self.fill(&mut vec![0.0; count], shape, rng, urns, draws),
+        match self.classes.kinds.len() {
+            2 => self.fill(2, shape, rng, urns, draws),
+            3 => self.fill(3, shape, rng, urns, draws),
+            count => self.fill(count, shape, rng, urns, draws),
         }
     }
 
-    /// `sums` is space for a number for each class.
     #[inline(always)]
     fn fill(
         &self,
-        sums: &mut [f64],
+        count: usize,
         shape: &Shape,
         rng: &mut Generator,
         urns: &mut Urns,
         draws: &mut Vec<Draw>,
     ) {
-        let count = sums.len();
         urns.refill(&self.full);
         draws.clone_from(&shape.0);
+        // Building the tables costs about as much as this many refusals.
+        let patience = 8 + (self.row_of.len() + self.classes.affinity.len()) / 2;
+        let mut refusals = 0;
         for place in 0..draws.len() {
             let mut row = count * count;
             if let Some(earlier) = draws[place].link() {
                 draws[place].recruiter = draws[earlier].kind;
                 row = self.row_of[draws[earlier].kind as usize];
             }
-            let (mut total, pulls) =
-                (0.0, self.affinity[row..][..count].iter().zip(&urns.tie_ends[..count]));
-            for (sum, (affinity, ends)) in sums.iter_mut().zip(pulls) {
-                total += affinity * ends;
-                *sum = total;
-            }
-            let level = (1.0 - rng.random::<f64>()) * total;
-            let class = sums[..count - 1].iter().filter(|&&sum| sum < level).count();
-            draws[place].kind = urns.take(class, rng) as u32;
+            draws[place].kind = loop {
+                if let (kind, true) = urns.propose(&self.classes, (row, count), rng) {
+                    break kind as u32;
+                }
+                refusals += 1;
+                if refusals == patience {
+                    urns.build(&self.classes);
+                    refusals = 0;
+                }
+            };
         }
     }
 }

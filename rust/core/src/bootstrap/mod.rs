@@ -24,7 +24,6 @@ pub enum Scheme {
 
 #[derive(Debug, Clone)]
 pub struct Plan {
-    pub estimator: Estimator,
     pub scheme: Scheme,
     /// Equally likely population sizes, which the replicates take in turn.
     pub sizes: Vec<f64>,
@@ -40,86 +39,89 @@ impl Plan {
     }
 }
 
-/// The sample's own estimate.
+/// The sample's own estimate of one variable.
 #[derive(Debug, Clone)]
 pub struct Point {
+    pub analysis: Analysis,
+    /// What the estimator settled on.
+    pub estimator: Estimator,
     /// For each respondent.
     pub weights: Vec<f64>,
-    pub figures: Vec<f64>,
+    pub cells: Vec<f64>,
 }
 
 pub fn point(
     people: &Respondents,
-    analysis: &Analysis,
+    analysis: Analysis,
     estimator: Estimator,
     size: f64,
     control: &Control,
 ) -> std::result::Result<Point, Undefined> {
     let mut draws = Vec::new();
     analysis.translate(&people.draws, &mut draws);
-    let tally = Tally::new(analysis, &draws, control);
+    let tally = Tally::new(&analysis, &draws, control);
+    let estimator = estimator.settled(&tally, size);
     let by_kind = estimator.weights(&tally, size)?;
-    let mut figures = vec![0.0; analysis.cells()];
-    analysis.figures(&tally, &by_kind, &mut figures);
+    let mut cells = vec![0.0; analysis.cells()];
+    analysis.figures(&tally, &by_kind, &mut cells);
     let weight = |d: &Draw| by_kind[d.kind as usize][usize::from(d.recruiter == Draw::SEED)];
-    Ok(Point { weights: draws.iter().map(weight).collect(), figures })
+    Ok(Point { weights: draws.iter().map(weight).collect(), cells, estimator, analysis })
 }
 
 /// How one analysis gets its draws.
-enum Source {
-    /// From respondents who are resampled once for all analyses.
-    Shared,
+enum Source<'a> {
+    Tree(&'a people::Forest),
+    Neighbourhood(&'a people::Forest),
     Chain(salganik::Pools),
     /// A population for each size, unless the estimator does not exist at that size.
-    Populations(Vec<Option<gile::Population>>),
+    Populations(gile::Shape, Vec<Option<gile::Population>>),
 }
 
-/// A row for each replicate, with the figures of every analysis side by side. They are NaN where
-/// the estimator does not exist. No analysis has any effect on another's figures.
+/// A row of the analysis's cells for each replicate. They are NaN where the estimator does not
+/// exist. Replicate `i` takes the same random stream whatever the variable.
 pub fn replicates(
     people: &Respondents,
-    analyses: &[Analysis],
+    point: &Point,
     plan: &Plan,
     control: &Control,
 ) -> Result<Vec<f64>> {
-    let width: usize = analyses.iter().map(|analysis| analysis.cells()).sum();
+    let (analysis, width) = (&point.analysis, point.analysis.cells());
     let mut table = vec![f64::NAN; width * plan.replicates];
-    if table.is_empty() {
-        return Ok(table);
-    }
-    control.plan(plan.replicates * analyses.len());
-    let sources = analyses.iter().map(|analysis| source(people, analysis, plan, control));
-    let sources = sources.collect::<Result<Vec<_>>>()?;
-    let (forest, shape) = (people::Forest::new(people), gile::Shape::new(people));
+    let forest;
+    let source = match plan.scheme {
+        Scheme::Salganik => Source::Chain(salganik::Pools::new(people, analysis)),
+        Scheme::Gile => Source::Populations(
+            gile::Shape::new(people),
+            populations(people, point, plan, control)?,
+        ),
+        Scheme::Tree | Scheme::Neighbourhood => {
+            forest = people::Forest::new(people, analysis);
+            if plan.scheme == Scheme::Tree {
+                Source::Tree(&forest)
+            } else {
+                Source::Neighbourhood(&forest)
+            }
+        }
+    };
     let per_task = (DRAWS_PER_TASK / people.draws.len()).max(1);
     table.par_chunks_mut(width * per_task).enumerate().try_for_each(|(task, rows)| {
-        let (mut resampled, mut draws, mut urns) = (Vec::new(), Vec::new(), urn::Urns::default());
-        for (mut row, index) in rows.chunks_mut(width).zip(task * per_task..) {
-            let rng = || stream(plan.seed, index as u64);
-            match plan.scheme {
-                Scheme::Tree => forest.by_tree(&mut rng(), &mut resampled),
-                Scheme::Neighbourhood => forest.by_neighbourhood(&mut rng(), &mut resampled),
-                Scheme::Gile | Scheme::Salganik => {}
+        let (mut queue, mut draws, mut urns) = (Vec::new(), Vec::new(), urn::Urns::default());
+        control.advance(rows.len() / width)?;
+        for (cells, index) in rows.chunks_mut(width).zip(task * per_task..) {
+            control.check()?;
+            let (rng, which) = (&mut stream(plan.seed, index as u64), index % plan.sizes.len());
+            match &source {
+                Source::Tree(forest) => forest.by_tree(rng, &mut queue, &mut draws),
+                Source::Neighbourhood(forest) => forest.by_neighbourhood(rng, &mut draws),
+                Source::Chain(pools) => pools.walk(people, rng, &mut draws),
+                Source::Populations(shape, all) => match &all[which] {
+                    Some(population) => population.recruit(shape, rng, &mut urns, &mut draws),
+                    None => continue,
+                },
             }
-            let which = index % plan.sizes.len();
-            for (analysis, source) in analyses.iter().zip(&sources) {
-                control.advance(1)?;
-                let cells;
-                (cells, row) = row.split_at_mut(analysis.cells());
-                match source {
-                    Source::Shared => analysis.translate(&resampled, &mut draws),
-                    Source::Chain(pools) => pools.walk(people, &mut rng(), &mut draws),
-                    Source::Populations(all) => match &all[which] {
-                        Some(population) => {
-                            population.recruit(&shape, &mut rng(), &mut urns, &mut draws)
-                        }
-                        None => continue,
-                    },
-                }
-                let tally = Tally::new(analysis, &draws, control);
-                if let Ok(weights) = plan.estimator.weights(&tally, plan.size(which, analysis)) {
-                    analysis.figures(&tally, &weights, cells);
-                }
+            let tally = Tally { is_replicate: true, ..Tally::new(analysis, &draws, control) };
+            if let Ok(weights) = point.estimator.weights(&tally, plan.size(which, analysis)) {
+                analysis.figures(&tally, &weights, cells);
             }
         }
         Ok(())
@@ -127,26 +129,18 @@ pub fn replicates(
     Ok(table)
 }
 
-fn source(
+fn populations(
     people: &Respondents,
-    analysis: &Analysis,
+    point: &Point,
     plan: &Plan,
     control: &Control,
-) -> Result<Source> {
-    Ok(match plan.scheme {
-        Scheme::Tree | Scheme::Neighbourhood => Source::Shared,
-        Scheme::Salganik => Source::Chain(salganik::Pools::new(people, analysis)),
-        Scheme::Gile => {
-            let mut draws = Vec::new();
-            analysis.translate(&people.draws, &mut draws);
-            let tally = Tally::new(analysis, &draws, control);
-            let build = |which: usize| {
-                let size = plan.size(which, analysis);
-                control.check().map(|()| gile::Population::new(&tally, plan.estimator, size).ok())
-            };
-            Source::Populations(
-                (0..plan.sizes.len()).into_par_iter().map(build).collect::<Result<_>>()?,
-            )
-        }
-    })
+) -> Result<Vec<Option<gile::Population>>> {
+    let mut draws = Vec::new();
+    point.analysis.translate(&people.draws, &mut draws);
+    let tally = Tally { is_replicate: true, ..Tally::new(&point.analysis, &draws, control) };
+    let build = |which: usize| {
+        let size = plan.size(which, &point.analysis);
+        control.check().map(|()| gile::Population::new(&tally, point.estimator, size).ok())
+    };
+    (0..plan.sizes.len()).into_par_iter().map(build).collect()
 }

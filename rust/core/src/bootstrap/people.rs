@@ -1,52 +1,69 @@
 //! The bootstraps that resample the respondents along their own tree.
 
-use crate::prevalence::{Draw, Respondents};
+use crate::prevalence::{Analysis, Draw, Respondents};
 use crate::random::{Generator, below};
 
+/// Where some people lie in `Forest::sorted`: the first, and how many.
+pub type Span = (u32, u32);
+
 pub struct Forest {
-    /// The respondents in the order of their recruiters, with the roots last.
-    sorted: Vec<Draw>,
-    /// Person `i`'s recruits are `sorted[starts[i]..starts[i + 1]]`.
-    starts: Vec<usize>,
-    recruiters: Vec<usize>,
+    /// The respondents' kinds in the order of their recruiters, each with their own recruits.
+    sorted: Vec<(Draw, Span)>,
+    roots: Span,
+    /// The recruits of each person who has any.
+    families: Vec<Span>,
 }
 
 impl Forest {
-    pub fn new(people: &Respondents) -> Self {
+    pub fn new(people: &Respondents, analysis: &Analysis) -> Self {
         let count = people.draws.len();
-        let mut sorted = people.draws.clone();
-        sorted.sort_by_key(|draw| draw.link().unwrap_or(count));
-        let mut starts = vec![0; count + 1];
-        people.draws.iter().filter_map(Draw::link).for_each(|row| starts[row + 1] += 1);
-        let recruiters = (0..count).filter(|&row| starts[row + 1] > 0).collect();
-        (0..count).for_each(|row| starts[row + 1] += starts[row]);
-        Self { sorted, starts, recruiters }
-    }
-
-    fn recruits(&self, row: usize) -> &[Draw] {
-        &self.sorted[self.starts[row]..self.starts[row + 1]]
+        let recruiter = |row: &usize| people.draws[*row].link().unwrap_or(count);
+        let mut rows: Vec<usize> = (0..count).collect();
+        rows.sort_by_key(recruiter);
+        let mut spans = vec![(0, 0); count + 1];
+        for (place, row) in rows.iter().enumerate().rev() {
+            spans[recruiter(row)] = (place as u32, spans[recruiter(row)].1 + 1);
+        }
+        let mut kinds = Vec::new();
+        analysis.translate(&people.draws, &mut kinds);
+        Self {
+            sorted: rows.iter().map(|&row| (kinds[row], spans[row])).collect(),
+            roots: spans[count],
+            families: spans[..count].iter().copied().filter(|span| span.1 > 0).collect(),
+        }
     }
 
     /// Resamples the roots, then each chosen person's recruits (Baraff, McCormick and Raftery 2016).
-    pub fn by_tree(&self, rng: &mut Generator, draws: &mut Vec<Draw>) {
-        let mut resample = |from: &[Draw], draws: &mut Vec<Draw>| {
-            draws.extend((0..from.len()).map(|_| from[below(rng, from.len())]));
-        };
+    ///
+    /// `queue` has an entry for each draw still to make. Entries are written four at a time and
+    /// only the right number kept, which spares the loop a branch that it could not predict.
+    pub fn by_tree(&self, rng: &mut Generator, queue: &mut Vec<Span>, draws: &mut Vec<Draw>) {
+        let (mut next, mut end) = (0, self.roots.1 as usize);
+        queue.resize(queue.len().max(end), self.roots);
+        queue[..end].fill(self.roots);
         draws.clear();
-        resample(&self.sorted[self.starts[self.sorted.len()]..], draws);
-        let mut next = 0;
-        while let Some(draw) = draws.get(next) {
-            resample(self.recruits(draw.kind as usize), draws);
-            next += 1;
+        while next < end {
+            let (first, count) = queue[next];
+            let (draw, recruits) = self.sorted[first as usize + below(rng, count as usize)];
+            let added = recruits.1 as usize;
+            if queue.len() < end + added + 4 {
+                queue.resize(2 * (end + added + 4), recruits);
+            }
+            queue[end..end + 4].fill(recruits);
+            if added > 4 {
+                queue[end..end + added].fill(recruits);
+            }
+            draws.push(draw);
+            (next, end) = (next + 1, end + added);
         }
     }
 
     /// Resamples the recruiters, and takes all of their recruits (Yauck and others 2022).
     pub fn by_neighbourhood(&self, rng: &mut Generator, draws: &mut Vec<Draw>) {
         draws.clear();
-        for _ in &self.recruiters {
-            let chosen = self.recruiters[below(rng, self.recruiters.len())];
-            draws.extend(self.recruits(chosen).iter().copied());
+        for _ in &self.families {
+            let (first, count) = self.families[below(rng, self.families.len())];
+            draws.extend(self.sorted[first as usize..][..count as usize].iter().map(|p| p.0));
         }
     }
 }

@@ -1,100 +1,131 @@
 //! Drawing people without replacement, in proportion to degree, at a cost that ignores their number.
 //!
-//! A kind is proposed from an alias table (Walker 1977), and accepted if the person proposed is
-//! still there. The table is built again whenever half of its tie ends are gone, so at least half
-//! of the proposals succeed, even when the last people are being drawn.
-
-use std::ops::Range;
+//! A class is proposed by its tie ends and a kind from its alias table (Walker 1977), both as they
+//! stood when the tables were built. The proposal is accepted if that person is still there. Any
+//! rule for building the tables again gives the same law, so they are built when refusals pile up.
 
 use rand::RngExt;
 
 use crate::random::Generator;
 
+/// Draws compare whole numbers below 2⁶³.
+const RANGE: f64 = i64::MAX as f64;
+
 #[derive(Debug, Clone, Copy, Default)]
 struct Slot {
-    degree: f64,
-    /// How many of this kind are left, and how many there were when the table was built.
-    left: f64,
-    built: f64,
-    /// A proposal of this slot stays below this fraction of 2⁶⁴, and otherwise moves to `alias`.
-    stay: u64,
+    /// A proposal of this slot stays below this level, and otherwise moves to `alias`.
+    stay: i64,
     alias: usize,
+    /// A proposal of this kind is accepted below this level, which each draw lowers by `fall`.
+    accept: i64,
+    fall: i64,
 }
 
-#[derive(Debug, Clone)]
-struct Urn {
-    kinds: Range<usize>,
-    rebuild_below: f64,
-}
-
-/// An urn for each class.
 #[derive(Debug, Clone, Default)]
 pub struct Urns {
     slots: Vec<Slot>,
-    urns: Vec<Urn>,
-    /// The sum of the degrees left in each class.
-    pub tie_ends: Vec<f64>,
+    /// How many of each kind were left when the tables were built.
+    copies: Vec<f64>,
+    /// For each recruiting class, the rising levels that divide the recruit's classes.
+    levels: Vec<i64>,
+    /// Space for building: each slot's height, and the short and the tall slots.
+    heights: Vec<f64>,
+    stacks: Vec<usize>,
+    tie_ends: Vec<f64>,
+}
+
+/// What never changes as people are drawn.
+pub struct Classes {
+    /// Each class's first kind, and its number of kinds.
+    pub kinds: Vec<(usize, usize)>,
+    pub degrees: Vec<f64>,
+    /// How strongly each class recruits a tie end of each. The last row, all ones, is for roots.
+    pub affinity: Vec<f64>,
 }
 
 impl Urns {
-    /// Adds a class, whose kinds follow those of the classes before it.
-    pub fn add(&mut self, copies: &[f64], degrees: &[f64]) {
-        let first = self.slots.len();
-        let slot = |(&left, &degree)| Slot { degree, left, ..Slot::default() };
-        self.slots.extend(copies.iter().zip(degrees).map(slot));
-        self.urns.push(Urn { kinds: first..self.slots.len(), rebuild_below: 0.0 });
-        self.tie_ends.push(0.0);
-        self.build(self.urns.len() - 1);
+    pub fn new(classes: &Classes, copies: Vec<f64>) -> Self {
+        let slots = vec![Slot { accept: i64::MAX, ..Slot::default() }; copies.len()];
+        let mut urns = Self { slots, copies, ..Self::default() };
+        urns.build(classes);
+        urns
     }
 
     pub fn refill(&mut self, full: &Self) {
         self.slots.clone_from(&full.slots);
-        self.urns.clone_from(&full.urns);
-        self.tie_ends.clone_from(&full.tie_ends);
+        self.copies.clone_from(&full.copies);
+        self.levels.clone_from(&full.levels);
     }
 
-    /// Takes one person out of a class that has tie ends left, and gives their kind.
+    /// One proposal for a recruiter whose class's row of `affinity` starts at `row`: a kind, and
+    /// whether it was taken. `count` is the number of classes.
     #[inline(always)]
-    pub fn take(&mut self, class: usize, rng: &mut Generator) -> usize {
-        let Urn { ref kinds, rebuild_below } = self.urns[class];
-        let kind = loop {
-            let spun = u128::from(rng.random::<u64>()) * kinds.len() as u128;
-            let place = kinds.start + (spun >> 64) as usize;
-            let Slot { stay, alias, .. } = self.slots[place];
-            let kind = std::hint::select_unpredictable((spun as u64) < stay, place, alias);
-            if rng.random::<f64>() * self.slots[kind].built < self.slots[kind].left {
-                break kind;
-            }
-        };
-        self.slots[kind].left -= 1.0;
-        self.tie_ends[class] -= self.slots[kind].degree;
-        if self.tie_ends[class] < rebuild_below {
-            self.build(class);
-        }
-        kind
+    pub fn propose(
+        &mut self,
+        classes: &Classes,
+        (row, count): (usize, usize),
+        rng: &mut Generator,
+    ) -> (usize, bool) {
+        let (bits, chance) = (rng.random::<u64>(), (rng.random::<u64>() >> 1) as i64);
+        let levels = &self.levels[row..][..count - 1];
+        let class = levels.iter().filter(|&&level| level <= (bits >> 1) as i64).count();
+        let (first, kinds) = classes.kinds[class];
+        // The class took the high bits, and the kind takes the low ones.
+        let spun = (bits & u64::from(u32::MAX)) * kinds as u64;
+        let place = first + (spun >> 32) as usize;
+        let Slot { stay, alias, .. } = self.slots[place];
+        let kind = std::hint::select_unpredictable((spun << 32 >> 1) < stay as u64, place, alias);
+        let slot = &mut self.slots[kind];
+        let taken = chance < slot.accept;
+        slot.accept -= slot.fall & -i64::from(taken);
+        (kind, taken)
     }
 
-    /// Vose's (1991) construction. Summing afresh also clears the rounding of the subtractions.
+    /// Vose's (1991) construction, for the people who are left.
     #[cold]
-    fn build(&mut self, class: usize) {
-        let first = self.urns[class].kinds.start;
-        let slots = &mut self.slots[self.urns[class].kinds.clone()];
-        let total: f64 = slots.iter().map(|slot| slot.left * slot.degree).sum();
-        (self.tie_ends[class], self.urns[class].rebuild_below) = (total, 0.5 * total);
-        let scale = slots.len() as f64 / total.max(f64::MIN_POSITIVE.sqrt());
-        let mut heights: Vec<f64> = slots.iter().map(|s| s.left * s.degree * scale).collect();
-        for (place, slot) in slots.iter_mut().enumerate() {
-            (slot.built, slot.stay, slot.alias) = (slot.left, u64::MAX, first + place);
+    pub fn build(&mut self, classes: &Classes) {
+        self.heights.clear();
+        for ((slot, copies), degree) in
+            self.slots.iter_mut().zip(&mut self.copies).zip(&classes.degrees)
+        {
+            *copies -= ((i64::MAX - slot.accept.max(0)) as f64 / slot.fall.max(1) as f64 + 0.5)
+                .min(*copies) as i64 as f64;
+            // Rounding the fall up leaves nothing after the last person.
+            slot.fall = ((RANGE / *copies * (1.0 + 1e-15)) as i64).saturating_add(1);
+            slot.accept = if *copies > 0.0 { i64::MAX } else { 0 };
+            self.heights.push(*copies * degree);
         }
-        let (mut short, mut tall): (Vec<usize>, Vec<usize>) =
-            (0..slots.len()).partition(|&place| heights[place] < 1.0);
-        while let (Some(low), Some(&high)) = (short.pop(), tall.last()) {
-            (slots[low].stay, slots[low].alias) =
-                ((heights[low] * u64::MAX as f64) as u64, first + high);
-            heights[high] -= 1.0 - heights[low];
-            if heights[high] < 1.0 {
-                short.extend(tall.pop());
+        self.tie_ends.clear();
+        self.stacks.resize(self.slots.len(), 0);
+        for &(first, kinds) in &classes.kinds {
+            let heights = &mut self.heights[first..first + kinds];
+            let (slots, total) = (&mut self.slots[first..], heights.iter().sum::<f64>());
+            self.tie_ends.push(total);
+            // The short slots fill the stack from its start, and the tall ones from its end.
+            let (mut short, mut tall, scale) = (0, kinds, kinds as f64 / total.max(1e-100));
+            for (place, height) in heights.iter_mut().enumerate() {
+                *height *= scale;
+                (slots[place].stay, slots[place].alias) = (i64::MAX, first + place);
+                (self.stacks[short], self.stacks[tall - 1]) = (place, place);
+                (short, tall) = if *height < 1.0 { (short + 1, tall) } else { (short, tall - 1) };
             }
+            while short > 0 && tall < kinds {
+                let (low, high) = (self.stacks[short - 1], self.stacks[tall]);
+                (slots[low].stay, slots[low].alias) = ((heights[low] * RANGE) as i64, first + high);
+                heights[high] -= 1.0 - heights[low];
+                self.stacks[short - 1] = high;
+                (short, tall) =
+                    if heights[high] < 1.0 { (short, tall + 1) } else { (short - 1, tall) };
+            }
+        }
+        self.levels.clear();
+        for row in classes.affinity.chunks(classes.kinds.len()) {
+            let pulls = || row.iter().zip(&self.tie_ends).map(|(affinity, ends)| affinity * ends);
+            let (scale, mut below) = (RANGE / pulls().sum::<f64>(), 0.0);
+            self.levels.extend(pulls().map(|pull| {
+                below += pull;
+                (below * scale) as i64
+            }));
         }
     }
 }
@@ -104,25 +135,38 @@ mod tests {
     use super::*;
     use crate::random::stream;
 
+    /// One class, whose tables are built again after every fifth refusal.
+    fn draws(copies: &[f64], degrees: &[f64], count: usize, rng: &mut Generator) -> Vec<usize> {
+        let kinds = vec![(0, copies.len())];
+        let classes = Classes { kinds, degrees: degrees.to_vec(), affinity: vec![1.0; 2] };
+        let (mut urns, mut drawn) = (Urns::new(&classes, copies.to_vec()), Vec::new());
+        let mut refusals = 0;
+        while drawn.len() < count {
+            match urns.propose(&classes, (0, 1), rng) {
+                (kind, true) => drawn.push(kind),
+                _ if refusals % 5 == 4 => urns.build(&classes),
+                _ => {}
+            }
+            refusals += 1;
+        }
+        drawn
+    }
+
     #[test]
     fn gives_everyone_once_however_far_apart_their_degrees() {
         let (copies, degrees) = ([3.0, 1.0, 0.0, 2.0, 4.0], [1.0, 1e12, 5.0, 0.1, 7.0]);
-        let (mut urns, mut rng, mut taken) = (Urns::default(), stream(1, 0), [0.0; 5]);
-        urns.add(&copies, &degrees);
-        (0..10).for_each(|_| taken[urns.take(0, &mut rng)] += 1.0);
-        assert_eq!((taken, urns.tie_ends[0]), (copies, 0.0));
+        let mut taken = [0.0; 5];
+        draws(&copies, &degrees, 10, &mut stream(1, 0)).iter().for_each(|&k| taken[k] += 1.0);
+        assert_eq!(taken, copies);
     }
 
     #[test]
     fn two_draws_have_the_law_of_successive_sampling() {
         let (copies, degrees) = ([2.0, 1.0, 3.0], [1.0, 6.0, 1.0]);
-        let (mut full, mut urns, mut rng) = (Urns::default(), Urns::default(), stream(1, 0));
-        full.add(&copies, &degrees);
-        let mut seen = [[0.0; 3]; 3];
+        let (mut seen, mut rng) = ([[0.0; 3]; 3], stream(1, 0));
         for _ in 0..100_000 {
-            urns.refill(&full);
-            let first = urns.take(0, &mut rng);
-            seen[first][urns.take(0, &mut rng)] += 1.0;
+            let drawn = draws(&copies, &degrees, 2, &mut rng);
+            seen[drawn[0]][drawn[1]] += 1.0;
         }
         for (a, b) in (0..9).map(|cell| (cell / 3, cell % 3)) {
             let second = (copies[b] - f64::from(a == b)) * degrees[b] / (11.0 - degrees[a]);

@@ -6,6 +6,8 @@ use super::{Draw, NONE, Respondents, Tally, Weights};
 
 /// With more classes than this, mixing is modelled between the groups alone.
 const MOST_CROSSED_CLASSES: usize = 48;
+/// A common group makes this many recruits, and has this many.
+const FEWEST_RECRUITS: usize = 5;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Statistic {
@@ -13,6 +15,8 @@ pub enum Statistic {
     Shares,
     Mean,
     Quantiles(Vec<f64>),
+    /// The share at or below each of these rising values.
+    Cumulative(Vec<f64>),
 }
 
 /// A value for each respondent.
@@ -23,6 +27,9 @@ pub struct Variable {
     pub value: Vec<f64>,
     pub subgroup: Vec<u32>,
     pub statistic: Statistic,
+    /// How many groups and subgroups there are. One site may lack some.
+    pub groups: usize,
+    pub subgroups: usize,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -45,7 +52,9 @@ pub struct Analysis {
     pub groups: usize,
     pub subgroups: usize,
     pub classes: usize,
-    pub periods: usize,
+    pub periods: [Vec<u32>; 2],
+    /// Which groups recruited, and were recruited, often enough for their mixing to be known.
+    pub common: Vec<bool>,
     /// The share of the people in any subgroup who answered, or 1 if none did.
     pub response_rate: f64,
     statistic: Statistic,
@@ -72,7 +81,14 @@ fn numbered<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> (Vec<u32>
 
 impl Analysis {
     pub fn new(people: &Respondents, variable: Variable) -> Self {
-        let Variable { group, value, subgroup, statistic } = variable;
+        let Variable { group, value, subgroup, statistic, groups, subgroups } = variable;
+        let mut recruits = vec![[0; 2]; groups];
+        for (draw, &to) in people.draws.iter().zip(&group).filter(|pair| *pair.1 != NONE) {
+            if let Some(from) = draw.link().map(|row| group[row]).filter(|&from| from != NONE) {
+                recruits[from as usize][0] += 1;
+                recruits[to as usize][1] += 1;
+            }
+        }
         let (mut class, mut classes) = numbered(group.iter().zip(&subgroup));
         if classes.len() > MOST_CROSSED_CLASSES {
             (class, classes) = numbered(group.iter());
@@ -105,10 +121,19 @@ impl Analysis {
             response_rate: if answers == 0 { 1.0 } else { answers as f64 / asked().count() as f64 },
             kind_of: unsorted.iter().map(|&kind| place[kind as usize]).collect(),
             kinds,
-            groups: count(group.iter().copied()),
-            subgroups: count(subgroup.iter().copied()),
+            groups,
+            subgroups,
+            common: recruits
+                .iter()
+                .map(|both| {
+                    both[0].min(both[1])
+                        >= (crate::size::misreports::tune("F") as usize)
+                            .max(1)
+                            .min(FEWEST_RECRUITS * 99)
+                })
+                .collect(),
             classes: classes.len(),
-            periods: people.periods,
+            periods: people.periods.clone(),
             statistic,
             counted,
         }
@@ -128,28 +153,41 @@ impl Analysis {
         match &self.statistic {
             Statistic::Shares => self.groups,
             Statistic::Mean => 1,
-            Statistic::Quantiles(levels) => levels.len(),
+            Statistic::Quantiles(levels) | Statistic::Cumulative(levels) => levels.len(),
         }
     }
 
-    /// The number of figures: those of the first subgroup, then of the second, and so on.
+    /// The figures of the first subgroup, then of the second, and so on; and last, for each
+    /// subgroup, the share of all the weight that its people with an answer have.
     pub fn cells(&self) -> usize {
-        self.subgroups * self.width()
+        self.subgroups * (self.width() + 1)
     }
 
-    /// Writes every figure. Those of an empty subgroup are NaN.
+    /// Writes every cell. The figures of an empty subgroup are NaN.
     pub fn figures(&self, tally: &Tally, weights: &Weights, cells: &mut [f64]) {
         let mass =
             |k: usize| tally.counts[k][0] * weights[k][0] + tally.counts[k][1] * weights[k][1];
-        let present =
-            || self.counted.iter().map(|&k| (&self.kinds[k], mass(k))).filter(|k| k.1 > 0.0);
-        let mut totals = vec![0.0; self.subgroups];
-        present().for_each(|(kind, mass)| totals[kind.subgroup as usize] += mass);
+        let present = || self.counted.iter().map(|&k| (&self.kinds[k], mass(k)));
         let width = self.width();
+        cells.fill(0.0);
+        let (cells, totals) = cells.split_at_mut(self.subgroups * width);
+        for (kind, mass) in present() {
+            let subgroup = kind.subgroup as usize;
+            let own = &mut cells[subgroup * width..][..width];
+            totals[subgroup] += mass;
+            match &self.statistic {
+                Statistic::Shares => own[kind.group as usize] += mass,
+                Statistic::Mean => own[0] += mass * kind.value,
+                Statistic::Cumulative(values) => {
+                    own[values.partition_point(|&value| value < kind.value).min(width - 1)] += mass;
+                }
+                Statistic::Quantiles(_) => {}
+            }
+        }
         if let Statistic::Quantiles(levels) = &self.statistic {
             cells.fill(f64::NAN);
             let mut below = vec![0.0; self.subgroups];
-            for (kind, mass) in present() {
+            for (kind, mass) in present().filter(|kind| kind.1 > 0.0) {
                 let subgroup = kind.subgroup as usize;
                 below[subgroup] += mass;
                 for (cell, level) in cells[subgroup * width..].iter_mut().zip(levels) {
@@ -159,17 +197,15 @@ impl Analysis {
                     }
                 }
             }
-            return;
-        }
-        cells.fill(0.0);
-        for (kind, mass) in present() {
-            match self.statistic {
-                Statistic::Shares => {
-                    cells[kind.subgroup as usize * width + kind.group as usize] += mass
+        } else {
+            for (own, total) in cells.chunks_mut(width).zip(&*totals) {
+                if matches!(self.statistic, Statistic::Cumulative(_)) {
+                    (1..width).for_each(|cell| own[cell] += own[cell - 1]);
                 }
-                _ => cells[kind.subgroup as usize] += mass * kind.value,
+                own.iter_mut().for_each(|sum| *sum /= total);
             }
         }
-        cells.iter_mut().enumerate().for_each(|(cell, sum)| *sum /= totals[cell / width]);
+        let everyone: f64 = (0..self.kinds.len()).map(mass).sum();
+        totals.iter_mut().for_each(|total| *total /= everyone);
     }
 }

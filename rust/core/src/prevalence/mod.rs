@@ -13,6 +13,7 @@ mod tally;
 mod teleport;
 
 pub use analysis::{Analysis, Kind, Statistic, Variable};
+pub use hcg::Definition;
 pub use respondents::Respondents;
 pub use tally::{Draw, Tally};
 
@@ -28,9 +29,16 @@ pub enum Estimator {
     Rds2,
     Successive,
     Teleport,
-    Rds1 { seed_degrees: bool, least_squares: bool },
-    DualComponent { adjusted: bool },
-    Hcg,
+    Rds1 {
+        seed_degrees: bool,
+        least_squares: bool,
+    },
+    DualComponent {
+        adjusted: bool,
+    },
+    Hcg(Definition),
+    /// HCG between the common groups, or successive sampling where that does not exist.
+    Auto,
 }
 
 /// Why an estimator does not exist for some draws. The lists are of groups.
@@ -43,11 +51,30 @@ pub enum Undefined {
     CutOff(Vec<usize>),
     /// The recruitment matrix of the degree classes has no unique equilibrium.
     DegreeClasses,
+    /// Joint HCG needs recruitments in both directions between every two groups.
+    UnpairedGroups,
     NoDegrees,
     NoSolution,
 }
 
+impl Undefined {
+    /// The same fault, found among some `groups` alone, in the numbering of them all.
+    fn renumbered(mut self, groups: &[usize]) -> Self {
+        if let Self::NeverRecruits(at) | Self::NeverRecruited(at) | Self::CutOff(at) = &mut self {
+            at.iter_mut().for_each(|place| *place = groups[*place]);
+        }
+        self
+    }
+}
+
 impl Estimator {
+    /// The estimator for all replicates of this sample. `Auto` settles on successive sampling if
+    /// HCG does not exist for the sample itself.
+    pub fn settled(self, tally: &Tally, size: f64) -> Self {
+        let falls_back = self == Self::Auto && hcg::between_common_groups(tally, size).is_err();
+        if falls_back { Self::Successive } else { self }
+    }
+
     /// `size` is the population's, and may be infinite.
     pub fn weights(self, tally: &Tally, size: f64) -> Result<Weights, Undefined> {
         let alike = |weights: Vec<f64>| weights.into_iter().map(|weight| [weight; 2]).collect();
@@ -55,14 +82,19 @@ impl Estimator {
             Self::Unweighted => vec![[1.0; 2]; tally.counts.len()],
             Self::Rds2 => alike(tally.degrees()?.iter().map(|degree| degree.recip()).collect()),
             Self::Successive => {
-                alike(successive::weights(&tally.degrees()?, &tally.totals(), size))
+                let (degrees, totals) = (tally.degrees()?, tally.totals());
+                alike(successive::weights(&degrees, &totals, size, tally.tolerance()))
             }
             Self::Teleport => alike(teleport::weights(&tally.degrees()?, &tally.counts)),
             Self::Rds1 { seed_degrees, least_squares } => {
                 alike(markov::Groups::new(tally, seed_degrees, least_squares)?.group_weights(tally))
             }
             Self::DualComponent { adjusted } => markov::dual_component(tally, adjusted)?,
-            Self::Hcg => alike(hcg::weights(tally, size)?),
+            Self::Hcg(definition) => alike(hcg::weights(tally, size, definition)?),
+            Self::Auto => match hcg::between_common_groups(tally, size) {
+                Ok(weights) => alike(weights),
+                Err(_) => Self::Successive.weights(tally, size)?,
+            },
         })
     }
 }

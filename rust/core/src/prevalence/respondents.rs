@@ -3,6 +3,9 @@
 use super::Draw;
 use crate::tree::{ORPHAN, SEED};
 
+/// A replicate merges neighbouring periods until there are about this many.
+const REPLICATE_PERIODS: usize = 16;
+
 #[derive(Debug, Clone)]
 pub struct Respondents {
     /// Each person, their recruiter and their period. Here a "kind" is a person's own row.
@@ -11,7 +14,8 @@ pub struct Respondents {
     pub degree: Vec<f64>,
     /// For the adjusted degree of the dual-component estimator.
     pub degree_class: Vec<u32>,
-    pub periods: usize,
+    /// What each period counts as in the sample, and in a replicate, where they are fewer.
+    pub periods: [Vec<u32>; 2],
 }
 
 impl Respondents {
@@ -32,7 +36,13 @@ impl Respondents {
                 Draw { kind, recruiter, period }
             })
             .collect();
-        let periods = period.iter().max().map_or(0, |&last| last as usize + 1);
+        let mut sizes = vec![0; period.iter().max().map_or(0, |&last| last as usize + 1)];
+        period.iter().for_each(|&period| sizes[period as usize] += 1);
+        let merged = sizes.iter().scan(0, |before, size| {
+            *before += size;
+            Some(((*before - size) * REPLICATE_PERIODS / period.len()) as u32)
+        });
+        let periods = [(0..sizes.len() as u32).collect(), merged.collect()];
         Self { draws, degree, degree_class, periods }
     }
 

@@ -31,6 +31,8 @@ pub struct Tally<'a> {
     pub counts: Vec<[f64; 2]>,
     /// An estimator that iterates gives up when this is cancelled.
     pub control: &'a Control,
+    /// A replicate needs less accuracy than the sample: far below its own sampling error will do.
+    pub is_replicate: bool,
 }
 
 impl<'a> Tally<'a> {
@@ -43,8 +45,14 @@ impl<'a> Tally<'a> {
             analysis,
             draws,
             control,
+            is_replicate: false,
             counts: counts.iter().map(|pair| pair.map(f64::from)).collect(),
         }
+    }
+
+    /// The relative error at which an iteration stops.
+    pub fn tolerance(&self) -> f64 {
+        if self.is_replicate { 1e-4 } else { 1e-12 }
     }
 
     /// Replicates differ in length. This scales one to the sample's, whose fraction it stands for.
@@ -73,18 +81,15 @@ impl<'a> Tally<'a> {
 
     /// Recruitments from each value of `key` (rows) to each (columns).
     pub fn recruitments(&self, levels: usize, key: impl Fn(&Kind) -> u32) -> DMatrix<f64> {
-        let mut counts = DMatrix::zeros(levels, levels);
-        let kinds = &self.analysis.kinds;
+        // An extra level takes the roots, and the people without a value.
+        let keys: Vec<usize> =
+            self.analysis.kinds.iter().map(|kind| (key(kind) as usize).min(levels)).collect();
+        let mut counts = vec![0_u32; (levels + 1) * (levels + 1)];
         for draw in self.draws {
-            if let Some(recruiter) = draw.link() {
-                let cell =
-                    (key(&kinds[recruiter]) as usize, key(&kinds[draw.kind as usize]) as usize);
-                if let Some(count) = counts.get_mut(cell) {
-                    *count += 1.0;
-                }
-            }
+            let from = keys.get(draw.recruiter as usize).map_or(levels, |&level| level);
+            counts[from * (levels + 1) + keys[draw.kind as usize]] += 1;
         }
-        counts
+        DMatrix::from_fn(levels, levels, |from, to| f64::from(counts[from * (levels + 1) + to]))
     }
 
     /// Each group's harmonic mean degree, where `weight` says how much a kind counts. The last

@@ -16,11 +16,14 @@ use crate::{Control, Result};
 
 /// Blind draws before the eligible people are listed.
 const TRIES: usize = 4096;
+const HUB_CANDIDATES: usize = 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Seeding {
     Random,
     ByDegree,
+    /// The best connected of several people drawn by degree.
+    Hubs,
     /// By degree, among the people with the trait or among those without.
     Group(bool),
 }
@@ -129,7 +132,10 @@ impl Fieldwork<'_> {
         };
         let mut found = None;
         if seeding != Seeding::Random && !ends.is_empty() {
-            found = (0..TRIES).map(|_| ends[below(rng, ends.len())]).find(suits);
+            let candidates = (0..TRIES).map(|_| ends[below(rng, ends.len())]).filter(suits);
+            found = candidates
+                .take(if seeding == Seeding::Hubs { HUB_CANDIDATES } else { 1 })
+                .max_by_key(|&person| network.known_by(person as usize).len());
             found = found.or_else(|| ends.iter().copied().filter(suits).choose(rng));
         }
         found = found.or_else(|| (0..TRIES).map(|_| below(rng, size) as u32).find(is_new));

@@ -6,6 +6,7 @@ pub mod degrees;
 pub mod exact;
 pub mod gibbs;
 pub mod lists;
+pub mod misreports;
 pub mod posterior;
 pub mod prior;
 mod surveys;

@@ -1,29 +1,39 @@
 """Reported degrees as the whole numbers from 1 to the cap that the size model needs."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hiddenpop._common.arrays import Flags, Floats
+from hiddenpop._common.notes import Notes, caution, remark
 from hiddenpop._common.words import counted
 from hiddenpop.errors import DataError
 from hiddenpop.sample.degrees import HEAPED, heaped_share
-from hiddenpop.size.degree_model import DegreeModel, completed, default_cap
+from hiddenpop.size.models.degree_model import DegreeModel, completed, default_cap
 from hiddenpop.size.surveys import Ordered, distinct_people
 
 _MANY_CAPPED = 0.015
+EQUAL_DEGREES = caution(
+    "equal_degrees", "All degrees are equal, so their order says almost nothing about the size."
+)
+
+
+class SurveySizes(NamedTuple):
+    #: In the order drawn.
+    sizes: NDArray[np.uint32]
+    recaptured: Flags
 
 
 @dataclass(frozen=True, eq=False)
 class UnitSizes:
-    #: Each survey's sizes in the order drawn, and whether each person was seen before.
-    surveys: list[tuple[NDArray[np.uint32], Flags]]
+    surveys: list[SurveySizes]
     #: With every default filled in.
     model: DegreeModel
     people: int
     #: Says what was done to the degrees.
-    notes: tuple[str, ...]
+    notes: Notes
 
     def observed(self) -> Floats:
         """The share of the distinct people with each size."""
@@ -55,24 +65,29 @@ def unit_sizes(surveys: list[Ordered], model: DegreeModel) -> UnitSizes:
         (sizes > cap, f"above the cap of {cap:,} and counted as {cap:,}"),
     )
     notes = [
-        f"{counted(int(changed.sum()), 'degree was', 'degrees were')} {what}."
+        remark("degrees_changed", f"{counted(int(changed.sum()), 'degree was', 'degrees were')} {what}.")
         for changed, what in changes
         if changed.any()
     ]
     if np.mean(sizes > cap) > _MANY_CAPPED or (heaped_share(reported) or 0) > HEAPED:
-        notes.append(
+        text = (
             "Many degrees are round numbers or extreme. Misreported degrees can inflate the size "
-            "severalfold: compare visibility=True."
+            "severalfold: use misreports=True."
         )
+        notes.append(caution("heaped_degrees", text))
     if np.ptp(capped) == 0:
-        notes.append("All degrees are equal, so their order says almost nothing about the size.")
+        notes.append(EQUAL_DEGREES)
     parts = np.split(capped, np.cumsum([len(survey.rows) for survey in surveys[:-1]], dtype=int))
     if max(part.sum() for part in parts) > capped[~again].sum():
-        notes.append(
+        text = (
             "One survey's degrees sum to more than those of all the distinct people, so people "
             "reported more the second time. That survey's own sum is used for it."
         )
-    arrays = [(p.astype(np.uint32), s.recaptured) for p, s in zip(parts, surveys, strict=True)]
+        notes.append(caution("reports_grew", text))
+    arrays = [
+        SurveySizes(part.astype(np.uint32), survey.recaptured)
+        for part, survey in zip(parts, surveys, strict=True)
+    ]
     model = completed(model, cap, capped[~again])
     return UnitSizes(arrays, model, distinct_people(surveys), tuple(notes))
 

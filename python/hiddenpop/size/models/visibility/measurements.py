@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop._common.notes import Notes, remark
 from hiddenpop._common.words import counted
 from hiddenpop.errors import DataError
-from hiddenpop.sample.sample import records_of
-from hiddenpop.size.degree_model import DegreeModel, completed
+from hiddenpop.size.models.degree_model import DegreeModel, completed
+from hiddenpop.size.models.visibility.settings import Visibility
 from hiddenpop.size.surveys import Ordered
-from hiddenpop.size.visibility.settings import Visibility
 
 DEFAULT_CAP, LARGEST_CAP = 35, 200
 MOST_PEOPLE = 50_000
@@ -42,7 +42,7 @@ class Measurements:
     typical_size: float
     #: For each survey: the ids and reported degrees in input order, and the order of interview.
     people: list[tuple[list[str], Floats, Integers]]
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
     vectorised: bool = True
 
 
@@ -62,23 +62,26 @@ def measurements(surveys: list[Ordered], model: DegreeModel, settings: Visibilit
     ends = np.cumsum([len(survey.rows) for survey in surveys])
     parts = np.split(reports.astype(np.int64), ends[:-1])
     measured = [_measured(s, part, settings) for s, part in zip(surveys, parts, strict=True)]
-    notes = []
+    said = {}
     if optimism > 1.05:
-        notes.append(f"Reports were divided by {optimism:.3g} to put them on visibility's scale.")
+        said["optimism"] = (
+            f"Reports were divided by {optimism:.3g} to put them on visibility's scale."
+        )
     if unused := int((~possible).sum()):
         reason = "missing, 0 or below the ties in the tree, and not used; the people were kept"
-        notes.append(f"{counted(unused, 'report was', 'reports were')} {reason}.")
+        said["reports_unused"] = f"{counted(unused, 'report was', 'reports were')} {reason}."
     if settings.recruits and not all(survey.coupons for survey in measured):
-        notes.append("Without recruitment links, visibility rests on the reports alone.")
+        said["no_recruits"] = "Without recruitment links, visibility rests on the reports alone."
     if any(m.coupons and not _is_dated(s) for m, s in zip(measured, surveys, strict=True)):
-        notes.append(
+        said["no_dates"] = (
             "Without dates, the number of later interviews stands for the time to recruit."
         )
     if len(surveys) > 1:
-        notes.append(
+        said["unmatched_recaptures"] = (
             "Recaptured people cannot be matched to their first interview, so their two reports "
             "count as two people's. The overlap itself is used in full."
         )
+    notes = [remark(code, text) for code, text in said.items()]
     model, typical = completed(model, cap, reports[possible]), float(reports[possible].mean())
     people = [_people(survey) for survey in surveys]
     return Measurements(measured, model, settings, optimism, typical, people, tuple(notes))
@@ -91,17 +94,17 @@ def _optimism(reports: Floats) -> float:
 
 
 def _is_dated(survey: Ordered) -> bool:
-    return survey.sample is not None and records_of(survey.sample).people.dated
+    return survey.records is not None and survey.records.people.dated
 
 
 def _measured(survey: Ordered, reports: Integers, settings: Visibility) -> Measured:
     recruits, coupons = np.zeros(len(reports), dtype=np.int64), 0
     left = np.arange(len(reports), dtype=np.float64)[::-1]
-    if survey.sample is not None:
-        tree, time = records_of(survey.sample).people.tree, records_of(survey.sample).people.time
+    if survey.records is not None:
+        tree, time = survey.records.people.tree, survey.records.people.time
         if settings.recruits and tree is not None and tree.recruits.any():
             # Past this many recruits "at least" says as much, and the Poisson terms stay in range.
-            coupons = min(records_of(survey.sample).max_coupons or int(tree.recruits.max()), 20)
+            coupons = min(survey.records.max_coupons or int(tree.recruits.max()), 20)
             recruits = np.minimum(tree.recruits[survey.rows], coupons)
         if time is not None and _is_dated(survey):
             left = time.max() - time[survey.rows]
@@ -110,10 +113,10 @@ def _measured(survey: Ordered, reports: Integers, settings: Visibility) -> Measu
 
 
 def _people(survey: Ordered) -> tuple[list[str], Floats, Integers]:
-    if survey.sample is None:
+    if survey.records is None:
         return [str(row + 1) for row in range(len(survey.rows))], survey.degree, survey.rows
     return (
-        records_of(survey.sample).people.ids,
-        records_of(survey.sample).people.degree,
+        survey.records.people.ids,
+        survey.records.people.degree,
         survey.rows,
     )

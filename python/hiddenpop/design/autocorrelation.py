@@ -1,8 +1,15 @@
-"""How alike people are along the recruitment chains."""
+"""The correlation of a variable along the recruitment chains."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from hiddenpop._common.arrays import Floats, Integers
+
+
+class Lag(NamedTuple):
+    correlation: float
+    pairs: int
 
 
 def standardised(values: Floats) -> Floats:
@@ -11,11 +18,11 @@ def standardised(values: Floats) -> Floats:
     return np.asarray((values - answers.mean()) / answers.std())
 
 
-def along_chains(scores: Floats, recruiter: Integers) -> list[tuple[float, int]]:
-    """The correlation with the recruiter and with theirs, each with its number of pairs."""
+def autocorrelations(scores: Floats, recruiter: Integers) -> list[Lag]:
+    """With the recruiter, and with the recruiter's recruiter."""
     found = []
     for partner in (recruiter, np.where(recruiter >= 0, recruiter[np.maximum(recruiter, 0)], -1)):
         products = scores[partner >= 0] * scores[partner[partner >= 0]]
         products = products[~np.isnan(products)]
-        found.append((float(products.sum()) / max(products.size, 1), products.size))
+        found.append(Lag(float(products.sum()) / max(products.size, 1), products.size))
     return found

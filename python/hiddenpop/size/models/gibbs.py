@@ -5,21 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-import numpy as np
-
 from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.progress import progress_line
+from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import DataError, EstimationError
 from hiddenpop.size.bounds import likelihood_from_draws
-from hiddenpop.size.chains import Chains
 from hiddenpop.size.degree_distribution import DegreeDistribution, averaged
-from hiddenpop.size.distribution import SizeDistribution
-from hiddenpop.size.exact import Panels, likelihood_panels
-from hiddenpop.size.fit import Fit
-from hiddenpop.size.prior import ResolvedPrior
-from hiddenpop.size.unit_sizes import UnitSizes
+from hiddenpop.size.models.chains import Chains
+from hiddenpop.size.models.exact import likelihood_panels
+from hiddenpop.size.models.fit import Fit
+from hiddenpop.size.models.unit_sizes import UnitSizes
+from hiddenpop.size.prior import Panels, ResolvedPrior
 
 MOST_DRAWS = 10_000_000
 
@@ -84,7 +82,7 @@ class GibbsFit(Fit):
         return {**self.data.settings(), "sampler": self.sampler}
 
     def degree_distribution(self) -> DegreeDistribution:
-        sizes = self.distribution.quantiles((np.arange(20) + 0.5) / 20)
+        sizes = self.distribution.strata(20)
         fitted = averaged(self.data, sizes.tolist(), self.settings())
         return replace(fitted, probabilities=self.population)
 
@@ -98,11 +96,10 @@ def gibbs_fit(
     progress: bool | None,
 ) -> GibbsFit:
     with progress_line("Gibbs sampler", progress) as report:
-        arrays, checked = _core.size.gibbs(
-            data.surveys, data.model, prior, sampler, seed, threads, report
-        )
+        draws = _core.size.gibbs(data, prior, sampler, seed, threads, report)
+    arrays = draws.arrays
     population = arrays.pop("population").mean(axis=0)
-    chains = Chains(arrays, *checked, seed)
+    chains = Chains(arrays, draws.rhat, draws.ess, draws.mcse, seed)
     return GibbsFit(
         prior=prior,
         distribution=SizeDistribution.of_draws(arrays["size"]),

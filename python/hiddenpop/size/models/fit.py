@@ -8,10 +8,11 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Floats
+from hiddenpop._common.notes import Notes
+from hiddenpop._common.size_distribution import SizeDistribution, smoothed
 from hiddenpop.errors import EstimationError
-from hiddenpop.size.chains import Chains
 from hiddenpop.size.degree_distribution import DegreeDistribution
-from hiddenpop.size.distribution import SizeDistribution, smoothed
+from hiddenpop.size.models.chains import Chains
 from hiddenpop.size.prior import ResolvedPrior
 
 
@@ -24,7 +25,7 @@ class Fit(ABC):
     distribution: SizeDistribution
     chains: Chains | None = None
     #: The method's own cautions, which a new prior replaces.
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
 
     @abstractmethod
     def log_likelihood(self, sizes: Floats) -> Floats:
@@ -35,6 +36,14 @@ class Fit(ABC):
 
     @abstractmethod
     def settings(self) -> dict[str, object]: ...
+
+    def remarks(self) -> Notes:
+        """Notes that take work, which is put off until they are read."""
+        return ()
+
+    def figures(self) -> dict[str, object]:
+        """What `to_dict` gives for this method alone."""
+        return {}
 
     def finest(self) -> SizeDistribution:
         """The distribution in the narrowest blocks that the method can give."""

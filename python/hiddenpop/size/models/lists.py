@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.progress import progress_line
+from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.size.bounds import likelihood_from_draws
-from hiddenpop.size.chains import Chains
-from hiddenpop.size.distribution import SizeDistribution
-from hiddenpop.size.exact import CurveFit, times
-from hiddenpop.size.fit import Fit
 from hiddenpop.size.histories import Histories
+from hiddenpop.size.models.chains import Chains
+from hiddenpop.size.models.exact import CurveFit
+from hiddenpop.size.models.fit import Fit
 from hiddenpop.size.prior import ResolvedPrior
 
 #: The sweeps for each draw kept, round by round, until the draws are enough.
@@ -28,8 +28,8 @@ class HypergeometricFit(CurveFit):
 
 
 def hypergeometric_fit(histories: Histories, prior: ResolvedPrior) -> HypergeometricFit:
-    panels = _core.size.hypergeometric(histories.people, histories.lengths)
-    posterior = times(prior, panels)
+    panels = _core.size.hypergeometric(histories)
+    posterior = prior.posterior(panels)
     return HypergeometricFit(
         prior=prior, distribution=posterior, panels=panels, histories=histories
     )
@@ -56,15 +56,12 @@ class LatentClassFit(Fit):
 def latent_class_fit(
     histories: Histories, prior: ResolvedPrior, seed: int, threads: int, progress: bool | None
 ) -> LatentClassFit:
-    patterns = list(zip(histories.patterns.tolist(), histories.counts.tolist(), strict=True))
     with progress_line("Latent classes", progress) as report:
-        arrays, checked = _core.size.latent_class(
-            patterns, len(histories.lists), prior, _THINNING, seed, threads, report
-        )
-    chains = Chains(arrays, *checked, seed)
+        draws = _core.size.latent_class(histories, prior, _THINNING, seed, threads, report)
+    chains = Chains(draws.arrays, draws.rhat, draws.ess, draws.mcse, seed)
     return LatentClassFit(
         prior=prior,
-        distribution=SizeDistribution.of_draws(arrays["size"]),
+        distribution=SizeDistribution.of_draws(chains.arrays["size"]),
         chains=chains,
         notes=chains.cautions("The lists may say too little for this model; try a narrower prior."),
         histories=histories,

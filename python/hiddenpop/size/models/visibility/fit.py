@@ -1,27 +1,37 @@
 """A fit of the visibility model."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats
+from hiddenpop._common.notes import remark
 from hiddenpop._common.progress import progress_line
-from hiddenpop.size.chains import Chains
+from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.size.degree_distribution import DegreeDistribution
-from hiddenpop.size.distribution import SizeDistribution
-from hiddenpop.size.fit import Fit
+from hiddenpop.size.models.chains import Chains
+from hiddenpop.size.models.fit import Fit
+from hiddenpop.size.models.visibility.measurements import Measurements
 from hiddenpop.size.prior import ResolvedPrior
-from hiddenpop.size.visibility.measurements import Measurements
 
-_SUMMARIES = ("sizes", "p_values", "population", "expected_reports")
 #: The likelihood is approximated where the unseen are these multiples of the seen, and at these
 #: quantiles of the posterior.
 _MULTIPLES = (0, 0.03, 0.1, 0.2, 0.4, 0.7, 1.2, 2, 4, 8, 20, 100, 10_000)
 _LEVELS = (0.005, 0.05, 0.2, 0.5, 0.8, 0.95, 0.995)
+
+
+class Summary(NamedTuple):
+    """Averages over the draws."""
+
+    #: The probability of each size, for one person after another.
+    sizes: Floats
+    p_values: Floats
+    population: Floats
+    expected_reports: Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,8 +41,7 @@ class VisibilityFit(Fit):
     chains: Chains
     data: Measurements
     threads: int
-    #: The core's averages over the draws, by the names in `_SUMMARIES`.
-    summary: Mapping[str, Floats]
+    summary: Summary
 
     @cached_property
     def _profile(self) -> tuple[Floats, Floats]:
@@ -57,9 +66,10 @@ class VisibilityFit(Fit):
         }
 
     def degree_distribution(self) -> DegreeDistribution:
-        population, expected = self.summary["population"], self.summary["expected_reports"]
+        population, expected = self.summary.population, self.summary.expected_reports
         counts = np.bincount(self.data.surveys[0].reports, minlength=len(population) + 1)[1:]
-        notes = ("These are visibilities, and the sample's shares are of scaled reports.",)
+        scale = "These are visibilities, and the sample's shares are of scaled reports."
+        notes = (remark("visibility_scale", scale),)
         observed = counts / max(counts.sum(), 1)
         return DegreeDistribution(population, notes, observed, expected, self.settings())
 
@@ -68,7 +78,7 @@ class VisibilityFit(Fit):
         counts = [len(order) for order in orders]
         starts = np.cumsum([0, *counts[:-1]])
         places = np.concatenate([s + np.argsort(o) for s, o in zip(starts, orders, strict=True)])
-        chances = self.summary["sizes"].reshape(len(places), -1)[places]
+        chances = self.summary.sizes.reshape(len(places), -1)[places]
         below = np.cumsum(chances, axis=1)
         columns = {
             "survey": np.repeat(np.arange(1, len(counts) + 1), counts),
@@ -77,7 +87,7 @@ class VisibilityFit(Fit):
             "visibility": (chances * np.arange(1, chances.shape[1] + 1)).sum(axis=1),
             "lower": (below < 0.025).sum(axis=1) + 1,
             "upper": (below < 0.975).sum(axis=1) + 1,
-            "p_value": np.clip(self.summary["p_values"][places], 0, 1),
+            "p_value": np.clip(self.summary.p_values[places], 0, 1),
         }
         return pl.DataFrame(columns, nan_to_null=True)
 
@@ -86,11 +96,12 @@ def visibility_fit(
     data: Measurements, prior: ResolvedPrior, seed: int, threads: int, progress: bool | None
 ) -> VisibilityFit:
     with progress_line("Visibility", progress) as report:
-        arrays, (rhat, ess, mcse) = _core.size.visibility(data, prior, seed, threads, report)
-    summary = {name: arrays.pop(name)[0] for name in _SUMMARIES}
+        found = _core.size.visibility(data, prior, seed, threads, report)
+    summary = Summary(found.sizes, found.p_values, found.population, found.expected_reports)
+    draws, arrays = found.draws, found.draws.arrays
     if not any(survey.coupons for survey in data.surveys):
-        arrays = {name: draws for name, draws in arrays.items() if not name.startswith("recruit")}
-    chains = Chains(arrays, rhat, ess, 0.0 if prior.known else mcse, seed)
+        arrays = {name: rows for name, rows in arrays.items() if not name.startswith("recruit")}
+    chains = Chains(arrays, draws.rhat, draws.ess, 0.0 if prior.known else draws.mcse, seed)
     remedy = "Raise max_iterations in hp.Visibility, and look at hp.plot.traces."
     return VisibilityFit(
         prior=prior,

@@ -1,22 +1,17 @@
 """The exact posterior: the likelihood by quadrature, and the prior last."""
 
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
-
-import numpy as np
+from typing import Self
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.progress import progress_line
+from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import EstimationError
 from hiddenpop.size.degree_distribution import DegreeDistribution, averaged
-from hiddenpop.size.distribution import SizeDistribution
-from hiddenpop.size.fit import Fit
-from hiddenpop.size.prior import ResolvedPrior
-from hiddenpop.size.unit_sizes import UnitSizes
-
-#: The log likelihood as polynomial pieces in log(1 + the number unseen).
-Panels: TypeAlias = list[tuple[float, float, list[float]]]
+from hiddenpop.size.models.fit import Fit
+from hiddenpop.size.models.unit_sizes import UnitSizes
+from hiddenpop.size.prior import Panels, ResolvedPrior
 
 #: How many sizes `pmf` lists one by one.
 _SINGLES = 1_000_000
@@ -27,7 +22,7 @@ _QUANTILES = 100
 def likelihood_panels(data: UnitSizes, progress: bool | None) -> Panels:
     try:
         with progress_line("Population size", progress) as report:
-            return _core.size.likelihood(data.surveys, data.model, report)
+            return _core.size.likelihood(data, report)
     except EstimationError as error:
         raise EstimationError(
             f"the exact posterior could not be computed for these degrees: {error}. Try a lower "
@@ -45,15 +40,10 @@ class CurveFit(Fit):
         return _core.size.log_likelihood(self.panels, sizes - self.prior.people)
 
     def with_prior(self, prior: ResolvedPrior) -> Self:
-        return replace(self, prior=prior, distribution=times(prior, self.panels))
+        return replace(self, prior=prior, distribution=prior.posterior(self.panels))
 
     def finest(self) -> SizeDistribution:
-        return SizeDistribution(*_core.size.posterior(self.prior, self.panels, _SINGLES))
-
-
-def times(prior: ResolvedPrior, panels: Panels) -> SizeDistribution:
-    """The prior times the likelihood."""
-    return SizeDistribution(*_core.size.posterior(prior, panels, 0))
+        return self.prior.posterior(self.panels, _SINGLES)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,10 +56,10 @@ class ExactFit(CurveFit):
         return self.data.settings()
 
     def degree_distribution(self) -> DegreeDistribution:
-        sizes = self.distribution.quantiles((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
+        sizes = self.distribution.strata(_QUANTILES)
         return averaged(self.data, sizes.tolist(), self.settings())
 
 
 def exact_fit(data: UnitSizes, prior: ResolvedPrior, progress: bool | None) -> ExactFit:
     panels = likelihood_panels(data, progress)
-    return ExactFit(prior=prior, distribution=times(prior, panels), panels=panels, data=data)
+    return ExactFit(prior=prior, distribution=prior.posterior(panels), panels=panels, data=data)

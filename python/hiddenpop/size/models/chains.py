@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Floats
+from hiddenpop._common.notes import Notes, grave
 from hiddenpop._common.optional import require
 from hiddenpop._common.words import warn
 from hiddenpop._core import __version__
@@ -44,7 +45,7 @@ class Chains:
         )
         return xarray.DataTree.from_dict({"posterior": posterior})
 
-    def cautions(self, remedy: str, wanted: float = FEWEST_EFFECTIVE) -> tuple[str, ...]:
+    def cautions(self, remedy: str, wanted: float = FEWEST_EFFECTIVE) -> Notes:
         """Warns if the draws are too few or the chains disagree, and gives the note."""
         if self.rhat < LARGEST_RHAT and self.ess >= wanted:
             return ()
@@ -54,4 +55,4 @@ class Chains:
             f"wanted) and R-hat {rhat} (below {LARGEST_RHAT} wanted). {remedy}"
         )
         warn(note, ConvergenceWarning)
-        return (note,)
+        return (grave("not_converged", note),)

@@ -52,6 +52,11 @@ class SizeDistribution:
     def quantile(self, level: float) -> int:
         return int(self.quantiles(np.array([level]))[0])
 
+    def strata(self, count: int, at_least: float = 0) -> Integers:
+        """Equally likely sizes that stand for the distribution, given that N is `at_least`."""
+        ruled_out = self.below(np.array([float(at_least)]))
+        return self.quantiles(ruled_out + (1 - ruled_out) * (np.arange(count) + 0.5) / count)
+
     def shortest(self, level: float) -> tuple[int, int]:
         """The shortest interval that holds `level`; of equally short ones, the likeliest."""
         starts = np.flatnonzero(self._below <= 1 - level)

@@ -1,0 +1,1 @@
+"""A sample with its estimator, sizes and sites: weights, replicates and the tree sandwich."""

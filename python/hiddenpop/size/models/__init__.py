@@ -1,0 +1,1 @@
+"""The models of the population size. Each is a `Fit`."""

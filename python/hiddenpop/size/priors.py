@@ -1,0 +1,89 @@
+"""The functions of `hp.priors`."""
+
+from hiddenpop import _core
+from hiddenpop._common import checks
+from hiddenpop.errors import DataError
+from hiddenpop.size.posterior import SizePosterior, fit_of
+from hiddenpop.size.prior import Prior
+
+
+def _size(name: str, value: object) -> float:
+    return checks.number(f"the prior's {name}", value, least=1, most=_core.size.MAX_SIZE)
+
+
+def _largest(value: object) -> tuple[str, int]:
+    return "max_size", checks.whole("max_size", value, least=2, most=_core.size.MAX_SIZE)
+
+
+def beta(
+    *,
+    median: float | None = None,
+    mean: float | None = None,
+    mode: float | None = None,
+    quartiles: tuple[float, float] | None = None,
+    alpha: float | None = None,
+    beta: float | None = None,
+    max_size: int | None = None,
+) -> Prior:
+    """The share of the population that was interviewed, n / N, is Beta(alpha, beta).
+
+    State one of N's `median`, `mean`, `mode` or `quartiles`, or `beta` itself. It holds for the
+    prior as cut off at `max_size`, by default its 99th percentile. `alpha` is 1, a long tail,
+    unless you or the quartiles set it. The mean depends strongly on `max_size`; prefer the median.
+    """
+    sizes = {"median": median, "mean": mean, "mode": mode}
+    stated: dict[str, object] = {k: _size(k, v) for k, v in sizes.items() if v is not None}
+    if quartiles is not None:
+        stated["quartiles"] = _quartiles(quartiles, alpha)
+    if beta is not None:
+        stated["beta"] = checks.number("beta", beta, least=1e-3, most=1e10)
+    if len(stated) != 1:
+        raise DataError("state exactly one of median, mean, mode, quartiles and beta for the prior")
+    if alpha is not None:
+        stated["alpha"] = checks.number("alpha", alpha, least=0.01, most=1e4)
+    if max_size is not None:
+        stated.update([_largest(max_size)])
+        if max(value or 0 for value in (*sizes.values(), *(quartiles or ()))) >= max_size:
+            raise DataError("max_size must be above the other sizes that the prior states")
+    return Prior("beta", tuple(stated.items()))
+
+
+def _quartiles(quartiles: object, alpha: float | None) -> tuple[float, float]:
+    if alpha is not None:
+        raise DataError("quartiles set alpha as well as beta, so leave out alpha")
+    if not isinstance(quartiles, tuple | list) or len(quartiles) != 2:
+        raise DataError("quartiles must be a pair, such as (2000, 8000)")
+    lower, upper = (_size("quartiles", value) for value in quartiles)
+    if lower >= upper:
+        raise DataError("the lower quartile must come first, and be below the upper")
+    return lower, upper
+
+
+def flat(*, max_size: int) -> Prior:
+    """Every size up to `max_size` is equally likely."""
+    return Prior("flat", (_largest(max_size),))
+
+
+def inverse(*, max_size: int, order: int = 1) -> Prior:
+    """Probability in proportion to (N − order)! / N! up to `max_size`: 1 / N for order 1."""
+    return Prior("inverse", (_largest(max_size), ("order", checks.whole("order", order, most=20))))
+
+
+def lognormal(*, median: float, upper: float) -> Prior:
+    """The people not interviewed are lognormal. N has this median, and 97.5% lies below `upper`."""
+    median, upper = _size("median", median), _size("upper value", upper)
+    if upper <= median:
+        raise DataError("the prior's upper value must be above its median")
+    return Prior("lognormal", (("median", median), ("upper", upper)))
+
+
+def known(size: int) -> Prior:
+    """N is known. With `visibility=True`, this infers the visibilities alone."""
+    return Prior("known", (("size", _size("size", size)),))
+
+
+def from_posterior(fit: SizePosterior) -> Prior:
+    """An earlier fit's posterior, as the prior for another survey of the same population."""
+    if not isinstance(fit, SizePosterior):
+        raise DataError(f"from_posterior takes a SizePosterior, not {type(fit).__name__}")
+    return Prior("from_posterior", (("median", fit.median),), fit_of(fit).as_prior())

@@ -1,0 +1,37 @@
+//! What standard errors and intervals need besides replicates.
+
+use hiddenpop_core::numeric::special::student_quantile;
+use hiddenpop_core::{Matrix, dependence};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+
+use crate::fields::{Array, array, owned};
+
+/// Student's t for two-sided intervals at this level, at each number of degrees of freedom.
+#[pyfunction]
+pub fn critical_values(level: f64, df: PyReadonlyArray1<'_, f64>) -> Array {
+    let critical = |&df: &f64| student_quantile(0.5 * (1.0 + level), df);
+    array(df.py(), df.as_array().iter().map(critical).collect())
+}
+
+#[pyfunction]
+pub fn lagged_products(
+    py: Python<'_>,
+    #[pyo3(from_py_with = owned)] recruiter: Vec<i64>,
+    #[pyo3(from_py_with = owned)] values: Vec<f64>,
+    reach: usize,
+) -> Array {
+    array(py, py.detach(|| dependence::lagged_products(&recruiter, &values, reach)))
+}
+
+/// `influences` has a row for each person. The covariance matrix comes row by row.
+#[pyfunction]
+pub fn tree_sandwich(
+    #[pyo3(from_py_with = owned)] recruiter: Vec<i64>,
+    influences: PyReadonlyArray2<'_, f64>,
+    reach: usize,
+) -> Array {
+    let (py, view) = (influences.py(), influences.as_array());
+    let matrix = Matrix::from_fn(view.nrows(), view.ncols(), |row, column| view[[row, column]]);
+    array(py, py.detach(|| dependence::sandwich(&recruiter, &matrix, reach)).as_slice().to_vec())
+}

@@ -1,0 +1,62 @@
+"""A survey's columns by name, as an analysis should see them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from hiddenpop._common.arrays import Integers
+from hiddenpop.errors import DataError
+from hiddenpop.sample.categories import shown_in_order
+from hiddenpop.sample.frames import column
+from hiddenpop.sample.missing import Codes
+from hiddenpop.sample.source import Source
+from hiddenpop.sample.text import are_blank, blanked, lengths
+from hiddenpop.sample.values import distinct, is_text
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    source: Source
+    missing: Mapping[str, Codes]
+
+    def get(self, name: object, role: str, *, numbers: bool = False) -> pl.Series:
+        """With the codes for no answer as nulls. `numbers` takes the value labels off."""
+        series = column(self.source.frame, name, role)
+        if series.name in self.source.unusable:
+            raise DataError(self.source.unusable[series.name])
+        forms = [series]
+        if series.name in self.source.labelled:
+            forms.append(self.source.labelled[series.name].numbers)
+        found = forms[-1 if numbers else 0]
+        if codes := self.missing.get(series.name):
+            found = blanked(found, np.any([codes.found_in(form) for form in forms], axis=0))
+        return found
+
+    def ordered(self, name: object, role: str) -> pl.Series:
+        """The same, keeping the order of what was an ordered category."""
+        series = self.get(name, role)
+        levels = self.source.levels.get(series.name)
+        return series if levels is None else shown_in_order(series, levels)
+
+    def as_written(self, *, as_text: bool) -> list[pl.Series]:
+        """Every column as the file had it, to be written back.
+
+        Without `as_text`, a column keeps the type that it was given, unless that made different
+        cells the same, as it does 1.1 and 1.10.
+        """
+        found = []
+        for series in self.source.frame.get_columns():
+            cells = self.source.written.get(series.name)
+            if cells is not None:
+                cells = blanked(cells, lengths(cells) == 0).alias(series.name)
+                spellings = distinct(blanked(cells, are_blank(series.cast(pl.String))))[1]
+                if as_text or is_text(series) or len(spellings) > len(distinct(series)[1]):
+                    series = cells
+            found.append(series)
+        return found
+
+    def part(self, rows: Integers) -> "Columns":
+        """The same columns, for these rows alone."""
+        return Columns(self.source.part(rows), self.missing)

@@ -1,0 +1,117 @@
+"""Several surveys in one table."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from hiddenpop._common.arrays import Integers
+from hiddenpop._common.words import quoted
+from hiddenpop.errors import DataError
+from hiddenpop.sample.categories import categories
+from hiddenpop.sample.columns import Columns
+from hiddenpop.sample.frames import is_plain
+from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.labels import Cells
+from hiddenpop.sample.people import People, Tree
+from hiddenpop.sample.records import Records
+from hiddenpop.sample.text import first_rows
+from hiddenpop.sample.values import bad_cells, distinct
+
+MOST_SITES = 1000
+
+_SITE_NAME = re.compile("site|sitio|city|town|ville|ciudad|cidade|district|region|province", re.I)
+_MOST_TRIED = 200
+
+
+def rows_by_site(series: pl.Series) -> dict[str, Integers]:
+    found = categories(series)
+    if (blank := np.flatnonzero(found.codes < 0)).size:
+        raise bad_cells(series, blank, "no site", "Give each person the site of their interview.")
+    if len(found.labels) > MOST_SITES:
+        raise DataError(
+            f"column {quoted(series.name)} has {len(found.labels):,} sites, past the limit of "
+            f"{MOST_SITES:,}. Name the column that tells the separate surveys apart."
+        )
+    order, ends = np.argsort(found.codes, kind="stable"), np.cumsum(np.bincount(found.codes))
+    return dict(zip(found.labels, np.split(order, ends[:-1]), strict=True))
+
+
+def site_advice(frame: pl.DataFrame, ids: Cells, twice: Integers) -> str:
+    """A sentence that names the column, if there is one, within which no id is repeated."""
+    first = first_rows(ids.text.gather(twice))
+    named = [name for name in frame.columns if _SITE_NAME.search(name)]
+    # By chance, almost any column tells a few repeated ids apart.
+    for name in named + (frame.columns[:_MOST_TRIED] if len(twice) >= 20 else []):
+        if is_plain(frame[name]):
+            codes, levels = distinct(frame[name].gather(twice))
+            separate = len(np.unique(first * len(levels) + codes)) == len(twice)
+            if separate and codes.min() >= 0 and len(levels) <= 2 * np.bincount(first).max():
+                return f' If {quoted(name)} tells separate surveys apart, give site="{name}".'
+    return ""
+
+
+def joined(columns: Columns, site_column: str, sites: Mapping[str, Records]) -> Records:
+    """The records of the whole table, from those of its sites."""
+    parts = list(sites.values())
+    limits = [part.max_coupons for part in parts if part.max_coupons]
+    return replace(
+        parts[0],
+        columns=columns,
+        people=_people(parts),
+        issues=_issues(parts),
+        max_coupons=max(limits, default=None),
+        rows=np.arange(columns.source.frame.height),
+        site_column=site_column,
+        sites=sites,
+    )
+
+
+def _people(parts: list[Records]) -> People:
+    back = np.argsort(np.concatenate([part.rows for part in parts]))
+    each = [part.people for part in parts]
+    trees = [(part.rows, part.people.tree) for part in parts if part.people.tree is not None]
+    times = [people.time for people in each if people.time is not None]
+    tree = None
+    if trees:
+        links = [np.where(t.recruiter < 0, t.recruiter, r[t.recruiter.clip(0)]) for r, t in trees]
+        waves, roots = [t.wave for _, t in trees], [rows[t.root] for rows, t in trees]
+        tree = Tree(*(np.concatenate(arrays)[back] for arrays in (links, waves, roots)))
+    return People(
+        pl.concat([people.id_cells for people in each]).gather(back),
+        np.concatenate([people.degree for people in each])[back],
+        tree,
+        np.concatenate(times)[back] if times else None,
+        each[0].dated,
+        pl.concat([people.keys for people in each]).gather(back),
+        np.repeat(np.arange(len(parts)), [len(part.rows) for part in parts])[back],
+    )
+
+
+def _issues(parts: list[Records]) -> tuple[Issue, ...]:
+    """The sites' issues, with the rows of the whole table and each finding once."""
+    alike: dict[tuple[str, str], list[Issue]] = {}
+    for part in parts:
+        for issue in part.issues:
+            moved = issue if issue.rows is None else replace(issue, rows=part.rows[issue.rows])
+            alike.setdefault((issue.kind, issue.message), []).append(moved)
+    return tuple(map(_merged, alike.values()))
+
+
+def _merged(issues: list[Issue]) -> Issue:
+    if issues[0].rows is None:
+        return issues[0]
+    rows = np.concatenate([issue.rows for issue in issues if issue.rows is not None])
+    order = np.argsort(rows, kind="stable")
+    cells = [cell for issue in issues for cell in issue.cells or ()]
+    hints = [hint for issue in issues for hint in issue.hints or ()]
+    serious = any(issue.serious for issue in issues)
+    whole = replace(
+        issues[0],
+        cells=cells if len(cells) == len(rows) else None,
+        hints=hints or None,
+        serious=serious,
+    )
+    return whole.picked(order, rows[order])

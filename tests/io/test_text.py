@@ -151,6 +151,7 @@ def test_a_recruiter_column_is_never_ignored(read):
     [
         "id,recruiter,degree,Tests,\n,,,hiv,hcv",
         "id,Recruitment,,Tests,\n,recruiter,degree,hiv,hcv",
+        "id,recruiter,degree,hiv,hcv\n,,(people),,",
         "Person,,,Tests,\nid,recruiter,degree,hiv,hcv",
         'id,recruiter,degree,hiv,hcv\nNumber,Who?,How many?,Q4,Q5\n{"a"},{"b"},{"c"},{"d"},{"e"}',
     ],

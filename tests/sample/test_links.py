@@ -177,6 +177,12 @@ def test_a_coupon_finds_only_an_unambiguous_near_match(own, given, recruiters):
     assert by_coupons(own, given).tree["recruiter"].to_list() == recruiters
 
 
+def test_a_prefix_that_is_retyped_or_mistyped():
+    sample = by_prefix(["A1", "a11", "A111", "B1", "X421"])
+    assert sample.tree["wave"].to_list() == [0, 1, 2, 0, 0]
+    assert kinds(sample) == [("seed_doubtful", "5"), ("case_ignored", "2"), ("case_ignored", "3")]
+
+
 def test_a_failed_formula_is_never_a_coupon_or_a_seed():
     sample = by_coupons(["s1", "a", "#N/A"], ["a", "#N/A", "#N/A"])
     assert kinds(sample) == [("seed_inferred", "1"), ("orphan", "3")]

@@ -116,10 +116,12 @@ def _holds_labels(rows: Sequence[Row], names: list[str], request: Request) -> bo
         ):
             worded.append(name)
     # A person who refused every question still has an id or a coupon like other people's.
-    linking = request.named(names, "id", "recruiter", "coupon")
-    links = [cell.strip() for name, cell in zip(names, rows[0][1], strict=False) if name in linking]
-    is_person = any(cell in seen or _LIKE_AN_ID.fullmatch(cell) for cell in links if cell)
-    return len(worded) > 1 and degree <= set(worded) and not is_person
+    cells = dict(zip(names, map(str.strip, rows[0][1]), strict=False))
+    links = filled([cells.get(n, "") for n in request.named(names, "id", "recruiter", "coupon")])
+    if any(cell in seen or _LIKE_AN_ID.fullmatch(cell) for cell in links):
+        return False
+    lacks_id = any(not cells.get(name) for name in request.named(names, "id"))
+    return len(worded) >= (1 if lacks_id else 2) and degree <= set(worded)
 
 
 def unique_names(header: list[str], request: Request) -> tuple[list[str], list[Issue]]:

@@ -13,7 +13,7 @@ from hiddenpop.errors import DataError
 from hiddenpop.sample.categories import spelling_key
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.frames import found_name, is_plain, real_name
-from hiddenpop.sample.values import as_text, is_text
+from hiddenpop.sample.values import as_text, distinct, is_text
 
 _EXAMPLE = """such as "age < 25" or pl.col("age") < 25"""
 _LONGEST_SQL, _MOST_OPERATORS, _MOST_READINGS = 100_000, 500, 256
@@ -61,7 +61,9 @@ def _is_balanced(text: str) -> bool:
 def answers(columns: Columns, condition: pl.Expr, role: str) -> Floats:
     """1 where the condition holds, 0 where it does not, and NaN where a null leaves it open."""
     frame, read = columns.source.frame, _names_read(columns, condition, role)
-    forms = [_forms(columns, written, name, role) for written, name in read.items()]
+    casts_to_text = "String" in str(condition)
+    forms = [_forms(columns, written, name, role, casts_to_text) for written, name in read.items()]
+    _check_spelling(condition, forms, role)
     unread = [series for series in frame.get_columns() if series.name not in read]
     failures = []
     # A labelled column is compared by its labels or by its numbers, whichever the types allow.
@@ -93,10 +95,16 @@ def _names_read(columns: Columns, condition: pl.Expr, role: str) -> dict[str, st
     return {written: name for written, name in read.items() if is_plain(frame[name])}
 
 
-def _forms(columns: Columns, written: str, name: str, role: str) -> list[pl.Series]:
+def _forms(
+    columns: Columns, written: str, name: str, role: str, casts_to_text: bool
+) -> list[pl.Series]:
+    """The column as it may be read, the likelier way first."""
     forms = [columns.get(name, role)]
     if labelled := columns.source.labelled.get(name):
-        forms.insert(0 if labelled.partial else 1, columns.get(name, role, numbers=True))
+        forms.insert(
+            0 if labelled.partial and not casts_to_text else 1,
+            columns.get(name, role, numbers=True),
+        )
     # Polars ranks NaN above every number, but here it is no answer.
     return [
         pl.Series(written, form.to_numpy(), nan_to_null=True)
@@ -104,6 +112,24 @@ def _forms(columns: Columns, written: str, name: str, role: str) -> list[pl.Seri
         else form.alias(written)
         for form in forms
     ]
+
+
+def _check_spelling(condition: pl.Expr, forms: list[list[pl.Series]], role: str) -> None:
+    """Refuses text that nobody has, where a value differs from it only in how it is written."""
+    literals = set(re.findall(r'"([^"]*)"', re.sub(r'col\("[^"]*"\)', "", str(condition))))
+    if not literals or ".str." in str(condition):
+        return
+    texts = [each for each in forms if any(map(is_text, each))]
+    values = {value for each in texts for form in each if is_text(form) for value in as_text(form)}
+    found = {spelling_key(literal) for literal in literals & values}
+    near = {spelling_key(value): quoted(value) for value in values if value}
+    codes = (form for each in texts for form in each if not is_text(form))
+    near = {code: code for form in codes for code in distinct(form)[1]} | near
+    for literal in sorted(literals):
+        if (key := spelling_key(literal)) in near and key not in found:
+            raise DataError(
+                f"nobody has the value {quoted(literal)} in `{role}`. Write {near[key]}."
+            )
 
 
 def spelling_notes(columns: Columns, condition: pl.Expr, role: str) -> Notes:

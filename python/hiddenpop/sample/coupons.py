@@ -12,7 +12,7 @@ from hiddenpop._common.words import listed, quoted, rows
 from hiddenpop.errors import DataError
 from hiddenpop.sample import text
 from hiddenpop.sample.grammar import FORMULA_ERRORS
-from hiddenpop.sample.inferred_seeds import note_inferred_seeds
+from hiddenpop.sample.inferred_seeds import note_inferred_seeds, note_long_seeds
 from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.labels import (
     CASE,
@@ -126,16 +126,19 @@ def _check_repeats(links: Links, found: Match, issued: _Issued, columns: Sequenc
 
 
 def _infer_seeds(links: Links, unmatched: Integers, found: Match, issued: _Issued) -> None:
-    nested = _is_nested(links)
-    if nested:
-        unmatched = unmatched[~extend(links.cells.at(unmatched), issued.coupons)]
+    if _is_nested(links):
+        links.recruiter[unmatched[~extend(links.cells.at(unmatched), issued.coupons)]] = SEED
+        note_long_seeds(links, links.cells.text)
+        return
+
+    def unredeemed() -> tuple[pl.Series, Integers]:
+        is_spare = found.known_places >= 0
+        is_spare[found.places[found.places >= 0]] = False
+        spare = np.flatnonzero(is_spare)
+        return issued.coupons.gather(spare), issued.holders(spare)
+
     links.recruiter[unmatched] = SEED
-    unredeemed = found.known_places >= 0
-    unredeemed[found.places[found.places >= 0]] = False
-    spare = np.flatnonzero(unredeemed)
-    note_inferred_seeds(
-        links, lambda: (issued.coupons.gather(spare), issued.holders(spare)), nested=nested
-    )
+    note_inferred_seeds(links, unredeemed)
 
 
 def extend(coupons: list[str], known: pl.Series, step: int = 1) -> Flags:

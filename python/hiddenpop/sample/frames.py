@@ -29,7 +29,12 @@ def as_source(data: Any) -> Source:
             return Source(pl.DataFrame(data, strict=False))
         if hasattr(data, "__arrow_c_stream__"):
             return Source(guarded(lambda: pl.DataFrame(data)))
-    except (pl.exceptions.PolarsError, TypeError, ValueError) as error:
+    except (
+        pl.exceptions.PolarsError,
+        pl.exceptions.PanicException,
+        TypeError,
+        ValueError,
+    ) as error:
         reason = str(error).partition("\n")[0]
         raise DataError(f"the data cannot be made into a table: {reason}") from error
     raise DataError(

@@ -10,46 +10,53 @@ import polars as pl
 
 from hiddenpop._common.arrays import Flags, Integers
 from hiddenpop._common.words import quoted
+from hiddenpop.sample import text
 from hiddenpop.sample.links import SEED, Links
 
-#: Past these, no coupon is suggested: the coupons that nobody redeemed, and a coupon's length.
+#: Past these, no coupon is suggested: the seeds or the unredeemed coupons, and a coupon's length.
 _MOST_SEARCHED, _LONGEST = 30_000, 40
 #: Seeds' serial numbers may be this far apart, as some seeds never come.
 _SERIAL_GAP = 3
+_DOUBT = (
+    "taken as a seed because no recruiter has this coupon, but it looks unlike the other seeds' "
+    "and may be mistyped. Correct it, or list the true seeds in `seeds`."
+)
 
 
-def note_inferred_seeds(
-    links: Links, unredeemed: Callable[[], tuple[pl.Series, Integers]], *, nested: bool
-) -> None:
-    """`unredeemed` gives those coupons and their holders. `nested` ones extend their holder's."""
+def note_long_seeds(links: Links, coupons: pl.Series) -> None:
+    """Where coupons extend their recruiter's, the seeds' are the shortest."""
+    seeds = np.flatnonzero((links.recruiter == SEED) & ~text.are_blank(coupons))
+    if seeds.size and (links.recruiter >= 0).any():
+        own = coupons.gather(seeds)
+        lengths = text.lengths(own)
+        has_tenth = (text.matching(own, "9$") & (lengths == lengths.min())).any()
+        longer = (lengths > lengths.min() + has_tenth) & ~_are_early(links, seeds)
+        links.note("seed_doubtful", seeds[longer], _DOUBT, serious=True)
+
+
+def note_inferred_seeds(links: Links, unredeemed: Callable[[], tuple[pl.Series, Integers]]) -> None:
+    """For other coupons. `unredeemed` gives those that nobody brought back, and their holders."""
     seeds = np.flatnonzero(links.recruiter == SEED)
-    if len(seeds) in (0, len(links.recruiter)):
+    message = "nobody was given this coupon and no seed is marked, so this is taken as a seed."
+    links.note("seed_inferred", seeds, message, serious=len(seeds) > _MOST_SEARCHED)
+    if not 1 < len(seeds) <= _MOST_SEARCHED or not (links.recruiter >= 0).any():
         return
-    coupons = links.cells.at(seeds)
-    in_series = _in_series(coupons)
-    usual = in_series | (seeds < np.argmax(links.recruiter >= 0))
-    nearest = dict.fromkeys(seeds[~usual].tolist(), "")
-    if nearest and len(seeds) > 1:
-        nearest |= _nearest(links, seeds[~usual], *unredeemed())
-    if nested:
-        # The seeds' coupons are then the shortest, or one longer from the tenth seed on.
-        lengths = np.array(list(map(len, coupons)))
-        rows = seeds[~in_series & (lengths > lengths.min() + usual)]
-    else:
-        rows = seeds[~usual][[bool(near or in_series.any()) for near in nearest.values()]]
-        message = "nobody was given this coupon and no seed is marked, so this is taken as a seed."
-        links.note("seed_inferred", seeds, message)
-    message = (
-        "taken as a seed because nobody was given this coupon, but it looks unlike the other "
-        "seeds' and may be mistyped. Correct it, or list the true seeds in `seeds`."
-    )
+    in_series = _in_series(links.cells.at(seeds))
+    odd = seeds[~in_series & ~_are_early(links, seeds)]
+    nearest = _nearest(links, odd, *unredeemed()) if odd.size else {}
+    rows = np.array([row for row in odd.tolist() if nearest.get(row) or in_series.any()], np.int64)
     hints = [
         f"The nearest unredeemed coupon to {quoted(cell)} is {quoted(nearest[row])}."
         if nearest.get(row)
         else ""
         for row, cell in zip(rows.tolist(), links.cells.at(rows), strict=True)
     ]
-    links.note("seed_doubtful", rows, message, serious=True, hints=hints)
+    links.note("seed_doubtful", rows, _DOUBT, serious=True, hints=hints)
+
+
+def _are_early(links: Links, rows: Integers) -> Flags:
+    """Whether they come before the first recruit, as true seeds often do."""
+    return rows < np.argmax(links.recruiter >= 0)
 
 
 def _in_series(coupons: list[str]) -> Flags:

@@ -13,6 +13,7 @@ from hiddenpop.sample.labels import CASE, ZEROS, Cells, are_markers, matched
 
 #: In an array of recruiters, these stand where a row number would.
 SEED, ORPHAN = -1, -2
+CASE_IGNORED = "this has no exact match, so letter case was ignored to find the recruiter."
 #: The doubts about who is a seed, which `seeds` settles.
 _DOUBTS = ("seed_marker", "seed_blank", "seed_inferred", "seed_doubtful", "seed_or_recruit")
 
@@ -51,12 +52,12 @@ class Links:
         except ValueError:
             self.recruiter[loose] = ORPHAN
             return
-        message = "this has no exact match, so {} ignored to find the recruiter."
         cased, padded = (np.flatnonzero(loose & (leeway == kind)) for kind in (CASE, ZEROS))
-        self.note("case_ignored", cased, message.format("letter case was"))
+        self.note("case_ignored", cased, CASE_IGNORED)
         # A spreadsheet drops the zeros of a whole column, and not of a few cells.
         few = bool(10 * len(padded) < (self.recruiter >= 0).sum())
-        self.note("zeros_ignored", padded, message.format("leading zeros were"), serious=few)
+        message = "this has no exact match, so leading zeros were ignored to find the recruiter."
+        self.note("zeros_ignored", padded, message, serious=few)
 
     def mark_seeds(self, marked: Flags) -> None:
         """Makes seeds of these people, and of those who are linked to themselves."""

@@ -8,8 +8,9 @@ from hiddenpop._common.words import quoted
 from hiddenpop.sample import text
 from hiddenpop.sample.coupons import TWICE, extend
 from hiddenpop.sample.grammar import FORMULA_ERRORS
+from hiddenpop.sample.inferred_seeds import note_long_seeds
 from hiddenpop.sample.labels import DECIMALS, MARKERS, Cells, as_list, matched, repeated
-from hiddenpop.sample.links import ORPHAN, SEED, Links
+from hiddenpop.sample.links import CASE_IGNORED, ORPHAN, SEED, Links
 
 _MARKS = r"\-./_: "
 #: Someone who seems to have this many recruits shows that the coupons are serial numbers.
@@ -22,6 +23,10 @@ def from_prefixes(redeemed: Cells) -> Links:
     own = text.blanked(redeemed.text, failed | text.among(redeemed.text, MARKERS - {"0"}))
     if _all_end_in_decimals(own):
         own = text.replaced(own, "[.,]0$")
+    lower = text.lowered(own)
+    has_capitals = not own.equals(lower)
+    if np.array_equal(text.first_rows(lower), text.first_rows(own)):
+        own = lower
     places, step = _recruiters(own, f"[{_MARKS}]*.$"), 1
     if text.matching(own, f"[{_MARKS}]").any():
         # In 1-2-10 the last step is 10. In 1-211, as in A-211, it is 1.
@@ -41,6 +46,9 @@ def from_prefixes(redeemed: Cells) -> Links:
     lost = extend(as_list(own.gather(roots)), own, step) | failed[roots]
     links.recruiter[roots] = np.where(lost, ORPHAN, SEED)
     _note_tenth_seed(links, own)
+    note_long_seeds(links, own)
+    if has_capitals:
+        _note_letter_case(links)
     return links
 
 
@@ -69,6 +77,16 @@ def _follow_padding(links: Links, own: pl.Series) -> pl.Series:
         return own
     links.recruiter = places
     return text.replaced(own, f"^(.{{{seed_width}}}.*?)[0{_MARKS}]*$", "${1}")
+
+
+def _note_letter_case(links: Links) -> None:
+    rows = np.flatnonzero(links.recruiter >= 0)
+    pairs = zip(links.cells.at(rows), links.cells.at(links.recruiter[rows]), strict=True)
+    differ = [
+        any(a != b and a.lower() == b.lower() for a, b in zip(*pair, strict=False))
+        for pair in pairs
+    ]
+    links.note("case_ignored", rows[np.flatnonzero(differ)], CASE_IGNORED)
 
 
 def _note_tenth_seed(links: Links, own: pl.Series) -> None:

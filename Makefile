@@ -32,6 +32,9 @@ lint: build
 	$(BIN)/ruff format --check .
 	$(BIN)/ruff check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python .ci/private_members.py
+	$(BIN)/python -m mypy.stubtest --concise --allowlist .ci/stubtest-allowlist hiddenpop._core
 
 bench: build .venv/ready-bench
 	$(BIN)/python -m benches.speed

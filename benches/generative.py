@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy import optimize, special, stats
 
 import hiddenpop as hp
-from hiddenpop.size.prior import resolve
 from hiddenpop.size.models.visibility.fit import visibility_fit
 from hiddenpop.size.models.visibility.measurements import Measured, Measurements
+from hiddenpop.size.prior import resolve
 
 Array = NDArray[np.float64]
 COUPONS = 3

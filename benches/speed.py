@@ -16,6 +16,7 @@ from benches.data import public
 from benches.measure import cold_seconds, megabytes, seconds, seconds_to_stop, shown
 from benches.pages import publish
 from hiddenpop import _core
+from hiddenpop.simulate._settings import Protocol
 from hiddenpop.size.models.visibility.fit import visibility_fit
 
 #: A job, its time, its target, and the same for what it is compared with.
@@ -146,8 +147,8 @@ def pipelines() -> Iterator[Row]:
     small, large = (seconds(partial(hp.simulate.network, n, seed=1)) for n in (10**5, 10**6))
     yield "Network of 1,000,000", large, "2 s", "100,000 people", small
     network, seeds = hp.simulate.network(10**6, seed=1), itertools.count()
-    design = hp.simulate.survey(network, seed=1)._settings
-    core = seconds(lambda: _core.simulate.interviews(network._arrays, design, next(seeds)))
+    design = Protocol(**hp.simulate.survey(network, seed=1)._settings)
+    core = seconds(lambda: _core.simulate.interviews(network._ties, design, next(seeds)))
     yield (
         "Survey of 500 in it, the core",
         core,

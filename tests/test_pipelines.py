@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -65,8 +66,26 @@ def test_a_forked_worker_gives_the_same_results(example):
     expected = whole_analysis(INPUTS / "french_excel.csv")
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(whole_analysis, [INPUTS / "french_excel.csv"]).get(60) == expected
+
+
+@POSIX
+@pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.parametrize("start", ["fork", "spawn"])
+def test_what_only_polars_can_do_is_refused_in_a_forked_worker_alone(example, start):
+    assert needs_polars(example.frame) == 500
+    with multiprocessing.get_context(start).Pool(1) as pool:
         outcome = pool.apply_async(needs_polars, [example.frame]).get(60)
-        assert outcome == 500 or "spawn" in outcome
+    assert 'get_context("spawn")' in outcome if start == "fork" else outcome == 500
+
+
+@pytest.fixture
+def ctrl_c():
+    """A background job starts with SIGINT ignored, so the usual handler is put back."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
+    yield timer.start
+    timer.cancel()
+    signal.signal(signal.SIGINT, before)
 
 
 @POSIX
@@ -85,11 +104,20 @@ def test_a_forked_worker_gives_the_same_results(example):
         ),
     ],
 )
-def test_ctrl_c_stops_a_call_that_has_released_the_gil(example, call):
+def test_ctrl_c_stops_a_call_that_has_released_the_gil(example, call, ctrl_c):
     # The timer's thread can run only if the call lets go of the GIL; the call takes minutes.
-    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+    ctrl_c()
     with pytest.raises(KeyboardInterrupt):
         call(example)
+
+
+@POSIX
+def test_the_ctrl_c_test_ends_where_sigint_is_ignored():
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--timeout", "60"]
+    test = f"{__file__}::test_ctrl_c_stops_a_call_that_has_released_the_gil"
+    ignoring = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    done = subprocess.run([*command, test, "-k", "0"], preexec_fn=ignoring, capture_output=True)
+    assert b"1 passed" in done.stdout
 
 
 def workers():

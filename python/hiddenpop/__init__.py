@@ -18,15 +18,15 @@ from hiddenpop.errors import (
 
 if _typing.TYPE_CHECKING:
     from hiddenpop import datasets, plot, priors, simulate
+    from hiddenpop.design.estimators import HCG, RDS1, DualComponent
     from hiddenpop.diagnostics.diagnose import Diagnostics, diagnose
+    from hiddenpop.estimate.compare import compare
+    from hiddenpop.estimate.dual_component import DualComponentAnalysis, dual_component
+    from hiddenpop.estimate.recruitment_matrix import RecruitmentMatrix, recruitment_matrix
+    from hiddenpop.estimate.result import Estimate
+    from hiddenpop.estimate.statistics import mean, proportion, quantile
+    from hiddenpop.estimate.weights import weights
     from hiddenpop.io.read import read
-    from hiddenpop.prevalence.compare import compare
-    from hiddenpop.prevalence.dual_component import DualComponentAnalysis, dual_component
-    from hiddenpop.prevalence.estimate import Estimate
-    from hiddenpop.prevalence.estimators import RDS1, DualComponent
-    from hiddenpop.prevalence.recruitment_matrix import RecruitmentMatrix, recruitment_matrix
-    from hiddenpop.prevalence.statistics import mean, proportion, quantile
-    from hiddenpop.prevalence.weights import weights
     from hiddenpop.reporting.report import Report, report
     from hiddenpop.sample.sample import Sample
     from hiddenpop.size.capture_recapture import capture_recapture
@@ -39,8 +39,10 @@ if _typing.TYPE_CHECKING:
     from hiddenpop.size.multiplier import multiplier
     from hiddenpop.size.population_size import population_size
     from hiddenpop.size.posterior import SizePosterior
+    from hiddenpop.size.sites import SiteSizes
 
 __all__ = [
+    "HCG",
     "RDS1",
     "ConvergenceWarning",
     "DataError",
@@ -58,6 +60,7 @@ __all__ = [
     "RecruitmentMatrix",
     "Report",
     "Sample",
+    "SiteSizes",
     "SizeEstimate",
     "SizePosterior",
     "Visibility",
@@ -91,13 +94,13 @@ _MODULES = (
 _HOMES = {
     "diagnostics.diagnose": ("Diagnostics", "diagnose"),
     "io.read": ("read",),
-    "prevalence.compare": ("compare",),
-    "prevalence.dual_component": ("DualComponentAnalysis", "dual_component"),
-    "prevalence.estimate": ("Estimate",),
-    "prevalence.estimators": ("RDS1", "DualComponent"),
-    "prevalence.recruitment_matrix": ("RecruitmentMatrix", "recruitment_matrix"),
-    "prevalence.statistics": ("mean", "proportion", "quantile"),
-    "prevalence.weights": ("weights",),
+    "estimate.compare": ("compare",),
+    "estimate.dual_component": ("DualComponentAnalysis", "dual_component"),
+    "estimate.result": ("Estimate",),
+    "design.estimators": ("HCG", "RDS1", "DualComponent"),
+    "estimate.recruitment_matrix": ("RecruitmentMatrix", "recruitment_matrix"),
+    "estimate.statistics": ("mean", "proportion", "quantile"),
+    "estimate.weights": ("weights",),
     "reporting.report": ("Report", "report"),
     "sample.sample": ("Sample",),
     "size.capture_recapture": ("capture_recapture",),
@@ -108,6 +111,7 @@ _HOMES = {
     "size.models.misreports": ("Misreports",),
     "size.multiplier": ("multiplier",),
     "size.population_size": ("population_size",),
+    "size.sites": ("SiteSizes",),
     "size.posterior": ("SizePosterior",),
     "size.models.visibility.settings": ("Visibility",),
 }

@@ -26,6 +26,11 @@ def drawn_text(ax):
     return unescape(image.getvalue())
 
 
+def has_its_title(ax):
+    lines = ax.get_title("left").split("\n")
+    return all(len(line) > 5 and line in drawn_text(ax) for line in lines)
+
+
 @pytest.mark.parametrize("name", hp.plot.__all__)
 def test_every_plot_is_labelled_and_uses_the_axes_given(name, example, example_visibility):
     arguments = {
@@ -39,8 +44,7 @@ def test_every_plot_is_labelled_and_uses_the_axes_given(name, example, example_v
     }.get(name, (example_visibility,))
     ax = pyplot.subplots()[1]
     assert getattr(hp.plot, name)(*arguments, ax=ax) is ax
-    assert ax.get_title("left") in drawn_text(ax)
-    assert ax.get_title("left")
+    assert has_its_title(ax)
     assert ax.get_xlabel() or ax.get_ylabel()
 
 
@@ -79,7 +83,7 @@ def test_tiny_samples_can_be_drawn():
         fit.plot(),
         hp.plot.degree_fit(fit),
     ):
-        assert ax.get_title("left") in drawn_text(ax)
+        assert has_its_title(ax)
 
 
 def test_a_plot_says_what_it_needs(example, example_size):

@@ -115,6 +115,6 @@ def test_multipliers_that_cannot_be(example):
     with pytest.raises(hp.DataError, match="count is 20"):
         hp.multiplier(example, "hiv", category="positive", count=20)
     with pytest.raises(hp.DataError, match="`category`"):
-        hp.multiplier(example, "hiv", count=200)
+        hp.multiplier(example, "gender", count=200)
     with pytest.raises(hp.EstimationError, match="nobody says yes"):
         hp.multiplier(with_columns(example, used=False), "used", count=200)

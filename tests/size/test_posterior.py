@@ -103,12 +103,12 @@ def test_who_sets_the_upper_limit(example_size, jazz):
     assert not example_size.notes
     cut = example_size.with_prior(hp.priors.flat(max_size=650))
     assert not cut.bounded_above
-    assert "prior sets the upper limit" in cut.notes[0]
-    assert "disagree" in cut.notes[1]
+    assert "prior sets the upper limit" in cut.notes[-2]
+    assert "prior and the data disagree" in cut.notes[-1]
     open_ended = hp.population_size(jazz, prior=hp.priors.beta(median=5000))
     assert not open_ended.bounded_above
-    assert "only a lower bound" in open_ended.notes[0]
-    assert "compare visibility=True" in open_ended.notes[-1]
+    assert "only a lower bound" in " ".join(open_ended.notes[:2])
+    assert any("use misreports=True" in note for note in open_ended.notes)
 
 
 def test_an_exact_fit_has_no_chains(example_size):

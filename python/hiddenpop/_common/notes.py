@@ -25,6 +25,8 @@ class Note:
     text: str
     #: The column that it is about, if it is about one.
     variable: str | None = None
+    #: The site or round that it is about, which then starts its text.
+    place: str | None = None
 
     def warned(self) -> "Note":
         """The same note, after raising it as a warning too."""
@@ -33,7 +35,7 @@ class Note:
 
     def under(self, heading: str) -> "Note":
         """The same note, saying which site or round it is about."""
-        return replace(self, text=f"{heading}: {self.text}")
+        return replace(self, text=f"{heading}: {self.text}", place=heading)
 
 
 Notes = tuple[Note, ...]

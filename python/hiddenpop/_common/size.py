@@ -6,6 +6,7 @@ import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common import checks
+from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
 from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import DataError
@@ -23,11 +24,20 @@ class Posterior(Result):
 
     @property
     @abstractmethod
+    def _doubts(self) -> Notes:
+        """What must be said wherever this size is shown."""
+
+    @property
+    @abstractmethod
     def visibilities(self) -> pl.DataFrame | None: ...
 
 
 def distribution_of(size: Posterior) -> SizeDistribution:
     return size._distribution
+
+
+def doubts_of(size: Posterior) -> Notes:
+    return size._doubts
 
 
 def known_size(value: object, people: int) -> int:

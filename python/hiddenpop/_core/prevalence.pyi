@@ -1,24 +1,58 @@
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import final
 
-from hiddenpop._common.arrays import Floats
+from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.progress import Report
-from hiddenpop.prevalence.estimators import Method
-from hiddenpop.prevalence.plan import Plan
-from hiddenpop.prevalence.respondents import Respondents
-from hiddenpop.prevalence.subgroups import Subgroups
-from hiddenpop.prevalence.variables import Variable
+from hiddenpop.design.design import Bootstrap
+from hiddenpop.design.estimators import Method
+from hiddenpop.design.respondents import Respondents
+from hiddenpop.design.sizes import Size
+from hiddenpop.design.subgroups import Subgroups
+from hiddenpop.design.variables import Variable
 
-#: Some arrays, or the reason why they do not exist and the groups at fault.
-_Outcome: TypeAlias = list[Floats] | tuple[str, list[int]]
+@final
+class Undefined:
+    reason: str
+    groups: list[int]
+
+@final
+class Figures:
+    weights: Floats
+    cells: Floats
+    replicates: Floats
+    fell_back: bool
+
+@final
+class Recruitments:
+    counts: Floats
+    transitions: Floats
+
+@final
+class Markov:
+    adjusted: Floats
+    smoothed: Floats
+    sample_share: Floats
+    equilibrium: Floats
+    mean_degree: Floats
+    estimate: Floats
+
+@final
+class Adjusted:
+    mean_degree: Floats
+    estimate: Floats
 
 def estimate(
     people: Respondents,
     variables: Sequence[Variable],
     subgroups: Subgroups,
     method: Method,
-    resampling: Plan,
+    size: Size,
+    bootstrap: Bootstrap | None,
     progress: Report | None,
-) -> tuple[list[_Outcome], Floats]: ...
-def markov(people: Respondents, column: Variable) -> list[_Outcome]: ...
-def student_quantiles(level: float, freedom: Floats) -> Floats: ...
+) -> list[Figures | Undefined]: ...
+def recruitments(people: Respondents, variable: Variable) -> Recruitments: ...
+def markov(people: Respondents, variable: Variable) -> Markov | Undefined: ...
+def adjusted_degrees(people: Respondents, variable: Variable) -> Adjusted | Undefined: ...
+def critical_values(level: float, df: Floats) -> Floats: ...
+def lagged_products(recruiter: Integers, values: Floats, reach: int) -> Floats: ...
+def tree_sandwich(recruiter: Integers, influences: Floats, reach: int) -> Floats: ...

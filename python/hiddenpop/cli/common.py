@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hiddenpop._common.result import Result
 from hiddenpop._common.words import quoted
+from hiddenpop.design.design import INTERVALS
+from hiddenpop.design.estimators import ESTIMATORS, HCG
 from hiddenpop.errors import DataError
 from hiddenpop.io.read import read
-from hiddenpop.prevalence.estimators import TITLES
-from hiddenpop.prevalence.plan import INTERVALS
 from hiddenpop.sample.sample import Sample
 
 if TYPE_CHECKING:
@@ -72,10 +72,32 @@ def add_running(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, help="the most threads to use")
 
 
+def add_estimator(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument("--estimator", choices=tuple(ESTIMATORS), help="default ss; auto is safest")
+    parser.add_argument("--joint", action="store_true", help="HCG by its author's definition")
+
+
 def add_weighting(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--estimator", choices=tuple(TITLES), help="default ss")
-    parser.add_argument("--population-size", type=number, metavar="N", help="if it is known")
-    parser.add_argument("--visibility", action="store_true", help="allow for misreported degrees")
+    add_estimator(parser)
+    parser.add_argument(
+        "--population-size",
+        type=size_or_unknown,
+        action=BySite,
+        metavar="N",
+        help="a number, the word unknown, or SITE=N,SITE=N",
+    )
+    parser.add_argument("--visibility", action="store_true", help="infer visibilities from degrees")
+
+
+def add_subgroups(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--by", action="append", metavar="COLUMN", help="its values are subgroups; A,B for several"
+    )
+
+
+def subgroups(options: argparse.Namespace, sample: Sample) -> str | list[str] | None:
+    names = split(options.by or (), sample.frame.columns)
+    return names[0] if len(names) == 1 else names or None
 
 
 def add_bootstrap(parser: argparse.ArgumentParser) -> None:
@@ -87,9 +109,34 @@ def number(text: str) -> float:
     return float(text.replace("_", ""))
 
 
+def size_or_unknown(text: str) -> object:
+    """A number or "unknown", or those for each site."""
+    if "=" in text:
+        pairs = (pair.rpartition("=") for pair in text.split(","))
+        return {site.strip(): size_or_unknown(value) for site, _, value in pairs}
+    return text if text == "unknown" else number(text)
+
+
+def number_by_site(text: str) -> object:
+    return size_or_unknown(text) if "=" in text else number(text)
+
+
+class BySite(argparse.Action):
+    """An option whose SITE=N pairs add up when it is given more than once."""
+
+    def __call__(self, _: object, options: argparse.Namespace, new: Any, __: object = None) -> None:
+        old = getattr(options, self.dest)
+        are_pairs = isinstance(old, dict) and isinstance(new, dict)
+        setattr(options, self.dest, old | new if are_pairs else new)
+
+
 def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
     """The options that the user set, so that the library's own defaults hold for the rest."""
     found = {name: value for name in names if (value := getattr(options, name, None)) is not None}
+    if "estimator" in names and options.joint:
+        if found.get("estimator", "hcg") != "hcg":
+            raise DataError("--joint goes with --estimator hcg")
+        found["estimator"] = HCG(joint=True)
     return found | ({"interval": None} if found.get("interval") == "none" else {})
 
 

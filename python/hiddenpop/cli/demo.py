@@ -16,9 +16,9 @@ def add_to(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    sample = hp.datasets.example()
+    sample = hp.datasets.field_survey()
     print("A simulated survey of a population of 1,000, of whom 20% have HIV.")
-    size = hp.population_size(sample, prior=hp.priors.beta(median=1500))
+    size = hp.population_size(sample, prior=hp.priors.beta(median=1500), misreports=True)
     print(sample, size, hp.proportion(sample, "hiv", population_size=size, seed=1), sep="\n\n")
     try:
         variables, title = ["hiv", "gender", "age"], "A simulated survey"

@@ -4,15 +4,12 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-import polars as pl
-
 from hiddenpop._common import checks
 from hiddenpop.cli import common
 from hiddenpop.cli.prior import add_prior, size_options
-from hiddenpop.errors import DataError
+from hiddenpop.estimate.result import Estimate
+from hiddenpop.estimate.statistics import mean, proportion
 from hiddenpop.io.write import table_destination
-from hiddenpop.prevalence.estimate import Estimate
-from hiddenpop.prevalence.statistics import mean, proportion
 from hiddenpop.sample.sample import records_of
 
 
@@ -23,7 +20,7 @@ def add_to(commands: common.Commands) -> None:
         parser.add_argument(
             "--variable", nargs="+", action="extend", metavar="COLUMN", required=True
         )
-        parser.add_argument("--by", metavar="COLUMN", help="its values are subgroups")
+        common.add_subgroups(parser)
         parser.add_argument("--where", metavar="SQL", help='a condition, such as "age < 25"')
         parser.add_argument("--breaks", nargs="+", type=float, metavar="X", help="between classes")
         parser.add_argument("-o", "--output", help="also save the table: .csv, .xlsx or .parquet")
@@ -39,21 +36,14 @@ def run(function: Callable[..., Estimate], options: argparse.Namespace) -> None:
     if options.output:
         table_destination(options.output, [records_of(sample).source])
     options.seed = checks.seed(options.seed)
-    names = ("estimator", "by", "breaks", "interval", "level", "replicates", "seed", "threads")
+    names = ("estimator", "where", "breaks", "interval", "level", "replicates", "seed", "threads")
     estimate = function(
         sample,
         common.split(options.variable, records_of(sample).frame.columns),
-        where=options.where and _condition(options.where),
+        by=common.subgroups(options, sample),
         **common.given(options, *names),
         **size_options(sample, options),
     )
     if options.output:
         estimate.write(options.output)
     common.show(estimate, options)
-
-
-def _condition(text: str) -> pl.Expr:
-    try:
-        return pl.sql_expr(text)
-    except pl.exceptions.PolarsError as error:
-        raise DataError(f'--where takes a condition such as "age < 25": {error}') from None

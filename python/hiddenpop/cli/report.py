@@ -17,7 +17,7 @@ def add_to(commands: common.Commands) -> None:
     )
     parser.add_argument("-o", "--output", help="default: FILE's name with -report.html, here")
     parser.add_argument("--tables", metavar="PATH", help="also write the tables: .xlsx or .csv")
-    parser.add_argument("--by", metavar="COLUMN", help="its subgroups get estimates too")
+    common.add_subgroups(parser)
     parser.add_argument("--title", help="the report's heading")
     parser.add_argument("--show-ids", action="store_true", help="list ids in the data checks")
     parser.add_argument("--no-forest", action="store_true", help="leave out the recruitment forest")
@@ -31,12 +31,13 @@ def add_to(commands: common.Commands) -> None:
 def run(options: argparse.Namespace) -> None:
     sample = common.read_sample(options.file, options)
     options.seed = checks.seed(options.seed)
-    names = ("by", "estimator", "interval", "level", "replicates", "title", "tables", "show_ids")
+    names = ("estimator", "interval", "level", "replicates", "title", "tables", "show_ids")
     written = report(
         sample,
         options.output or f"{Path(options.file).stem}-report.html",
         variables=common.split(options.variable, records_of(sample).frame.columns),
         population_size=size_options(sample, options)["population_size"],
+        by=common.subgroups(options, sample),
         forest=not options.no_forest,
         **common.given(options, *names, "visibility", "seed", "threads"),
     )

@@ -14,8 +14,8 @@ from hiddenpop._core import __version__
 from hiddenpop.cli import common
 from hiddenpop.cli.prior import add_prior, size_options
 from hiddenpop.errors import DataError
+from hiddenpop.estimate.weights import weights
 from hiddenpop.io.write import table_destination, write_csv, write_table
-from hiddenpop.prevalence.weights import weights
 from hiddenpop.sample.sample import records_of
 
 

@@ -2,6 +2,11 @@
 
 from typing import NamedTuple
 
+from hiddenpop._common.notes import Note, caution, grave
+
+#: A concern from these means that an estimate may be biased, and not just rough.
+_GRAVE = ("bottlenecks", "degree_trend")
+
 
 class Finding(NamedTuple):
     check: str
@@ -10,3 +15,6 @@ class Finding(NamedTuple):
     concern: bool
     #: What it means for this survey. It names no id or coupon.
     meaning: str
+
+    def note(self, variable: str | None) -> Note:
+        return (grave if self.check in _GRAVE else caution)(self.check, self.meaning, variable)

@@ -7,7 +7,7 @@ from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.words import counted, quoted
 from hiddenpop.diagnostics.finding import Finding
 from hiddenpop.errors import EstimationError
-from hiddenpop.prevalence.recruitment_matrix import RecruitmentMatrix
+from hiddenpop.estimate.recruitment_matrix import RecruitmentMatrix
 
 #: A ratio between groups is a concern past this.
 _UNEQUAL = 1.5
@@ -69,7 +69,7 @@ def effectiveness(groups: pl.DataFrame) -> Finding:
     (low, worst), (high, best) = means[0], means[-1]
     concern = high > _UNEQUAL * low
     verdict = (
-        "With homophily, that tilts the sample: compare RDS-I."
+        'With homophily, that tilts the sample: compare estimator="auto".'
         if concern
         else "That is even enough."
     )

@@ -5,7 +5,7 @@ import numpy as np
 from hiddenpop._common.arrays import Floats, mid_ranks
 from hiddenpop._common.words import counted, people
 from hiddenpop.diagnostics.finding import Finding
-from hiddenpop.prevalence.cautions import MANY_SEEDS
+from hiddenpop.estimate.notes import MANY_SEEDS
 from hiddenpop.sample.degrees import HEAPED, heaped_share
 from hiddenpop.sample.people import People
 
@@ -34,7 +34,7 @@ def _heaping(degree: Floats) -> Finding:
         return Finding("heaped_share", None, False, "Too few degrees reach 3 to show rounding.")
     facts = f"{share:.0%} of the degrees of 3 or more are multiples of 5, where chance gives 20%."
     if share > HEAPED:
-        advice = "People rounded, so their weights are rough; the visibility model allows for that."
+        advice = "People rounded, so their weights are rough. For the size, use misreports=True."
         return Finding("heaped_share", share, True, f"{facts} {advice}")
     return Finding("heaped_share", share, False, f"{facts} There is little sign of rounding.")
 

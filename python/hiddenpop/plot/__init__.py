@@ -4,7 +4,7 @@ from hiddenpop.plot._degrees import degree_trend, degrees
 from hiddenpop.plot._estimates import bottlenecks, convergence, estimates
 from hiddenpop.plot._fits import degree_fit, traces, visibility
 from hiddenpop.plot._forest import forest
-from hiddenpop.plot._size import prior_sensitivity, size
+from hiddenpop.plot._size import prior_sensitivity, reliability, size
 
 __all__ = [
     "bottlenecks",
@@ -15,6 +15,7 @@ __all__ = [
     "estimates",
     "forest",
     "prior_sensitivity",
+    "reliability",
     "size",
     "traces",
     "visibility",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hiddenpop.plot import _style as style
+from hiddenpop.plot import style
 from hiddenpop.sample.sample import Sample, records_of
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def degrees(sample: Sample, *, ax: Axes | None = None) -> Axes:
 
 def degree_trend(sample: Sample, *, ax: Axes | None = None) -> Axes:
     """Degree against the order of interview. A fall is what carries information on the size."""
-    everyone = records_of(sample).people
+    everyone = records_of(sample).one_site("This plot").people
     degree = everyone.degree[everyone.interview_order]
     when, degree = np.flatnonzero(degree > 0) + 1, degree[degree > 0]
     ax, step = style.axes(ax), -(-len(when) // _MOST_POINTS)

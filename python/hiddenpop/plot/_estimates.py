@@ -11,8 +11,8 @@ import polars as pl
 from hiddenpop._common.arrays import Floats
 from hiddenpop.diagnostics.diagnose import Diagnostics, diagnose
 from hiddenpop.errors import DataError
-from hiddenpop.plot import _style as style
-from hiddenpop.prevalence.estimate import Estimate
+from hiddenpop.estimate.result import Estimate, view_of
+from hiddenpop.plot import style
 from hiddenpop.sample.sample import Sample
 
 if TYPE_CHECKING:
@@ -24,15 +24,21 @@ _TREES_SHOWN = 10
 
 def estimates(estimate: Estimate, *, ax: Axes | None = None) -> Axes:
     """Each row of a result of `proportion`, `mean`, `quantile` or `compare`, with its interval."""
-    frame = style.expected(estimate, Estimate, "hp.proportion or hp.mean")._frame
+    frame, _, settings = view_of(style.expected(estimate, Estimate, "hp.proportion or hp.mean"))
     if frame.height > MOST_ROWS:
         raise DataError(f"{frame.height:,} rows are past the limit of {MOST_ROWS} for this plot")
-    ax, settings = style.axes(ax, 1.1 + 0.26 * frame.height), estimate._settings
+    ax = style.axes(ax, 1.1 + 0.26 * frame.height)
     value, lower, upper = (frame[name].to_numpy() for name in ("estimate", "lower", "upper"))
     rows = np.arange(frame.height)
     ax.hlines(rows, lower, upper, style.BLUE, lw=1.8)
     ax.plot(value, rows, "o", color=style.BLUE, ms=5)
-    ax.set_yticks(rows, [_row_label(row, frame.columns[0]) for row in frame.to_dicts()])
+    ax.set_yticks(
+        rows,
+        [
+            _row_label(row, frame.columns[: frame.columns.index("variable")])
+            for row in frame.to_dicts()
+        ],
+    )
     ax.set_ylim(frame.height - 0.5, -0.5)
     ax.grid(axis="x", color="#E5E5E5")
     what = str(settings["statistic"]).capitalize()
@@ -48,13 +54,10 @@ def estimates(estimate: Estimate, *, ax: Axes | None = None) -> Axes:
     return style.label(ax, f"Estimates{intervals}", what)
 
 
-def _row_label(row: dict[str, object], first: str) -> str:
+def _row_label(row: dict[str, object], by: list[str]) -> str:
     text = ": ".join(style.literal(row[k]) for k in ("variable", "category") if row[k] is not None)
-    return (
-        text
-        if first == "variable"
-        else f"{style.literal(first)} = {style.literal(row[first])} | {text}"
-    )
+    subgroup = ", ".join(f"{style.literal(name)} = {style.literal(row[name])}" for name in by)
+    return f"{subgroup} | {text}" if by else text
 
 
 def convergence(
@@ -100,7 +103,9 @@ def _diagnosed(sample: Sample | Diagnostics, variable: str | None) -> Diagnostic
     found = sample if isinstance(sample, Diagnostics) else diagnose(sample, variable)
     if found.variable is None:
         raise DataError("this plot needs a variable")
-    return found
+    if len(found.sites) > 1:
+        raise DataError("this plot shows one site; give it one of sample.sites")
+    return next(iter(found.sites.values()), found)
 
 
 def _by_category(

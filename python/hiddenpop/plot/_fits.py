@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hiddenpop._common import checks
 from hiddenpop.errors import DataError
-from hiddenpop.plot import _style as style
+from hiddenpop.plot import style
 from hiddenpop.size.degree_distribution import DegreeDistribution
-from hiddenpop.size.posterior import SizePosterior
+from hiddenpop.size.posterior import SizePosterior, fit_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,13 +22,15 @@ def degree_fit(fit: SizePosterior | DegreeDistribution, *, ax: Axes | None = Non
     """The sample's degrees beside what the model expects of them, and the population's."""
     if not isinstance(fit, DegreeDistribution):
         fit = style.expected(fit, SizePosterior, "hp.population_size").degree_distribution
-    last = min(int(np.flatnonzero(fit._observed > 0).max(initial=0) * 1.1) + 2, len(fit._observed))
+    table = fit.to_frame()
+    seen, fitted = (table[name].to_numpy() for name in ("sample_share", "fitted_share"))
+    last = min(int(np.flatnonzero(seen > 0).max(initial=0) * 1.1) + 2, len(seen))
     width = -(-last // _MOST_BARS)
     starts = np.arange(0, last, width)
     middles = starts + (width + 1) / 2
     observed, expected, population = (
         np.add.reduceat(shares[: starts[-1] + width], starts)
-        for shares in (fit._observed, fit._expected, fit.probabilities)
+        for shares in (seen, fitted, fit.probabilities)
     )
     ax = style.axes(ax)
     handles = [
@@ -38,9 +40,11 @@ def degree_fit(fit: SizePosterior | DegreeDistribution, *, ax: Axes | None = Non
     ]
     style.percentages(ax.yaxis)
     style.legend(ax, handles, ["sample", "model of the sample", "population"])
-    across = "Scaled report, or visibility" if "visibility" in fit._settings else "Degree"
+    across = (
+        "Scaled report, or visibility" if "visibility" in fit.to_dict()["settings"] else "Degree"
+    )
     across += f", in bands of {width}" * (width > 1)
-    across += f" (capped at {last:,})" * (last == len(fit._observed))
+    across += f" (capped at {last:,})" * (last == len(seen))
     return style.label(ax, "Fit of the degree model", across, "Share of people")
 
 
@@ -55,7 +59,7 @@ def visibility(fit: SizePosterior, *, ax: Axes | None = None) -> Axes:
     handles = ax.plot(degree[used], inferred[used], "o", ms=4, mew=0, alpha=0.4, rasterized=dense)
     handles[0].set_color(style.BLUE)
     reports = np.geomspace(degree[used].min(), degree[used].max())
-    optimism = fit.to_dict()["settings"]["optimism"]
+    optimism: Any = fit_of(fit).settings()["optimism"]
     handles += ax.plot(reports, reports / optimism, ":", color=style.GREY)
     labels = ["a person", "the report at face value"]
     if not used.all():
@@ -70,7 +74,7 @@ def visibility(fit: SizePosterior, *, ax: Axes | None = None) -> Axes:
 
 def traces(fit: SizePosterior, parameter: str = "size", *, ax: Axes | None = None) -> Axes:
     """Each chain's draws of one column of `fit.draws`. The chains should overlap, with no drift."""
-    chains = style.expected(fit, SizePosterior, "hp.population_size")._fit.chains
+    chains = fit_of(style.expected(fit, SizePosterior, "hp.population_size")).chains
     if chains is None:
         raise DataError("this posterior is exact, so it has no chains to plot")
     draws = chains.arrays[checks.choice("parameter", parameter, tuple(chains.arrays))]

@@ -8,16 +8,15 @@ import numpy as np
 
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.optional import require
+from hiddenpop.design.variables import grouped
 from hiddenpop.errors import DataError
-from hiddenpop.plot import _style as style
-from hiddenpop.prevalence.variables import grouped
+from hiddenpop.plot import style
+from hiddenpop.plot.style import MOST_DRAWN
 from hiddenpop.sample.people import Tree
 from hiddenpop.sample.sample import Sample, records_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-MOST_DRAWN = 50_000
 
 
 def forest(sample: Sample, variable: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -61,10 +60,14 @@ def _colouring(sample: Sample, variable: str | None) -> tuple[Integers, list[str
     """Rare categories share the last colour."""
     if variable is None:
         return np.zeros(len(sample), dtype=np.int64), ["everyone"]
-    groups = grouped(records_of(sample).column(variable, "variable"), np.arange(len(sample)), None)
+    groups = grouped(records_of(sample), variable, np.arange(len(sample)))
     if groups.level and groups.level > len(style.COLOURS) - 2:
         groups = groups.at_level(len(style.COLOURS) - 2)
-    group, labels = groups.group, list(groups.labels)
+    shown = groups.display_order or range(len(groups.labels))
+    group, labels = (
+        np.append(np.argsort(shown), -1)[groups.group],
+        [groups.labels[g] for g in shown],
+    )
     if len(labels) > len(style.COLOURS):
         counts = np.bincount(group[group >= 0])
         kept = np.sort(np.argsort(-counts, kind="stable")[: len(style.COLOURS) - 1])

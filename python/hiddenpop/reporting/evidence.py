@@ -1,137 +1,132 @@
-"""The report's middle sections: the data checks, the diagnostics and the sensitivity."""
+"""One site's data checks, diagnostics and sensitivity, laid out for a page."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
-
-import polars as pl
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
 
 from hiddenpop import plot
+from hiddenpop._common.result import notes_of
 from hiddenpop.diagnostics.diagnose import Diagnostics
-from hiddenpop.diagnostics.finding import Finding
-from hiddenpop.plot._forest import MOST_DRAWN
-from hiddenpop.plot._size import sensitivity
-from hiddenpop.reporting.figures import figure
-from hiddenpop.reporting.findings import shown
-from hiddenpop.reporting.markup import download, table, tag
-from hiddenpop.reporting.results import Results
+from hiddenpop.plot.style import MOST_DRAWN
+from hiddenpop.reporting.figures import Figure, figure
+from hiddenpop.reporting.grids import Grid, check_grid, interval_name, name_of, sentence, span
 from hiddenpop.sample.sample import records_of
+from hiddenpop.size.posterior import fit_of
+from hiddenpop.study.evidence import Evidence
 
-#: So many variables get plots: those with a concern first. All get their tables.
-_PLOTTED = 4
 _MOST_LISTED = 500
-_ESTIMATORS = {
-    "ss": "SS",
-    "rds2": "RDS-II",
-    "rds1": "RDS-I",
-    "dual_component": "Dual",
-    "teleport": "Teleport",
-    "hcg": "HCG",
-    "unweighted": "Raw",
-}
 
 
-def data_checks(results: Results, tables: Mapping[str, pl.DataFrame]) -> str:
-    sample = results.sample
-    if not records_of(sample).issues:
-        return tag("p", "The checks of ids, links, degrees and dates found nothing amiss.")
-    rows = [
-        (issue.kind.replace("_", " ").capitalize(), f"{issue.count:,}", _sentence(issue.message))
-        for issue in records_of(sample).issues
-    ]
-    serious = [place for place, issue in enumerate(records_of(sample).issues) if issue.serious]
-    parts = [
-        tag("p", "No row was dropped."),
-        table(("Finding", "Cases", "What it is"), rows, [1], serious),
-    ]
-    if results.show_ids:
-        people = [[cell or "" for cell in row] for row in sample.issues.head(_MOST_LISTED).rows()]
-        parts += [tag("h3", "The people concerned"), table(("Finding", "Id", "Detail"), people)]
-    else:
-        parts.append(tag("p", "Ids and coupons are left out; hiddenpop check lists them.", "aside"))
-    return "".join(parts) + download("data_checks", tables["data_checks"])
+class Checks(NamedTuple):
+    grid: Grid
+    figures: list[Figure]
 
 
-def _sentence(words: str) -> str:
-    return words[0].upper() + words[1:]
+@dataclass(frozen=True, eq=False)
+class EvidenceView:
+    evidence: Evidence
+    show_ids: bool
+    forest: bool
+    #: So many variables get plots: those with a concern first. All get their tables.
+    plotted: int = 4
+    #: Changes the words of each count and meaning before they are shown.
+    screen: Callable[[str], str] = str
 
+    @property
+    def site(self) -> str | None:
+        return self.evidence.site
 
-def diagnostics(results: Results, tables: Mapping[str, pl.DataFrame], forest: bool) -> str:
-    sample, (general, *by_variable) = results.sample, results.diagnostics
-    parts = [tag("h3", "The survey"), _findings(general._findings)]
-    if forest and records_of(sample).people.tree is not None and len(sample) <= MOST_DRAWN:
-        draw = partial(plot.forest, sample, next(iter(results.estimated), None))
-        parts.append(figure(draw, "Each point is a person, joined to their recruiter above.", 4))
-    parts.append(figure(partial(plot.degrees, sample), "Spikes at round numbers show rounding."))
-    caption = "Degrees fall when a survey reaches a large part of its population."
-    parts.append(figure(partial(plot.degree_trend, sample), caption))
-    plotted = sorted(by_variable, key=lambda found: not _has_drift(found))[:_PLOTTED]
-    for found in by_variable:
-        own = found._findings[: -len(general._findings)]
-        parts += [tag("h3", f"Variable: {found.variable}"), _findings(own)]
-        if found in plotted:
-            caption = "The estimate should level off well before the last interview."
-            parts.append(figure(partial(plot.convergence, found), caption, 2.6))
-        if found in plotted and found.bottlenecks is not None:
-            caption = "Large trees should agree with the whole sample; small ones vary by chance."
-            parts.append(figure(partial(plot.bottlenecks, found), caption, 2.6))
-    if len(by_variable) > _PLOTTED:
-        aside = f"Plots are shown for {_PLOTTED} variables, those with a concern first."
-        parts.append(tag("p", aside, "aside"))
-    return "".join(parts) + download("diagnostics", tables["diagnostics"])
+    @property
+    def issues(self) -> Grid:
+        issues = records_of(self.evidence.sample).issues
+        rows = [(name_of(i.kind), self.screen(f"{i.count:,}"), sentence(i.message)) for i in issues]
+        serious = [place for place, issue in enumerate(issues) if issue.serious]
+        return Grid(("Finding", "Cases", "What it is"), rows, [1], serious)
+
+    @property
+    def people(self) -> Grid | None:
+        """The people whom the issues concern, if they may be named."""
+        rows = self.evidence.sample.issues.head(_MOST_LISTED).rows() if self.show_ids else []
+        cells = [[cell or "" for cell in row] for row in rows]
+        return (
+            Grid(("Finding", "Id", "Detail"), cells, title="The people concerned") if rows else None
+        )
+
+    def _checks(self, found: Diagnostics, title: str) -> Grid:
+        rows = [
+            row | {"meaning": self.screen(row["meaning"])} for row in self.evidence.checks(found)
+        ]
+        return check_grid(rows, title)
+
+    @cached_property
+    def survey(self) -> Checks:
+        sample, figures = self.evidence.sample, []
+        if self.forest and records_of(sample).people.tree is not None and len(sample) <= MOST_DRAWN:
+            variable = next((found.variable for found in self.evidence.by_variable), None)
+            caption = "Each point is a person, joined to their recruiter above."
+            figures.append(figure(partial(plot.forest, sample, variable), caption, 4))
+        figures.append(
+            figure(partial(plot.degrees, sample), "Spikes at round numbers show rounding.")
+        )
+        caption = "Degrees fall when a survey reaches a large part of its population."
+        figures.append(figure(partial(plot.degree_trend, sample), caption))
+        return Checks(self._checks(self.evidence.general, "The survey"), figures)
+
+    @cached_property
+    def variables(self) -> list[Checks]:
+        every = self.evidence.by_variable
+        plotted = sorted(every, key=lambda found: not _has_drift(found))[: self.plotted]
+        return [
+            Checks(
+                self._checks(found, f"Variable: {found.variable}"),
+                _drift_figures(found) if found in plotted else [],
+            )
+            for found in every
+        ]
+
+    @cached_property
+    def size(self) -> Checks | None:
+        """How the size depends on the prior, and on the model of the degrees."""
+        size = self.evidence.size
+        if size is None or not self.evidence.by_prior:
+            return None
+        rows = [
+            [
+                f"{prior:,}",
+                f"{s.median:,}",
+                span(s.lower, s.upper),
+                "data" if s.bounded_above else "prior",
+            ]
+            for prior, s in self.evidence.by_prior
+        ]
+        header = ["Prior median", "Estimated size", interval_name(size.level), "Upper limit set by"]
+        drawn: dict[Callable[..., object], str] = {
+            plot.prior_sensitivity: "The less the size follows the prior, the more the data say."
+        }
+        method = fit_of(size).method
+        if method == "misreports":
+            drawn[plot.reliability] = "The size if the degrees were more reliable, or less."
+        if "degrees" in fit_of(size).settings():
+            drawn[plot.degree_fit] = (
+                "The size rests on a model of the degrees, whose line should follow the bars."
+            )
+        if method == "visibility":
+            drawn[plot.visibility] = (
+                "Visibility smooths the reports, and draws in the extreme ones."
+            )
+        figures = [figure(partial(draw, size), caption) for draw, caption in drawn.items()]
+        return Checks(Grid(header, rows, range(4), title="The size under other priors"), figures)
 
 
 def _has_drift(found: Diagnostics) -> bool:
-    return any(f.concern for f in found._findings if f.check in ("convergence", "bottlenecks"))
+    return any(note.code in ("convergence", "bottlenecks") for note in notes_of(found))
 
 
-def _findings(findings: Sequence[Finding]) -> str:
-    rows = [
-        (f.check.replace("_", " ").capitalize(), "Concern" if f.concern else "", f.meaning)
-        for f in findings
-    ]
-    flagged = [place for place, finding in enumerate(findings) if finding.concern]
-    return table(("Check", "", "What it means here"), rows, flagged=flagged)
-
-
-def sensitivity_section(results: Results, tables: Mapping[str, pl.DataFrame]) -> str:
-    parts = []
-    if "estimators" in tables:
-        rows = [
-            [
-                variable,
-                category or "mean",
-                *(shown(value, category is not None) for value in values),
-            ]
-            for variable, category, *values in tables["estimators"].rows()
-        ]
-        header = [
-            "Variable",
-            "Category",
-            *(_ESTIMATORS[n] for n in tables["estimators"].columns[2:]),
-        ]
-        aside = (
-            "SS is successive sampling, Dual is dual-component, HCG is the homophily configuration "
-            "graph, and Raw is unweighted. A dash means that an estimator does not exist here. "
-            "Where the weighted ones differ by more than the interval, trust none of them far."
-        )
-        parts += [tag("h3", "To the estimator"), table(header, rows, range(2, len(header)))]
-        parts += [tag("p", aside, "aside"), download("estimators", tables["estimators"])]
-    if results.size is not None and results.by_prior:
-        size = results.size
-        rows = [
-            [f"{prior:,}", f"{median:,}", f"{lower:,} to {upper:,}", "data" if bounded else "prior"]
-            for prior, median, lower, upper, _, _, bounded, _ in tables["priors"].rows()
-        ]
-        header = ["Prior median", "Estimated size", "95% interval", "Upper limit set by"]
-        caption = "Where the likelihood stays high to the right, the data set no upper limit."
-        parts += [tag("h3", "To the prior on the size"), figure(size.plot, caption)]
-        parts += [table(header, rows, range(4)), download("priors", tables["priors"])]
-        caption = "The less the estimate follows the prior, the more the data say."
-        parts.append(figure(partial(sensitivity, results.by_prior, size), caption))
-        if "degrees" in size._fit.settings():
-            caption = "The size rests on a model of the degrees, whose line should follow the bars."
-            parts.append(figure(partial(plot.degree_fit, size), caption))
-    if results.size is not None and results.size._fit.method == "visibility":
-        caption = "Visibility smooths the reports, and draws in the extreme ones."
-        parts.append(figure(partial(plot.visibility, results.size), caption))
-    return "".join(parts)
+def _drift_figures(found: Diagnostics) -> list[Figure]:
+    caption = "The estimate should level off well before the last interview."
+    figures = [figure(partial(plot.convergence, found), caption, 2.6)]
+    if found.bottlenecks is not None:
+        caption = "Large trees should agree with the whole sample; small ones vary by chance."
+        figures.append(figure(partial(plot.bottlenecks, found), caption, 2.6))
+    return figures

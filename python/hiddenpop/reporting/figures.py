@@ -4,10 +4,11 @@ import io
 import threading
 import warnings
 from collections.abc import Callable
+from typing import NamedTuple
 
 from hiddenpop._common.optional import require
-from hiddenpop.plot import _style as style
-from hiddenpop.reporting.markup import data_address, tag, text
+from hiddenpop.plot import style
+from hiddenpop.reporting.page import data_address
 
 #: Text stays text, so that the browser's fonts show any script; and the bytes repeat.
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "hiddenpop", "text.usetex": False}
@@ -15,7 +16,16 @@ _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "hiddenpop", "text.usetex":
 _LOCK = threading.Lock()
 
 
-def figure(draw: Callable[..., object], caption: str, height: float = 3.0) -> str:
+class Figure(NamedTuple):
+    caption: str
+    svg: bytes
+
+    @property
+    def address(self) -> str:
+        return data_address("image/svg+xml", self.svg)
+
+
+def figure(draw: Callable[..., object], caption: str, height: float = 3.0) -> Figure:
     """`draw` is given the axes as `ax`."""
     matplotlib = require("matplotlib", "The report")
     new_figure = require("matplotlib.figure", "The report").Figure
@@ -25,7 +35,4 @@ def figure(draw: Callable[..., object], caption: str, height: float = 3.0) -> st
         canvas = new_figure(figsize=(style.WIDTH, height), layout="constrained")
         draw(ax=canvas.add_subplot())
         canvas.savefig(image, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
-    address = data_address("image/svg+xml", image.getvalue())
-    return (
-        f'<figure><img alt="{text(caption)}" src="{address}">{tag("figcaption", caption)}</figure>'
-    )
+    return Figure(caption, image.getvalue())

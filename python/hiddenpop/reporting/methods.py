@@ -1,8 +1,13 @@
 """The methods paragraph, with its citations."""
 
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from hiddenpop._common.words import listed
 from hiddenpop._core import __version__
-from hiddenpop.reporting.markup import bullets, tag
-from hiddenpop.reporting.results import Results
+from hiddenpop.design.design import INTERVALS, Design
+from hiddenpop.size.posterior import SizePosterior
 
 _WORKS = {
     "Baraff et al. 2016": "Baraff AJ, McCormick TH, Raftery AE. Estimating uncertainty in "
@@ -37,21 +42,12 @@ _WORKS = {
     "respondent-driven sampling. Journal of Survey Statistics and Methodology, 2022.",
 }
 _PHRASES = {
-    "ss": "the successive-sampling estimator (Gile 2011)",
-    "rds2": "the RDS-II estimator (Volz and Heckathorn 2008)",
-    "rds1": "the RDS-I estimator (Salganik and Heckathorn 2004)",
-    "dual_component": "the dual-component estimator (Heckathorn 2007)",
-    "teleport": "the teleportation estimator (Malmros and Rocha 2016)",
-    "hcg": "the homophily configuration graph estimator (Fellows 2019)",
-    "unweighted": "no weights",
-    "auto": "a calibrated form of the successive-sampling bootstrap (Gile 2011)",
-    "gile": "the successive-sampling bootstrap (Gile 2011)",
-    "salganik": "the chain bootstrap (Salganik 2006)",
-    "tree": "the tree bootstrap (Baraff et al. 2016)",
-    "neighbourhood": "the neighbourhood bootstrap (Yauck et al. 2022)",
     "exact": "successive sampling (Handcock et al. 2014), with the posterior computed exactly",
     "gibbs": "successive sampling (Handcock et al. 2014), with its Gibbs sampler",
     "visibility": "successive sampling with latent visibilities (McLaughlin et al. 2024)",
+    "misreports": "successive sampling (Handcock et al. 2014), extended to misreported degrees by "
+    "an unpublished method that is described in hiddenpop's manual",
+    "consensus": "a random-effects consensus of several estimates",
     "hypergeometric": "hypergeometric capture-recapture",
     "latent_class": "latent-class capture-recapture (Manrique-Vallier 2016)",
 }
@@ -59,28 +55,48 @@ _FAMILIES = {
     "cmp": "Conway-Maxwell-Poisson",
     "negbin": "negative binomial",
     "poisson_lognormal": "Poisson-lognormal",
+    "waring": "Waring",
+    "yule": "Yule",
 }
 
 
-def methods(results: Results) -> str:
+class Methods(NamedTuple):
+    paragraph: str
+    references: list[str]
+
+
+def methods(
+    design: Design,
+    sizes: Mapping[str | None, SizePosterior],
+    seed: int,
+    *,
+    has_visibility: bool = False,
+    more: Sequence[str] = (),
+) -> Methods:
+    """`sizes` are the estimated ones by site, and `more` are sentences on other analyses."""
+    by_wording: dict[str, list[str]] = {}
+    for site, size in sizes.items():
+        by_wording.setdefault(" ".join(_size(size)), []).append(site or "")
     paragraph = " ".join(
         [
             f"The survey was analysed with hiddenpop {__version__}.",
-            *_size(results),
-            *_estimates(results),
+            *(
+                f"In {listed(sites, most=99)}, t{words[1:]}" if any(sites) else words
+                for words, sites in by_wording.items()
+            ),
+            *["Sizes are posterior medians with equal-tailed intervals."] * bool(sizes),
+            *_estimates(design, has_visibility),
+            *more,
             "Convergence and bottlenecks were checked after Gile et al. 2015.",
-            f"The random seed was {results.options['seed']}.",
+            f"The random seed was {seed}.",
         ]
     )
-    cited = [work for key, work in _WORKS.items() if key in paragraph]
-    return tag("p", paragraph) + tag("h3", "References") + bullets(cited)
+    return Methods(paragraph, [work for key, work in _WORKS.items() if key in paragraph])
 
 
-def _size(results: Results) -> list[str]:
-    if results.size is None or results.size._fit.prior.known:
-        return []
-    settings = results.size.to_dict()["settings"]
-    prior = settings["prior"]
+def _size(size: SizePosterior) -> list[str]:
+    found = size.to_dict()
+    settings, prior = found["settings"], found["settings"]["prior"]
     sentences = [f"The population size was estimated by {_PHRASES[settings['method']]}."]
     if len(settings.get("interviews", ())) > 1:
         sentences.append("The overlap between surveys was used too (Kim and Handcock 2019).")
@@ -91,23 +107,33 @@ def _size(results: Results) -> list[str]:
             f"{degrees['cap']:,}, with a prior mean of {degrees['mean']:.3g} and deviation of "
             f"{degrees['sd']:.3g}."
         )
-    return [*sentences, "We give the posterior median and an equal-tailed interval."]
+    if "with_misreports" in found:
+        sentences.append(f"It was also estimated by {_PHRASES['misreports']}.")
+    return sentences
 
 
-def _estimates(results: Results) -> list[str]:
-    if not results.overall[0]:
-        return []
-    settings = results.overall[0][0].to_dict()["settings"]
-    size, name = settings["population_size"], settings["estimator"]
-    name = name if size else {"ss": "rds2", "hcg": "rds1"}.get(name, name)
-    sentence = f"Proportions and means were estimated with {_PHRASES[name]}"
-    sentence += ", using the inferred visibilities" * settings["visibility"]
-    sentences = [sentence + (f", for a population of {size:,}." if size else ".")]
-    if settings["interval"]:
+def _estimates(design: Design, has_visibility: bool) -> list[str]:
+    sizes, method = [site.size for site in design.sites], design.method
+    is_sized = any(math.isfinite(size.value) for size in sizes)
+    phrase = (method.kind if is_sized or method.name == "auto" else method.without_size()).phrase
+    sentence = f"Proportions and means were estimated with {phrase}"
+    sentence += ", using the inferred visibilities" * has_visibility
+    if len(sizes) == 1 and sizes[0].is_given:
+        sentence += f", for a population of {sizes[0].value:,}"
+    sentences = [f"{sentence}."]
+    if len(sizes) > 1:
+        pooled = ", and pooled figures weigh the sites by their population sizes"
+        sentences.append(f"Each site was analysed apart{pooled * math.isfinite(design.size)}.")
+    if design.bootstrap:
         sentences.append(
-            f"Their {100 * settings['level']:g}% intervals come from {settings['replicates']:,} "
-            f"replicates of {_PHRASES[settings['interval']]}"
-            + ", which drew the size from its posterior" * settings["population_size_uncertain"]
+            f"Their {100 * design.level:g}% intervals come from {design.bootstrap.replicates:,} "
+            f"replicates of {INTERVALS[design.bootstrap.interval][1]}"
+            + ", which drew the size from its posterior" * any(len(s.draws) > 1 for s in sizes)
             + "."
         )
+        if any(size.ends for size in sizes):
+            sentences.append(
+                "Where no size was stated, the intervals span every size that the order of the "
+                "degrees could not rule out."
+            )
     return sentences

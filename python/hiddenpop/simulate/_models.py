@@ -94,7 +94,9 @@ def configuration_network(
     _check_ties(size * float(np.sum(weights * np.arange(len(weights))) / weights.sum()) / 2)
     ties = _ties(_core.simulate.configuration(settings, weights, seed))
     component = pl.Series("component", np.arange(size) * int(components) // size + 1)
-    return Network(seed, ties, {"model": "configuration", **settings._asdict()}, _numbered(size, component))
+    return Network(
+        seed, ties, {"model": "configuration", **settings._asdict()}, _numbered(size, component)
+    )
 
 
 def _degree_weights(degrees: Any, largest: int) -> Floats:
@@ -157,9 +159,7 @@ def network_from_edges(
     text = f"{counted(dropped, 'row')} of edges repeat a tie or are loops, and add nothing."
     notes = (remark("repeated_ties", text),)
     table = pl.DataFrame([pl.Series("id", ids), *others])
-    return Network(
-        None, ties, {"model": "edges", "trait": trait}, table, notes if dropped else ()
-    )
+    return Network(None, ties, {"model": "edges", "trait": trait}, table, notes if dropped else ())
 
 
 def _ties(made: "_core.simulate.Generated") -> Ties:

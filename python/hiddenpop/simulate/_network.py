@@ -44,7 +44,9 @@ class Network(Result):
     @property
     def differential_activity(self) -> float | None:
         """The mean degree of the people with the trait over that of the others."""
-        with_trait, without = (self._degrees[self._ties.has_trait == state] for state in (True, False))
+        with_trait, without = (
+            self._degrees[self._ties.has_trait == state] for state in (True, False)
+        )
         return (
             float(with_trait.mean() / without.mean()) if with_trait.size and without.any() else None
         )

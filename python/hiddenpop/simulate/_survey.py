@@ -110,9 +110,7 @@ def survey(
     settings = Protocol(
         size=size,
         seeds=checks.whole("seeds", seeds, least=1, most=size),
-        seeding=checks.choice(
-            "seeding", seeding, get_args(Seeding)
-        ),
+        seeding=checks.choice("seeding", seeding, get_args(Seeding)),
         coupons=checks.whole("coupons", coupons, least=1, most=100),
         uptake=[checks.number("uptake", chance, least=0, most=1) for chance in uptakes],
         wait=checks.number("wait", wait, least=0.001, most=365),
@@ -142,7 +140,8 @@ def _earlier_places(after: Any, network: Network, seed: int) -> Integers | None:
     surveys = after if isinstance(after, list | tuple) else [after]
     for other in surveys:
         if not isinstance(other, Survey) or not (
-            other.network is network or np.array_equal(other.network._ties.neighbours, network._ties.neighbours)
+            other.network is network
+            or np.array_equal(other.network._ties.neighbours, network._ties.neighbours)
         ):
             raise DataError("after must list simulated surveys of this same network")
         if other.seed == seed:

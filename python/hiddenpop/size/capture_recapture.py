@@ -24,7 +24,7 @@ _REACH = 1000
 _EQUAL_CHANCES = caution(
     "equal_chances",
     "This takes everyone to be equally likely to be on a list. Chain referral favours the well "
-    "connected, so with two such surveys it understates the size."
+    "connected, so with two such surveys it understates the size.",
 )
 
 

@@ -77,7 +77,18 @@ def degree_distribution(
     population_size: float,
     degrees: DegreeModel = DegreeModel(),
 ) -> DegreeDistribution:
-    """The population's degrees when its size is known, free of the sample's bias to large ones."""
+    """The population's degrees when its size is known, free of the sample's bias to large ones.
+
+    Returns:
+        A `DegreeDistribution`.
+
+    References:
+        Handcock, Gile and Mar (2014).
+
+    Example:
+        >>> round(hp.degree_distribution(hp.datasets.example(), population_size=1000).mean)
+        9
+    """
     data = unit_sizes(ordered_surveys(sample, None)[0], checked_model(degrees))
     size = known_size(population_size, data.people)
     return averaged(data, [size], {**data.settings(), "population_size": size})

@@ -2,30 +2,31 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common import checks
-from hiddenpop._common.words import listed, people, quoted
-from hiddenpop.errors import DataError, EstimationError, HiddenPopError
-from hiddenpop.prevalence import cautions
-from hiddenpop.prevalence.estimators import Estimator
-from hiddenpop.prevalence.intervals import limits
-from hiddenpop.prevalence.plan import INTERVALS, Interval, Plan, plan_of
-from hiddenpop.prevalence.table import settings_of
-from hiddenpop.prevalence.variables import Variable, categorical
-from hiddenpop.prevalence.weights import whole_sample
-from hiddenpop.sample.categories import categories, key_of, spelling_key
-from hiddenpop.sample.sample import Sample, records_of
-from hiddenpop.sample.values import yes_or_no
+from hiddenpop._common.notes import caution
+from hiddenpop._common.words import people, quoted
+from hiddenpop.design.cells import Cells
+from hiddenpop.design.design import INTERVALS, Design, Interval, design_of, one_population
+from hiddenpop.design.estimators import Estimator
+from hiddenpop.design.intervals import limits, normal_critical
+from hiddenpop.design.replicates import cells_of, point
+from hiddenpop.design.sizes import Size
+from hiddenpop.design.subgroups import subgroups_of
+from hiddenpop.design.variables import Variable, indicator
+from hiddenpop.errors import DataError, EstimationError
+from hiddenpop.estimate import notes
+from hiddenpop.sample.sample import Sample
 from hiddenpop.size.estimate import SizeEstimate
 
-_INDEPENDENCE = (
+_INDEPENDENCE = caution(
+    "multiplier_independence",
     "This takes being counted and being recruited to be unrelated. If the survey found the "
-    "people counted more easily than others, it understates the size."
+    "people counted more easily than others, it understates the size.",
 )
 
 
@@ -34,6 +35,7 @@ def multiplier(
     variable: str,
     *,
     count: int,
+    count_se: float = 0,
     category: object = None,
     estimator: Estimator = "ss",
     interval: Interval = "auto",
@@ -48,80 +50,106 @@ def multiplier(
         sample: The survey.
         variable: The column that says who used the service, or was given the object.
         count: How many members of the population did, by the records.
+        count_se: The standard error of `count`, if the records are uncertain.
         category: The value of `variable` that means yes, unless that is plain.
 
     The other options are `proportion`'s. Weights that depend on the size are solved with it.
-    """
-    analysis = whole_sample(sample, estimator)
-    count = checks.whole("count", count, least=1, most=_core.size.MAX_SIZE)
-    checks.choice("interval", interval, INTERVALS)
-    answers = _answers(records_of(sample).column(variable, "variable"), category)
-    counted = categorical(answers, analysis.people.order, None)
-    cases = int(np.sum(answers.to_numpy() == 1))
-    _check_cases(cases, count, counted)
 
-    def size_at(stretch: float) -> float:
-        """Where `count` is the weighted number of cases, times `stretch`."""
+    Returns:
+        A `SizeEstimate`.
+
+    References:
+        The multiplier method, with the weights and bootstrap of Gile (2011) by default.
+
+    Example:
+        >>> size = hp.multiplier(hp.datasets.example(), "hiv", count=200, seed=1)
+        >>> size.lower < 1000 < size.upper
+        True
+    """
+    checks.choice("interval", interval, tuple(INTERVALS))
+    design = design_of(
+        sample,
+        estimator=estimator,
+        interval=interval,
+        level=level,
+        replicates=replicates,
+        seed=seed,
+        threads=threads,
+    )
+    one_population(design, "The multiplier")
+    count = checks.whole("count", count, least=1, most=_core.size.MAX_SIZE)
+    count_se = checks.number("count_se", count_se, least=0, most=count)
+    try:
+        counted = indicator(design.records, variable, design.order, "variable", category)
+    except DataError as error:
+        hint = " Or name the value that means yes with `category`." * ("yes" in str(error))
+        raise DataError(f"{error}{hint * (category is None)}") from None
+    equation = _Equation(design, counted, count, count_se)
+    size = equation.solved(1)
+    design = design.at_sizes([Size.exactly(min(size, _core.size.MAX_SIZE))])
+    everyone = subgroups_of(design)
+    cells = cells_of(design, counted, everyone)
+    equation = replace(equation, cells=cells)
+    # An interval that does not exist is an error now, and not when it is first read.
+    equation.stretches(design.level)
+    settings = {"method": "multiplier", "variable": variable, "count": count, "count_se": count_se}
+    settings |= {"share": cells.estimate[-1], **design.settings(), **notes.choices(design, [cells])}
+    return SizeEstimate(
+        estimate=size,
+        level=design.level,
+        seed=design.seed,
+        _notes=(*notes.of_cells(design, everyone, [cells]), _INDEPENDENCE),
+        _limits=equation.limits,
+        _people=len(sample),
+        _name="multiplier",
+        _settings=settings,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Equation:
+    design: Design
+    counted: Variable
+    count: int
+    count_se: float
+    #: The share and its replicates, at the size that solves the equation.
+    cells: Cells | None = None
+
+    def solved(self, stretch: float) -> float:
+        """The size at which `count` is the weighted number of cases, times `stretch`."""
+        cases, name = int(np.sum(self.counted.group == 1)), quoted(self.counted.name)
+        if not cases:
+            raise EstimationError(f"nobody says yes to {name}, so the size has no limit")
+        if cases > self.count:
+            raise DataError(
+                f"{people(cases)} say yes to {name}, but the count is {self.count:,}. Check that "
+                "the question and the records cover the same service and period."
+            )
 
         def excess(size: float) -> float:
-            cells = replace(analysis, plan=Plan(size=size, sizes=())).point(counted)
-            return math.log(size * min(cells.estimate[-1] * stretch, 1) / count)
+            share = point(self.design.at_sizes([Size.exactly(size)]), self.counted).estimate[-1]
+            most = math.inf if self.count_se else 1
+            return math.log(size * min(share * stretch, most) / self.count)
 
-        return _root(excess, len(sample) + count - cases)
+        least = len(self.design.order) + (0 if self.count_se else self.count - cases)
+        return _root(excess, least)
 
-    size = size_at(1)
-    plan = plan_of(
-        records_of(sample).people,
-        min(size, _core.size.MAX_SIZE),
-        interval,
-        replicates,
-        seed,
-        threads,
-    )
-    analysis = replace(analysis, plan=plan)
-    (cells,) = analysis.run([counted], None)
-    if isinstance(cells, HiddenPopError):
-        raise cells
-    with np.errstate(divide="ignore", invalid="ignore"):
-        low, high = (
-            float(end[-1] / cells.estimate[-1]) for end in limits(cells, checks.level(level))
-        )
-        notes = (*cautions.general(analysis), *cautions.of_variable(analysis, cells), _INDEPENDENCE)
-    if not low > 0:
-        raise EstimationError('too few replicates have an estimate; use estimator="ss"')
-    settings = {"method": "multiplier", "variable": variable, "count": count}
-    settings |= {"share": cells.estimate[-1], **settings_of(analysis, level)}
-    return SizeEstimate(
-        size, size_at(high), size_at(low), level, notes, plan.seed, "multiplier", settings
-    )
+    def stretches(self, level: float) -> list[float]:
+        """The share's upper and lower limit over its estimate, widened by the count's error."""
+        assert self.cells is not None
+        with np.errstate(divide="ignore", invalid="ignore"):
+            low, high = (float(e[-1] / self.cells.estimate[-1]) for e in limits(self.cells, level))
+        if not low > 0:
+            raise EstimationError('too few replicates have an estimate; use estimator="ss"')
+        error = normal_critical(level) * self.count_se / self.count
+        return [
+            math.exp(side * math.hypot(math.log(end), error))
+            for side, end in ((1, high), (-1, low))
+        ]
 
-
-def _answers(series: pl.Series, category: object) -> pl.Series:
-    """1 for the people counted, 0 for the others, and null for no answer."""
-    if category is None:
-        try:
-            return pl.Series(series.name, yes_or_no(series), nan_to_null=True)
-        except DataError as error:
-            raise DataError(f"{error} Or name the value that means yes with `category`.") from None
-    found = categories(series)
-    keys = [spelling_key(label) for label in found.labels]
-    if key_of(category) not in keys:
-        known = listed([quoted(label) for label in found.labels])
-        raise DataError(f"column {quoted(series.name)} has no {quoted(category)}, only {known}")
-    chosen = found.codes == keys.index(key_of(category))
-    return pl.Series(series.name, np.where(found.codes < 0, np.nan, chosen), nan_to_null=True)
-
-
-def _check_cases(cases: int, count: int, variable: Variable) -> None:
-    if not cases:
-        raise EstimationError(
-            f"nobody says yes to {quoted(variable.name)}, so the size has no limit"
-        )
-    if cases > count:
-        raise DataError(
-            f"{people(cases)} say yes to {quoted(variable.name)}, but the count is {count:,}. "
-            "Check that the question and the records cover the same service and period."
-        )
+    def limits(self, level: float) -> tuple[float, float]:
+        lower, upper = map(self.solved, self.stretches(level))
+        return lower, upper
 
 
 def _root(excess: Callable[[float], float], least: float) -> float:

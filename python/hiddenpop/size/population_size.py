@@ -1,12 +1,18 @@
 """Successive-sampling population size estimation."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple, Self
+from functools import partial
+from typing import Any, NamedTuple, Self, overload
 
 from hiddenpop._common import checks
 from hiddenpop._common.notes import Notes, caution, distinct_notes
-from hiddenpop.errors import DataError
+from hiddenpop._common.words import warn
+from hiddenpop.design.design import in_site
+from hiddenpop.design.sizes import by_site, one_for_all
+from hiddenpop.errors import DataError, HiddenPopError
+from hiddenpop.sample.categories import key_of
+from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.models.degree_model import DegreeModel
 from hiddenpop.size.models.exact import exact_fit
 from hiddenpop.size.models.fit import Fit
@@ -21,6 +27,7 @@ from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior, ResolvedPrior, resolve
 from hiddenpop.size.priors import from_posterior
 from hiddenpop.size.scales import on_one_scale
+from hiddenpop.size.sites import SiteSizes
 from hiddenpop.size.surveys import (
     Ordered,
     Recaptured,
@@ -32,10 +39,50 @@ from hiddenpop.size.surveys import (
 )
 
 
+@overload
 def population_size(
     sample_or_samples: Survey | Sequence[Survey],
     *,
     prior: Prior,
+    recaptured: Recaptured | None = ...,
+    match_degrees: bool = ...,
+    combined: bool = ...,
+    independent: bool = ...,
+    misreports: bool | Misreports = ...,
+    degrees: DegreeModel = ...,
+    visibility: bool | Visibility = ...,
+    sampler: Gibbs | None = ...,
+    level: float = ...,
+    seed: int | None = ...,
+    threads: int | None = ...,
+    progress: bool | None = ...,
+) -> SizePosterior: ...
+
+
+@overload
+def population_size(
+    sample_or_samples: Survey | Sequence[Survey],
+    *,
+    prior: Mapping[str, Prior],
+    recaptured: Recaptured | None = ...,
+    match_degrees: bool = ...,
+    combined: bool = ...,
+    independent: bool = ...,
+    misreports: bool | Misreports = ...,
+    degrees: DegreeModel = ...,
+    visibility: bool | Visibility = ...,
+    sampler: Gibbs | None = ...,
+    level: float = ...,
+    seed: int | None = ...,
+    threads: int | None = ...,
+    progress: bool | None = ...,
+) -> SiteSizes: ...
+
+
+def population_size(
+    sample_or_samples: Survey | Sequence[Survey],
+    *,
+    prior: Prior | Mapping[str, Prior],
     recaptured: Recaptured | None = None,
     match_degrees: bool = False,
     combined: bool = False,
@@ -48,13 +95,14 @@ def population_size(
     seed: int | None = None,
     threads: int | None = None,
     progress: bool | None = None,
-) -> SizePosterior:
+) -> SizePosterior | SiteSizes:
     """How many people there are, from how degrees fall as a survey uses up the well connected.
 
     Args:
         sample_or_samples: A `Sample`, or degrees in the order observed, or a list of such surveys
             of one population, the earliest first.
-        prior: What was known of the size before, from `hp.priors`.
+        prior: What was known of the size before, from `hp.priors`. With sites, a mapping from
+            each site to its prior.
         recaptured: With several surveys, the column in each later one that says whether a person
             took part in an earlier one. Or a list, with a column or the answers for each.
         match_degrees: Whether to put later surveys' degrees on the first one's scale.
@@ -73,7 +121,8 @@ def population_size(
         progress: Whether to show progress. By default, slow calls do in a terminal or notebook.
 
     Returns:
-        A `SizePosterior`. Report its `median` and its `interval()`, and read its `notes`.
+        A `SizePosterior`. Report its `median` and its `interval()`, and read its `notes`. With
+        sites, a `SiteSizes`, which holds one for each site, and their total.
 
     References:
         Handcock, Gile and Mar (2014); Kim and Handcock (2019) for several surveys; McLaughlin and
@@ -87,25 +136,58 @@ def population_size(
     """
     model = _Model.of(misreports, degrees, visibility, sampler)
     running = _Running(checks.level(level), checks.seed(seed), checks.threads(threads), progress)
-    if checks.flag("independent", independent):
-        if combined or match_degrees:
-            raise DataError("independent=True cannot go with `combined` or `match_degrees`")
-        return _in_turn(split_surveys(sample_or_samples), prior, model, running)
-    surveys, notes = ordered_surveys(sample_or_samples, recaptured)
-    matched = checks.flag("match_degrees", match_degrees)
-    resolved, notes = resolve(prior, distinct_people(surveys)), notes + overlap_notes(surveys)
-    if model.misreports is not None:
-        if combined and len(surveys) > 1:
-            raise DataError("misreports=True uses the overlap, so leave out `combined`")
-        fit = misreport_fit(surveys, model.misreports, resolved)
-        return SizePosterior(fit, notes, (), running.level, surveys)
-    scaled, own_notes = on_one_scale(surveys, matched)
-    own_notes += independence_notes(surveys)
-    if checks.flag("combined", combined) and len(surveys) > 1:
-        text = "Combining the surveys ignores their overlap, which tends to overstate the size."
-        scaled, own_notes = [combined_list(scaled)], (*own_notes, caution("no_overlap", text))
-    published, degree_notes = _published(scaled, resolved, model, running)
-    return SizePosterior(published, notes, own_notes + degree_notes, running.level, surveys)
+    overlap = _Overlap(
+        recaptured,
+        checks.flag("match_degrees", match_degrees),
+        checks.flag("combined", combined),
+        checks.flag("independent", independent),
+    )
+    if independent and (combined or match_degrees):
+        raise DataError("independent=True cannot go with `combined` or `match_degrees`")
+    surveys = split_surveys(sample_or_samples)
+    size_of = partial(_in_turn if independent else _together, overlap, model, running)
+    if isinstance(prior, Mapping):
+        return _by_site(surveys, prior, size_of, running.level)
+    for survey in surveys:
+        if isinstance(survey, Sample) and len(survey.sites) > 1:
+            raise one_for_all(records_of(survey), "prior", "hp.priors.beta(median=1200)")
+    return size_of(surveys, prior)
+
+
+def _by_site(
+    surveys: list[Survey],
+    priors: Mapping[str, Prior],
+    size_of: Callable[[list[Survey], Any], SizePosterior],
+    level: float,
+) -> SiteSizes:
+    samples = [survey for survey in surveys if isinstance(survey, Sample) and survey.sites]
+    if len(samples) < len(surveys):
+        raise DataError("prior is given site by site, but a sample was made without `site`")
+    sizes, errors = {}, {}
+    for site, prior in by_site(records_of(samples[0]), priors, "prior").items():
+        own = [
+            part for s in samples for name, part in s.sites.items() if key_of(name) == key_of(site)
+        ]
+        try:
+            if prior is None:
+                raise DataError("no prior was given for it")
+            if len(own) < len(samples):
+                raise DataError("it is not in every survey; estimate it alone, from sample.sites")
+            sizes[site] = size_of(list(own), prior)
+        except HiddenPopError as error:
+            errors[site] = error
+    if not sizes:
+        raise in_site(*next(iter(errors.items())))
+    for site, failure in errors.items():
+        warn(f"No size {in_site(site, failure)}")
+    return SiteSizes(sizes, {site: str(error) for site, error in errors.items()}, level)
+
+
+class _Overlap(NamedTuple):
+    recaptured: Recaptured | None
+    match_degrees: bool
+    combined: bool
+    independent: bool
 
 
 class _Running(NamedTuple):
@@ -138,6 +220,26 @@ class _Model(NamedTuple):
         return cls(misreports, checked_model(degrees), visibility, sampler)
 
 
+def _together(
+    overlap: _Overlap, model: _Model, running: _Running, data: list[Survey], prior: Prior
+) -> SizePosterior:
+    surveys, notes = ordered_surveys(data, overlap.recaptured)
+    resolved, notes = resolve(prior, distinct_people(surveys)), notes + overlap_notes(surveys)
+    is_combined = overlap.combined and len(surveys) > 1
+    if model.misreports is not None:
+        if is_combined:
+            raise DataError("misreports=True uses the overlap, so leave out `combined`")
+        fit = misreport_fit(surveys, model.misreports, resolved)
+        return SizePosterior(fit, notes, (), running.level, surveys)
+    scaled, own_notes = on_one_scale(surveys, overlap.match_degrees)
+    own_notes += independence_notes(surveys)
+    if is_combined:
+        text = "Combining the surveys ignores their overlap, which tends to overstate the size."
+        scaled, own_notes = [combined_list(scaled)], (*own_notes, caution("no_overlap", text))
+    published, degree_notes = _published(scaled, resolved, model, running)
+    return SizePosterior(published, notes, own_notes + degree_notes, running.level, surveys)
+
+
 def _published(
     surveys: list[Ordered], prior: ResolvedPrior, model: _Model, running: _Running
 ) -> tuple[Fit, Notes]:
@@ -153,19 +255,13 @@ def _published(
     return gibbs_fit(data, prior, model.sampler, seed, threads, progress), data.notes
 
 
-def _in_turn(surveys: list[Survey], prior: Prior, model: _Model, run: _Running) -> SizePosterior:
+def _in_turn(
+    overlap: _Overlap, model: _Model, running: _Running, surveys: list[Survey], prior: Prior
+) -> SizePosterior:
     text = "Each survey's posterior was the next one's prior; their overlap was not used."
-    notes = [caution("no_overlap", text)]
+    notes, alone = [caution("no_overlap", text)], overlap._replace(recaptured=None)
     for survey in surveys:
-        size = population_size(
-            survey,
-            prior=prior,
-            misreports=model.misreports or False,
-            degrees=model.degrees,
-            visibility=model.visibility or False,
-            sampler=model.sampler,
-            **run._asdict(),
-        )
+        size = _together(alone, model, running, [survey], prior)
         prior = from_posterior(size)
         notes += size._data_notes + size._model_notes
     # The last survey's prior holds the others' answers, so no other model can start from it.

@@ -134,7 +134,8 @@ class SizePosterior(Posterior):
             return None
         return self.with_misreports() if any(s.has_tree for s in self._surveys) else None
 
-    def _disagreement(self) -> Notes:
+    @property
+    def _doubts(self) -> Notes:
         other = self._second_answer
         if other is None:
             return ()
@@ -152,7 +153,8 @@ class SizePosterior(Posterior):
             else "well-connected seeds or rounded reports can pull its size down"
         )
         text = (
-            f"The two models disagree. Trust the one that allows for misreported degrees: "
+            "The two models of the size disagree. Trust the one that allows for misreported "
+            "degrees: "
             f"{other._headline()}. The published model, which gives {self.median:,}, relies on "
             f"accurate degrees and fairly drawn seeds, and {reason}. Use misreports=True."
         )
@@ -176,7 +178,7 @@ class SizePosterior(Posterior):
     def _notes(self) -> Notes:
         fit = self._fit
         own = fit.notes + self._bounds.notes + self._data_notes + self._model_notes + fit.remarks()
-        return tuple(sorted(self._disagreement() + own, key=lambda note: -note.severity))
+        return tuple(sorted(self._doubts + own, key=lambda note: -note.severity))
 
     @property
     def draws(self) -> pl.DataFrame | None:

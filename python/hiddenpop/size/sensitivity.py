@@ -1,6 +1,7 @@
 """The same data under lower and higher priors."""
 
 from contextlib import suppress
+from functools import lru_cache
 
 from hiddenpop.errors import DataError
 from hiddenpop.size import priors
@@ -15,14 +16,23 @@ def refits(
     fit: SizePosterior, others: list[Prior] | None = None
 ) -> list[tuple[int, SizePosterior]]:
     """Each prior's median and its posterior, in rising order and with `fit` itself."""
+    if others is None:
+        return _default_refits(fit)
+    return _in_order([fit, *map(fit.with_prior, others)])
+
+
+@lru_cache(maxsize=8)
+def _default_refits(fit: SizePosterior) -> list[tuple[int, SizePosterior]]:
+    """Kept, because a report asks twice, and a sampled fit runs again for each prior."""
     fits, prior = [fit], fit_of(fit).prior
-    if others is not None:
-        fits += [fit.with_prior(other) for other in others]
-    else:
-        unseen = max(prior.distribution.quantile(0.5) - prior.people, 4)
-        for factor in _FACTORS:
-            # A prior past the limit on sizes is left out.
-            with suppress(DataError):
-                fits.append(fit.with_prior(priors.beta(median=prior.people + factor * unseen)))
-    pairs = [(fit_of(other).prior.distribution.quantile(0.5), other) for other in fits]
+    unseen = max(prior.distribution.quantile(0.5) - prior.people, 4)
+    for factor in _FACTORS:
+        # A prior past the limit on sizes is left out.
+        with suppress(DataError):
+            fits.append(fit.with_prior(priors.beta(median=prior.people + factor * unseen)))
+    return _in_order(fits)
+
+
+def _in_order(fits: list[SizePosterior]) -> list[tuple[int, SizePosterior]]:
+    pairs = [(fit_of(fit).prior.distribution.quantile(0.5), fit) for fit in fits]
     return sorted(pairs, key=lambda pair: pair[0])

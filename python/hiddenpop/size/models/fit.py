@@ -64,3 +64,19 @@ class Fit(ABC):
         edges = np.unique(np.round([draws.min(), *grid, draws.max() + 1]))
         masses = np.interp((edges[:-1] + edges[1:] - 1) / 2, grid, density) * np.diff(edges)
         return SizeDistribution(edges, masses / masses.sum(), self.distribution.mode)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class KnownFit(Fit):
+    """A size that was stated, and that no data bear on."""
+
+    method = "known"
+
+    def log_likelihood(self, sizes: Floats) -> Floats:
+        return np.zeros(len(sizes))
+
+    def with_prior(self, prior: ResolvedPrior) -> "KnownFit":
+        return KnownFit(prior=prior, distribution=prior.distribution)
+
+    def settings(self) -> dict[str, object]:
+        return {}

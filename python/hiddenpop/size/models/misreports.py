@@ -179,7 +179,7 @@ def _correlation(surveys: Sequence[Ordered], name: str) -> float:
     for survey in surveys:
         if survey.records is None:
             raise DataError("plain degrees have no columns; give a Sample, or state `reliability`")
-        second = degrees(survey.records.column(name, "second_degree"))[survey.rows]
+        second = degrees(survey.records.numeric_column(name, "second_degree"))[survey.rows]
         answers = (survey.degree, second)
         # At a reliability of 0 every weight is equal, and NaN marks the reports set aside.
         both = sum(_core.size.misreport_weights(replace(survey, degree=d), 0, 1e9) for d in answers)

@@ -65,7 +65,10 @@ def unit_sizes(surveys: list[Ordered], model: DegreeModel) -> UnitSizes:
         (sizes > cap, f"above the cap of {cap:,} and counted as {cap:,}"),
     )
     notes = [
-        remark("degrees_changed", f"{counted(int(changed.sum()), 'degree was', 'degrees were')} {what}.")
+        remark(
+            "degrees_changed",
+            f"{counted(int(changed.sum()), 'degree was', 'degrees were')} {what}.",
+        )
         for changed, what in changes
         if changed.any()
     ]

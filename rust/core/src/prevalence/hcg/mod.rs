@@ -104,7 +104,7 @@ impl Group {
     }
 
     fn mean_degree(&mut self, size: f64, tolerance: f64) -> f64 {
-        self.weigh(size, tolerance);
+        self.solver.solve(&self.degrees, &self.averaged, size, tolerance);
         let masses = || self.solver.weights.iter().zip(&self.averaged).map(|(w, count)| w * count);
         masses().zip(&self.degrees).map(|(mass, d)| mass * d).sum::<f64>() / masses().sum::<f64>()
     }

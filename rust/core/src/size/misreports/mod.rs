@@ -133,8 +133,10 @@ impl Surface {
         let coordinates: Vec<f64> = (0..=across).map(|i| node(0.0, last, i, across)).collect();
         let row = |node: &f64| {
             let reliability = (STRETCH - (-node).exp()).clamp(0.0, 1.0);
-            let mut timelines: Vec<_> =
-                surveys.iter().map(|reports| Timeline::new(reports, reliability, position)).collect();
+            let mut timelines: Vec<_> = surveys
+                .iter()
+                .map(|reports| Timeline::new(reports, reliability, position))
+                .collect();
             let mut value = |x: &f64| {
                 control.check()?;
                 let hazard = (0.5 * x.exp_m1()).max(1e-5);

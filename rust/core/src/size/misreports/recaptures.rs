@@ -7,7 +7,7 @@ use crate::dependence::lagged_products;
 const SLOWEST_DECAY: f64 = 0.6;
 /// How much of the finite-population correction applies. The unknown degrees of the people never
 /// seen add a variance that it does not shrink.
-const FINITE: f64 = 0.4;
+const FINITE: f64 = 0.5;
 const REACH: usize = 24;
 /// Stands in where no recruitment links are known. It is typical of sparse networks.
 const UNLINKED_DESIGN_EFFECT: f64 = 2.0;

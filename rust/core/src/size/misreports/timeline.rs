@@ -79,8 +79,7 @@ impl<'a> Timeline<'a> {
     /// `position` is `c`.
     pub fn new(reports: &'a Reports, reliability: f64, position: f64) -> Self {
         let rates: Vec<f64> = reports.distinct.iter().map(|x| (reliability * x).exp()).collect();
-        let log_variance =
-            reliability * (1.0 - reliability + position) * reports.variance;
+        let log_variance = reliability * (1.0 - reliability + position) * reports.variance;
         Self {
             reports,
             reliability,

@@ -1,0 +1,201 @@
+"""The design: a sample with its estimator, sizes and replicates, checked once."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hiddenpop._common import checks
+from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop._common.words import quoted
+from hiddenpop.design.estimators import Estimator, Method, method_of
+from hiddenpop.design.interviews import recruiters_in
+from hiddenpop.design.respondents import Respondents, respondents
+from hiddenpop.design.sizes import PopulationSize, Size, by_site, one_for_all, size_of
+from hiddenpop.design.visibilities import inferred_degrees
+from hiddenpop.errors import EstimationError, HiddenPopError
+from hiddenpop.sample.records import Records
+from hiddenpop.sample.sample import Sample, records_of
+
+Interval: TypeAlias = Literal["auto", "gile", "salganik", "tree", "neighbourhood"] | None
+#: Each interval's name in a heading, and its phrase in a methods paragraph.
+INTERVALS = {
+    "auto": (
+        "calibrated bootstrap",
+        "a calibrated form of the successive-sampling bootstrap (Gile 2011)",
+    ),
+    "gile": ("Gile's bootstrap", "the successive-sampling bootstrap (Gile 2011)"),
+    "salganik": ("Salganik's bootstrap", "the chain bootstrap (Salganik 2006)"),
+    "tree": ("tree bootstrap", "the tree bootstrap (Baraff et al. 2016)"),
+    "neighbourhood": ("neighbourhood bootstrap", "the neighbourhood bootstrap (Yauck et al. 2022)"),
+}
+FEWEST_REPLICATES, MOST_REPLICATES = 10, 1_000_000
+
+
+class Bootstrap(NamedTuple):
+    interval: str
+    replicates: int
+    seed: int
+    threads: int
+    progress: bool | None
+
+    @property
+    def scheme(self) -> str:
+        return "gile" if self.interval == "auto" else self.interval
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    #: None for a sample without sites.
+    name: str | None
+    records: Records
+    people: Respondents
+    size: Size
+    #: Where its people lie in the design's order.
+    span: slice
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    records: Records
+    sites: tuple[Site, ...]
+    method: Method
+    #: None where no intervals are wanted.
+    bootstrap: Bootstrap | None
+    level: float
+
+    @cached_property
+    def order(self) -> Integers:
+        """The rows site by site, in an order that the input's has no part in."""
+        if len(self.sites) == 1:
+            return self.sites[0].people.order
+        return np.concatenate([site.records.rows[site.people.order] for site in self.sites])
+
+    @cached_property
+    def recruiter(self) -> Integers:
+        return recruiters_in(self.records.people, self.order)
+
+    @cached_property
+    def site_of(self) -> Integers:
+        return np.repeat(np.arange(len(self.sites)), [len(s.people.order) for s in self.sites])
+
+    @property
+    def seed(self) -> int | None:
+        return self.bootstrap.seed if self.bootstrap else None
+
+    @property
+    def size(self) -> float:
+        """Of all the sites together. It is infinite unless each is given."""
+        return sum(site.size.value if site.size.is_given else math.inf for site in self.sites)
+
+    def in_input_order(self, values: Floats) -> Floats:
+        restored = np.empty_like(values)
+        restored[self.order] = values
+        return restored
+
+    def at_sizes(self, sizes: list[Size]) -> "Design":
+        sites = (replace(site, size=size) for site, size in zip(self.sites, sizes, strict=True))
+        return replace(self, sites=tuple(sites))
+
+    def of_site(self, site: Site) -> "Design":
+        alone = replace(site, name=None, span=slice(0, len(site.people.order)))
+        return replace(self, records=site.records, sites=(alone,))
+
+    def with_estimator(self, name: str) -> "Design":
+        """The same sample and sizes under another estimator, without intervals."""
+        method, sites = Method(name), []
+        for site in self.sites:
+            degree = np.empty_like(site.people.degree)
+            degree[site.people.order] = site.people.degree
+            sites.append(replace(site, people=respondents(site.records.people, method, degree)))
+        return replace(self, sites=tuple(sites), method=method, bootstrap=None)
+
+    def described(self, *, with_size: bool = True) -> str:
+        """The method in a few words."""
+        no_size = all(math.isinf(site.size.value) for site in self.sites)
+        kind = self.method.kind
+        words = (
+            self.method.without_size() if no_size and self.method.name != "auto" else kind
+        ).title
+        if len(self.sites) > 1:
+            words += f", {len(self.sites)} sites"
+        if with_size and math.isfinite(self.size):
+            words += f", population {self.size:,}"
+        elif with_size and any(site.size.ends for site in self.sites):
+            words += ", population unknown"
+        if self.bootstrap:
+            words += f"; {100 * self.level:g}% intervals, {INTERVALS[self.bootstrap.interval][0]}"
+        return words
+
+    def settings(self) -> dict[str, object]:
+        sizes = {s.name: "unknown" if s.size.ends else s.size.value for s in self.sites}
+        return self.method.settings() | {
+            "population_size": sizes.get(None, sizes),
+            "population_size_uncertain": any(
+                len(site.size.draws) > 1 or site.size.ends for site in self.sites
+            ),
+            "interval": self.bootstrap and self.bootstrap.interval,
+            "level": self.level,
+            "replicates": self.bootstrap.replicates if self.bootstrap else 0,
+        }
+
+
+def design_of(
+    sample: Sample,
+    *,
+    estimator: Estimator = "ss",
+    population_size: PopulationSize = None,
+    visibility: object = None,
+    interval: Interval = None,
+    level: float = 0.95,
+    replicates: int = 1000,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = False,
+) -> Design:
+    records, method, level = records_of(sample), method_of(estimator), checks.level(level)
+    count = checks.whole("replicates", replicates, least=FEWEST_REPLICATES, most=MOST_REPLICATES)
+    seed, threads, bootstrap = checks.seed(seed), checks.threads(threads), None
+    if interval is not None:
+        name = checks.choice("interval", interval, tuple(INTERVALS))
+        bootstrap = Bootstrap(name, count, seed, threads, progress)
+        _check_tree(records, name)
+    if len(records.sites) > 1 and not isinstance(population_size, Mapping | str | None):
+        raise one_for_all(records, "population_size", "1200")
+    sizes = by_site(records, population_size, "population_size")
+    fits = by_site(records, visibility, "visibility")
+    parts: dict[str | None, Records] = {**records.sites} or {None: records}  # type: ignore[dict-item]
+    sites, start = [], 0
+    for number, (site, part) in enumerate(parts.items()):
+        given, fit = (population_size, visibility) if site is None else (sizes[site], fits[site])
+        try:
+            size = size_of(given, part.people, count if bootstrap else 0, number)
+            people = respondents(part.people, method, inferred_degrees(fit, part.people))
+        except HiddenPopError as error:
+            raise error if site is None else in_site(site, error) from None
+        sites.append(Site(site, part, people, size, slice(start, start + len(people.order))))
+        start += len(people.order)
+    return Design(records, tuple(sites), method, bootstrap, level)
+
+
+def in_site(site: str, error: HiddenPopError) -> HiddenPopError:
+    return type(error)(f"in the site {quoted(site)}, {error}")
+
+
+def _check_tree(records: Records, interval: str) -> None:
+    if interval == "auto":
+        return
+    if not records.people.needed_tree(f"The {interval} bootstrap").recruits.any():
+        raise EstimationError(
+            f"nobody in this sample was recruited by another, so the {interval} bootstrap has "
+            'nothing to resample. Check the recruiters, or use interval="auto".'
+        )
+
+
+def one_population(design: Design, purpose: str) -> Site:
+    """The only site. `purpose` starts the sentence that refuses several."""
+    design.records.one_site(purpose)
+    return design.sites[0]

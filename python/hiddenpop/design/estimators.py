@@ -1,0 +1,172 @@
+"""The estimators, by name or with their settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+from hiddenpop._common import checks
+from hiddenpop.design.classes import checked_breaks
+
+
+class Kind(NamedTuple):
+    title: str
+    #: For the head of a column.
+    short: str
+    #: For a methods paragraph.
+    phrase: str
+    #: Whether its weights come from who recruited whom between the variable's groups.
+    by_group: bool = False
+    needs_tree: bool = False
+    #: What it becomes without a population size, if it uses one.
+    limit: str | None = None
+    #: Whether it counts tie ends, of which a few absurd reports would use up most.
+    counts_ties: bool = False
+
+
+ESTIMATORS = {
+    "ss": Kind(
+        "successive sampling", "SS", "the successive-sampling estimator (Gile 2011)", limit="rds2"
+    ),
+    "rds2": Kind("RDS-II", "RDS-II", "the RDS-II estimator (Volz and Heckathorn 2008)"),
+    "rds1": Kind(
+        "RDS-I",
+        "RDS-I",
+        "the RDS-I estimator (Salganik and Heckathorn 2004)",
+        by_group=True,
+        needs_tree=True,
+    ),
+    "dual_component": Kind(
+        "dual-component",
+        "Dual",
+        "the dual-component estimator (Heckathorn 2007)",
+        by_group=True,
+        needs_tree=True,
+    ),
+    "teleport": Kind(
+        "teleportation",
+        "Teleport",
+        "the teleportation estimator (Malmros and Rocha 2016)",
+        needs_tree=True,
+    ),
+    "hcg": Kind(
+        "homophily configuration graph",
+        "HCG",
+        "the homophily configuration graph estimator (Fellows 2019)",
+        by_group=True,
+        needs_tree=True,
+        limit="rds1",
+        counts_ties=True,
+    ),
+    "unweighted": Kind("unweighted", "Raw", "no weights"),
+    "auto": Kind(
+        "HCG where it exists, otherwise successive sampling",
+        "Auto",
+        "the homophily configuration graph estimator (Fellows 2019), or the successive-sampling "
+        "estimator (Gile 2011) where groups were too rare for it",
+        by_group=True,
+        limit="rds1",
+        counts_ties=True,
+    ),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RDS1:
+    """RDS-I with its settings.
+
+    Args:
+        seed_degrees: Whether seeds count in the groups' mean degrees, as they do in R's RDS.
+        solver: How three or more groups are reconciled: `"smoothing"` or `"least_squares"`.
+    """
+
+    seed_degrees: bool = False
+    solver: Literal["smoothing", "least_squares"] = "smoothing"
+
+    def __post_init__(self) -> None:
+        checks.flag("seed_degrees", self.seed_degrees)
+        checks.choice("solver", self.solver, ("smoothing", "least_squares"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class DualComponent:
+    """Heckathorn's (2007) dual-component estimator with its settings.
+
+    Args:
+        adjusted: Whether degrees are adjusted for differential recruitment by degree. Without
+            that, proportions equal RDS-I's.
+        degree_breaks: The lower ends of the second and later classes of degree. By default there
+            are √(n / 12) classes of equal size.
+    """
+
+    adjusted: bool = True
+    degree_breaks: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        checks.flag("adjusted", self.adjusted)
+        object.__setattr__(
+            self, "degree_breaks", checked_breaks("degree_breaks", self.degree_breaks)
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class HCG:
+    """The homophily configuration graph estimator (Fellows 2019) with its settings.
+
+    Args:
+        joint: Whether to follow the author's definition, as R's RDS does. It needs recruitment in
+            both directions between every two groups. The default is a variant that does not.
+    """
+
+    joint: bool = False
+
+    def __post_init__(self) -> None:
+        checks.flag("joint", self.joint)
+
+
+Estimator: TypeAlias = (
+    Literal["auto", "ss", "rds2", "rds1", "dual_component", "teleport", "hcg", "unweighted"]
+    | RDS1
+    | DualComponent
+    | HCG
+)
+
+
+@dataclass(frozen=True)
+class Method:
+    """Any estimator, as the core reads it."""
+
+    name: str
+    seed_degrees: bool = False
+    least_squares: bool = False
+    adjusted: bool = True
+    degree_breaks: Sequence[float] | None = None
+    joint: bool = False
+
+    @property
+    def kind(self) -> Kind:
+        return ESTIMATORS[self.name]
+
+    def without_size(self) -> Kind:
+        """The estimator that this one is when no population size is given."""
+        return ESTIMATORS[self.kind.limit or self.name]
+
+    def settings(self) -> dict[str, object]:
+        own = {
+            "rds1": ("seed_degrees", "least_squares"),
+            "dual_component": ("adjusted", "degree_breaks"),
+            "hcg": ("joint",),
+        }
+        return {"estimator": self.name} | {
+            key: getattr(self, key) for key in own.get(self.name, ())
+        }
+
+
+def method_of(estimator: object) -> Method:
+    if isinstance(estimator, RDS1):
+        return Method("rds1", bool(estimator.seed_degrees), estimator.solver == "least_squares")
+    if isinstance(estimator, DualComponent):
+        adjusted, breaks = bool(estimator.adjusted), estimator.degree_breaks
+        return Method("dual_component", adjusted=adjusted, degree_breaks=breaks)
+    if isinstance(estimator, HCG):
+        return Method("hcg", joint=bool(estimator.joint))
+    return Method(checks.choice("estimator", estimator, tuple(ESTIMATORS)))

@@ -1,0 +1,134 @@
+"""Runs a design: each variable's estimates and replicates, site by site and then pooled."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from hiddenpop import _core
+from hiddenpop._common.progress import progress_line
+from hiddenpop.design.cells import Cells
+from hiddenpop.design.design import Design, in_site
+from hiddenpop.design.pooling import Part, as_cumulative, pooled, sites_needed
+from hiddenpop.design.sizes import Size
+from hiddenpop.design.subgroups import Subgroups
+from hiddenpop.design.undefined import undefined
+from hiddenpop.design.variables import Variable
+from hiddenpop.errors import DataError, EstimationError, HiddenPopError
+
+Outcome: TypeAlias = Cells | HiddenPopError
+
+#: Replicates times cells. Each takes eight bytes.
+MOST_FIGURES = 50_000_000
+#: The interval of "auto" also spans its own, moved this share of the way to successive sampling.
+_TOWARD_SS = 0.5
+
+
+def run(design: Design, variables: Sequence[Variable], subgroups: Subgroups) -> list[Outcome]:
+    """Each variable's cells, or why it has none."""
+    if design.bootstrap is None or not any(site.size.ends for site in design.sites):
+        return _with_alternatives(design, variables, subgroups)
+    middles = _run(replace(design, bootstrap=None), variables, subgroups)
+    ends = [
+        _with_alternatives(
+            design.at_sizes(
+                [Size.exactly(s.size.ends[end]) if s.size.ends else s.size for s in design.sites]
+            ),
+            variables,
+            subgroups,
+        )
+        for end in (0, 1)
+    ]
+    found: list[Outcome] = []
+    for middle, *others in zip(middles, *ends, strict=True):
+        spanned = tuple(other for other in others if isinstance(other, Cells))
+        if isinstance(middle, HiddenPopError) or len(spanned) < len(others):
+            found.append(next(c for c in (middle, *others) if isinstance(c, HiddenPopError)))
+            continue
+        # The standard error is that of the largest population, which is the more cautious.
+        own = replace(spanned[-1], estimate=middle.estimate, weights=middle.weights)
+        found.append(replace(own, alternatives=spanned))
+    return found
+
+
+def cells_of(design: Design, variable: Variable, subgroups: Subgroups) -> Cells:
+    (cells,) = run(design, [variable], subgroups)
+    if isinstance(cells, HiddenPopError):
+        raise cells
+    return cells
+
+
+def point(design: Design, variable: Variable, subgroups: Subgroups | None = None) -> Cells:
+    """One variable's cells without replicates."""
+    everyone = subgroups or Subgroups(np.zeros(len(design.order), dtype=np.int64))
+    return cells_of(replace(design, bootstrap=None), variable, everyone)
+
+
+def _with_alternatives(
+    design: Design, variables: Sequence[Variable], subgroups: Subgroups
+) -> list[Outcome]:
+    found = _run(design, variables, subgroups)
+    if design.method.name != "auto" or design.bootstrap is None:
+        return found
+    plain = replace(design, method=replace(design.method, name="ss"), bootstrap=None)
+    for place, other in enumerate(_run(plain, variables, subgroups)):
+        if isinstance(cells := found[place], Cells) and isinstance(other, Cells):
+            moved = cells.estimate + _TOWARD_SS * (other.estimate - cells.estimate)
+            found[place] = replace(cells, alternatives=(replace(cells, estimate=moved),))
+    return found
+
+
+def _run(design: Design, variables: Sequence[Variable], subgroups: Subgroups) -> list[Outcome]:
+    needed, is_pooled = sites_needed(design, subgroups)
+    asked = [as_cumulative(v) if is_pooled and v.statistic == "quantile" else v for v in variables]
+    _check_figures(design, asked, subgroups)
+    by_site = [_of_site(design, number, asked, subgroups) for number in needed]
+    return [
+        pooled(design, variable, subgroups, dict(zip(needed, parts, strict=True)), sent.levels)
+        for variable, sent, *parts in zip(variables, asked, *by_site, strict=True)
+    ]
+
+
+def _check_figures(design: Design, variables: Sequence[Variable], subgroups: Subgroups) -> None:
+    widths = (len(v.labels) if v.statistic == "proportion" else len(v.levels) for v in variables)
+    cells = sum(max(width, 1) for width in widths) * len(subgroups.labels)
+    replicates = design.bootstrap.replicates if design.bootstrap else 0
+    if cells * replicates > MOST_FIGURES:
+        raise DataError(
+            f"{cells:,} cells times {replicates:,} replicates is past the limit of "
+            f"{MOST_FIGURES:,}. Ask for fewer variables, subgroups or replicates at a time."
+        )
+
+
+def _of_site(
+    design: Design, number: int, variables: Sequence[Variable], subgroups: Subgroups
+) -> list[Part | HiddenPopError]:
+    site, bootstrap = design.sites[number], design.bootstrap
+    if bootstrap is not None:
+        bootstrap = bootstrap._replace(seed=bootstrap.seed ^ number << 40)
+        if bootstrap.interval != "auto" and (site.people.recruiter < 0).all():
+            unlinked = EstimationError("nobody was recruited by another, so there is no bootstrap")
+            return [in_site(site.name or "", unlinked)] * len(variables)
+    own = [variable.of_site(site.span) for variable in variables]
+    with progress_line("Bootstrap", bootstrap.progress if bootstrap else False) as report:
+        found = _core.prevalence.estimate(
+            site.people,
+            own,
+            subgroups.of_site(site.span),
+            design.method,
+            site.size,
+            bootstrap,
+            report,
+        )
+    is_weighted = design.method.name != "unweighted" and math.isfinite(site.size.value)
+    size = site.size if is_weighted else Size.exactly(len(site.people.order))
+    parts: list[Part | HiddenPopError] = []
+    for variable, figures in zip(own, found, strict=True):
+        if isinstance(figures, _core.prevalence.Undefined):
+            error = undefined(f"the {design.method.kind.title} estimate", variable, figures)
+            parts.append(error if site.name is None else in_site(site.name, error))
+        else:
+            parts.append(Part.of(figures, len(subgroups.labels), size))
+    return parts

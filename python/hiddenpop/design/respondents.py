@@ -1,0 +1,69 @@
+"""The respondents as the core sees them: in an order that owes nothing to the input's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop.design.classes import aggregation_level, classify, even_breaks
+from hiddenpop.design.estimators import Method
+from hiddenpop.design.interviews import recruiters_in
+from hiddenpop.sample.people import People
+
+#: Interview times are merged into this many periods at most, which bounds HCG's work.
+_MOST_PERIODS = 500
+#: A report is absurd past this many robust deviations of the log, and this multiple of the median.
+#: Where some are, all past the lower number of deviations are taken to be wild.
+_ABSURD, _ABSURD_RATIO, _WILD = 4.0, 10.0, 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Respondents:
+    #: The rows of their site in this order.
+    order: Integers
+    recruiter: Integers
+    #: NaN for a degree that is missing or 0.
+    degree: Floats
+    degree_class: Integers
+    degree_breaks: tuple[float, ...]
+    period: Integers
+    #: How many wild degrees took the median.
+    wild: int
+
+
+def respondents(people: People, method: Method, degree: Floats | None = None) -> Respondents:
+    """`degree` replaces the reported degrees."""
+    if method.kind.needs_tree:
+        people.needed_tree(f"The {method.kind.title} estimator")
+    order = people.canonical_order
+    degree = (people.degree if degree is None else degree)[order]
+    degree = np.where(degree > 0, degree, np.nan)
+    classes = period = np.zeros(len(order), dtype=np.int64)
+    breaks, wild = method.degree_breaks or (), 0
+    if method.name == "dual_component":
+        if method.degree_breaks is None:
+            breaks = even_breaks(degree, aggregation_level(degree))
+        classes = classify(degree, breaks)[0]
+    if method.kind.counts_ties and people.tree is not None:
+        period, (degree, wild) = _periods(people)[order], _without_wild(degree)
+    recruiter = recruiters_in(people, order)
+    return Respondents(order, recruiter, degree, classes, tuple(breaks), period, wild)
+
+
+def _without_wild(degree: Floats) -> tuple[Floats, int]:
+    logs = np.log(degree)
+    low, middle, high, highest = np.quantile(logs[~np.isnan(logs)], [0.16, 0.5, 0.84, 1])
+    deviation = max((high - low) / 2, 0.15)
+    if highest - middle <= max(_ABSURD * deviation, np.log(_ABSURD_RATIO)):
+        return degree, 0
+    wild = logs > middle + _WILD * deviation
+    return np.where(wild, np.nanmedian(degree), degree), int(wild.sum())
+
+
+def _periods(people: People) -> Integers:
+    """Numbers the distinct times, or without them the waves."""
+    times = people.needed_tree("HCG").wave if people.time is None else people.time
+    _, period, counts = np.unique(times, return_inverse=True, return_counts=True)
+    if len(counts) > _MOST_PERIODS:
+        period = ((np.cumsum(counts) - counts) * _MOST_PERIODS // len(period))[period]
+    return np.asarray(period, dtype=np.int64)

@@ -1,0 +1,111 @@
+"""What the weights take the population size to be, site by site."""
+
+import math
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hiddenpop import _core
+from hiddenpop._common import checks
+from hiddenpop._common.notes import Notes
+from hiddenpop._common.result import Result
+from hiddenpop._common.size import (
+    LIKELIHOOD_DROP,
+    Posterior,
+    distribution_of,
+    doubts_of,
+    known_size,
+)
+from hiddenpop._common.words import listed, quoted
+from hiddenpop.design.interviews import interviews_of
+from hiddenpop.errors import DataError
+from hiddenpop.sample.categories import key_of
+from hiddenpop.sample.people import People
+from hiddenpop.sample.records import Records
+
+OneSize: TypeAlias = float | Posterior | Literal["unknown"] | None
+#: With sites, a size for each by its name.
+PopulationSize: TypeAlias = OneSize | Mapping[str, OneSize]
+
+#: A posterior is stood for by this many of its quantiles, which the replicates take in turn.
+_STRATA = 100
+
+
+class Size(NamedTuple):
+    #: What the estimate takes. It is infinite where no size is given.
+    value: float
+    #: Equally likely sizes, for the replicates.
+    draws: tuple[float, ...]
+    #: For "unknown": the least and the greatest size that the survey cannot rule out.
+    ends: tuple[float, float] | None = None
+    notes: Notes = ()
+
+    @classmethod
+    def exactly(cls, value: float) -> "Size":
+        return cls(value, (value,))
+
+    @property
+    def is_given(self) -> bool:
+        return self.ends is None and math.isfinite(self.value)
+
+
+def size_of(given: object, people: People, replicates: int, site: int = 0) -> Size:
+    count = len(people.ids)
+    if given is None:
+        return Size.exactly(math.inf)
+    if isinstance(given, str):
+        checks.choice("population_size, as text,", given, ("unknown",))
+        return _unknown(people)
+    if isinstance(given, Posterior):
+        distribution = distribution_of(given)
+        # A posterior from other data may allow sizes that this sample rules out.
+        draws = distribution.strata(min(max(replicates, 1), _STRATA), at_least=count)
+        if site:
+            # Each site takes its sizes in an order of its own, so that they are independent.
+            draws = draws[np.argsort(np.random.PCG64(site).random_raw(len(draws)))]
+        median = known_size(distribution.quantile(0.5), count)
+        return Size(
+            median, tuple(draws.tolist() if np.ptp(draws) else [median]), notes=doubts_of(given)
+        )
+    if isinstance(given, Result) and not isinstance(given, Mapping):
+        raise DataError("population_size takes a number or a SizePosterior; give its `.estimate`")
+    return Size.exactly(known_size(given, count))
+
+
+def _unknown(people: People) -> Size:
+    """The estimate takes the sampling fraction halfway between those of the two ends."""
+    count = len(people.ids)
+    fractions = np.linspace(1, 0, 401)[:-1]
+    sizes = np.append(np.round(count / fractions), _core.size.MAX_SIZE)
+    panels = _core.size.misreport_likelihood([interviews_of(people)], None).panels
+    logs = _core.size.log_likelihood(panels, sizes - count)
+    allowed = sizes[logs >= logs.max() - LIKELIHOOD_DROP]
+    least, most = float(allowed[0]), float(allowed[-1])
+    middle = round(2 / (1 / least + 1 / most))
+    return Size(middle, (middle,), (least, math.inf if most == sizes[-1] else most))
+
+
+def by_site(records: Records, given: object, option: str) -> dict[str, object]:
+    """What an option gives for each site, which is None for a site that it leaves out."""
+    if not isinstance(given, Mapping):
+        return dict.fromkeys(records.sites, given)
+    if not records.sites:
+        raise DataError(f"{option} is given site by site, but the sample was made without `site`")
+    keyed = {key_of(name): value for name, value in given.items()}
+    known = set(map(key_of, records.sites))
+    if strangers := [name for name in given if key_of(name) not in known]:
+        raise DataError(
+            f"{option} names the site {quoted(strangers[0])}, but the sites are "
+            f"{listed([quoted(name) for name in records.sites])}."
+            f"{checks.suggestion(strangers[0], records.sites)}"
+        )
+    return {name: keyed.get(key_of(name)) for name in records.sites}
+
+
+def one_for_all(records: Records, option: str, example: str) -> DataError:
+    pairs = ", ".join(f"{quoted(name)}: {example}" for name in list(records.sites)[:2])
+    return DataError(
+        f"this sample has {len(records.sites):,} sites, and each is a population of its own. Give "
+        f"{option} for each, as in {{{pairs}}}, or take one site from sample.sites."
+    )

@@ -1,0 +1,160 @@
+"""Signs in the data of the settings in which simulated intervals fall short."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hiddenpop._common.arrays import Flags, Floats
+from hiddenpop._common.notes import Note, caution, grave
+from hiddenpop._common.tables import cell
+from hiddenpop._common.words import listed, quoted
+from hiddenpop.design.autocorrelation import autocorrelations, standardised
+from hiddenpop.design.cells import Cells
+from hiddenpop.design.design import Design
+from hiddenpop.design.replicates import point
+from hiddenpop.sample.links import SEED
+
+#: A sign counts past this many standard errors. A fainter one is enough to try "auto".
+_CLEAR, _FAINT = 3.0, 2.0
+#: Another estimate matters if it is this many standard errors away.
+_MATTERS = 0.5
+#: One or two people are heavy if each has this multiple of the mean weight, and together they
+#: make this share of the variance, or have this share of all the weight.
+_HEAVY, _OF_VARIANCE, _OF_WEIGHT = 4.0, 0.5, 0.1
+
+
+def bias_signs(design: Design, cells: Cells) -> Iterator[Note]:
+    column, scores = cells.variable.name, _scores(design, cells)
+    if scores is None:
+        return
+    name, known = quoted(column), ~np.isnan(scores)
+    if all(math.isinf(s.size.value) for s in design.sites) and design.method.name != "unweighted":
+        shift = np.average(scores[known], weights=cells.weights[known])
+        if abs(shift) * math.sqrt(known.sum()) > _CLEAR:
+            yield grave(
+                "weights_need_size",
+                f"The weights move {name} a long way. If the sample is over a fifth of the "
+                "population, they move it too far and the interval misses: give population_size.",
+                column,
+            )
+    near, far = autocorrelations(scores, cells.recruiter)
+    if cells.robust or near.correlation * math.sqrt(near.pairs) < _CLEAR:
+        return
+    lasts = (far.correlation - near.correlation**2) * math.sqrt(far.pairs) > _CLEAR
+    if lasts and design.bootstrap and design.bootstrap.interval != "tree":
+        yield caution(
+            "lasting_correlation",
+            f"People several recruitment steps apart are still correlated in {name}, so its "
+            'interval may be too narrow. estimator="auto" allows for that.',
+            column,
+        )
+    if design.method.name in ("ss", "rds2"):
+        yield from _unfair_recruitment(design, cells, scores)
+
+
+def _unfair_recruitment(design: Design, cells: Cells, scores: Floats) -> Iterator[Note]:
+    recruiter, known, column = cells.recruiter, ~np.isnan(scores), cells.variable.name
+    seeds = scores[(recruiter == SEED) & known]
+    recruits = np.bincount(recruiter[recruiter >= 0], minlength=len(scores))[known]
+    signs = {
+        "The seeds differ from the rest in": seeds.sum() / math.sqrt(max(seeds.size, 1)),
+        "How much people recruited depends on": recruits
+        @ scores[known]
+        / (recruits.std() * math.sqrt(known.sum()) or math.inf),
+    }
+    sign, strength = max(((words, abs(z)) for words, z in signs.items()), key=lambda pair: pair[1])
+    if strength <= _FAINT:
+        return
+    other = point(design.with_estimator("auto"), cells.variable, cells.subgroups).estimate
+    gaps = np.nan_to_num(np.abs(other - cells.estimate) / cells.se, posinf=0)
+    said = f"{sign} {quoted(column)}, and people recruited their own kind"
+    if gaps.max() > _MATTERS:
+        # Of two categories, the second is the one that people report.
+        place = len(gaps) - 1 - int(gaps[::-1].round(6).argmax())
+        figures = f"{_shown(cells, other[place])}, not {_shown(cells, cells.estimate[place])}"
+        yield grave(
+            "unfair_recruitment",
+            f'{said}, which biases the estimate. estimator="auto" corrects for that, and gives '
+            f"{figures}{_which(cells, place)}.",
+            column,
+        )
+    elif strength > _CLEAR:
+        text = f'{said}, which can bias the estimate. Here estimator="auto" gives much the same.'
+        yield caution("unfair_signs", text, column)
+
+
+def _shown(cells: Cells, value: float) -> str:
+    is_share = cells.variable.statistic == "proportion"
+    return f"{value:.3f} ({value:.1%})" if is_share else cell(float(value))
+
+
+def _which(cells: Cells, place: int) -> str:
+    subgroup, category = divmod(place, len(cells.categories))
+    names = (("for", cells.categories[category]), ("in", cells.subgroups.labels[subgroup]))
+    return "".join(f", {word} {quoted(name)}" for word, name in names if name)
+
+
+def _scores(design: Design, cells: Cells) -> Floats | None:
+    """The standardised values, or membership of the largest category. NaN is no answer."""
+    group, values = cells.variable.group, cells.variable.value
+    if cells.variable.statistic == "proportion":
+        values = np.equal(group, np.bincount(group + 1)[1:].argmax()).astype(np.float64)
+    answered = group >= 0
+    if len(design.sites) > 1:
+        # Sites that differ are no sign of correlation within them.
+        site = design.site_of[answered]
+        sums, counts = (np.bincount(site, x, len(design.sites)) for x in (values[answered], None))
+        values = values - (sums / np.maximum(counts, 1))[design.site_of]
+    return standardised(np.where(answered, values, np.nan)) if np.ptp(values[answered]) else None
+
+
+def heavy_weights(design: Design, cells: Cells) -> Iterator[Note]:
+    """For the one figure that moves most without its one or two heaviest people."""
+    weights, codes = cells.weights[cells.members], cells.subgroups.codes[cells.members]
+    width = len(cells.categories)
+    totals = cells.total(weights)[::width]
+    is_heavy = weights * cells.n[::width][codes] >= _HEAVY * totals[codes]
+    found: list[tuple[float, str]] = []
+    for subgroup in np.unique(codes[is_heavy]).tolist():
+        members = codes == subgroup
+        for place in range(subgroup * width, (subgroup + 1) * width):
+            found += _without_heaviest(design, cells, place, weights[members], is_heavy[members])
+    if found:
+        yield caution("heavy_weights", max(found[::-1], key=lambda f: f[0])[1], cells.variable.name)
+
+
+def _without_heaviest(
+    design: Design, cells: Cells, place: int, weights: Floats, is_heavy: Flags
+) -> list[tuple[float, str]]:
+    (members, values), estimate = cells.answers(place), cells.estimate[place]
+    is_quantile = cells.variable.statistic == "quantile"
+    squares = np.zeros(len(values)) if is_quantile else (weights * (values - estimate)) ** 2
+    shares = np.maximum(
+        squares / (_OF_VARIANCE * squares.sum() or 1), weights / (_OF_WEIGHT * weights.sum())
+    )
+    heaviest = np.argsort(-shares * is_heavy, kind="stable")[: min(2, int(is_heavy.sum()))]
+    heaviest = heaviest[: 1 if shares[heaviest[0]] >= 1 else 2]
+    if not shares[heaviest].sum() >= 1:
+        return []
+    rest = np.delete(weights, heaviest), np.delete(values, heaviest)
+    if is_quantile:
+        level = cells.variable.levels[place % len(cells.categories)]
+        without = np.quantile(rest[1], level, weights=rest[0], method="inverted_cdf")
+    else:
+        without = np.average(rest[1], weights=rest[0])
+    degrees = design.records.people.degree[design.order[members[heaviest]]]
+    shown = listed([f"{degree:g}" for degree in np.unique(degrees)])
+    who = (
+        "One person with degree {} carries"
+        if len(heaviest) == 1
+        else "Two people with degree {} carry"
+    )
+    text = (
+        f"{who.format(shown)} much of the weight in {quoted(cells.variable.name)}. Without them "
+        "the "
+        f"estimate is {_shown(cells, without)}, not "
+        f"{_shown(cells, estimate)}{_which(cells, place)}."
+        " Check their degree."
+    )
+    return [(round(float(shares[heaviest].sum()), 6), text)]

@@ -1,0 +1,167 @@
+"""The difference between two subgroups, or between two rounds of a survey."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from hiddenpop._common import checks
+from hiddenpop._common.size import Posterior
+from hiddenpop._common.words import listed, quoted
+from hiddenpop.design.cells import Cells
+from hiddenpop.design.design import Design, Interval, design_of
+from hiddenpop.design.estimators import Estimator
+from hiddenpop.design.replicates import Outcome
+from hiddenpop.design.sizes import PopulationSize
+from hiddenpop.design.subgroups import Subgroups, Where
+from hiddenpop.errors import DataError, HiddenPopError
+from hiddenpop.estimate import notes
+from hiddenpop.estimate.difference import Side, difference
+from hiddenpop.estimate.question import Question
+from hiddenpop.estimate.result import Estimate
+from hiddenpop.estimate.rows import Rows, estimate_of
+from hiddenpop.sample.categories import key_of, spelling_key
+from hiddenpop.sample.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class _Party:
+    name: str
+    design: Design
+    subgroups: Subgroups
+    found: dict[str, Outcome]
+    subgroup: int = 0
+
+
+def compare(
+    sample_or_samples: Sample | Sequence[Sample],
+    variable: str | Sequence[str],
+    *,
+    by: str | None = None,
+    groups: Sequence[object] | None = None,
+    statistic: Literal["proportion", "mean"] = "proportion",
+    estimator: Estimator = "ss",
+    population_size: PopulationSize | Sequence[PopulationSize] = None,
+    where: Where = None,
+    breaks: Sequence[float] | None = None,
+    visibility: Posterior | None = None,
+    interval: Interval = "auto",
+    level: float = 0.95,
+    replicates: int = 1000,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Estimate:
+    """The second subgroup or round minus the first, with the interval of that difference.
+
+    Args:
+        sample_or_samples: One sample, with `by`; or two rounds, which count as independent.
+        variable: A column, or a list.
+        by: The column that divides one sample.
+        groups: The two values of `by` to compare. Needed if it has more, or to set their order.
+        statistic: `"proportion"` or `"mean"`.
+        population_size: As for `proportion`, or a pair for two rounds.
+
+    The other options are `proportion`'s.
+
+    Returns:
+        An `Estimate` of the differences, with a row for each variable and category.
+
+    References:
+        The interval combines those of the two sides (Zou and Donner 2008).
+
+    Example:
+        >>> gap = hp.compare(hp.datasets.example(), "hiv", by="gender", population_size=1000)
+        >>> gap.to_dict()["settings"]["compared"]
+        ['gender = man', 'gender = woman']
+    """
+    checks.choice("statistic", statistic, ("proportion", "mean"))
+    question = Question(statistic, variable, by, where, breaks, (), visibility is not None)
+
+    def design(sample: Sample, population_size: Any, seed: int | None) -> Design:
+        return design_of(
+            sample,
+            estimator=estimator,
+            population_size=population_size,
+            visibility=visibility,
+            interval=interval,
+            level=level,
+            replicates=replicates,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+
+    if isinstance(sample_or_samples, Sample):
+        if not isinstance(by, str):
+            raise DataError(
+                "name one column that divides the sample with `by`, or give two samples"
+            )
+        whole = design(sample_or_samples, population_size, seed)
+        subgroups, found = question.answer(whole)
+        parties = [
+            _Party(f"{by} = {subgroups.labels[place]}", whole, subgroups, found, place)
+            for place in _places(subgroups, by, groups)
+        ]
+        return _estimate(question, *parties)
+    if not isinstance(sample_or_samples, Sequence) or len(sample_or_samples) != 2:
+        raise DataError("compare takes one Sample and `by`, or a list of two Samples")
+    if by is not None or groups is not None:
+        raise DataError("`by` and `groups` divide one sample; with two, choose people with `where`")
+    rounds = map(design, sample_or_samples, *by_round(2, population_size, seed))
+    parties = [_Party(f"round {n}", d, *question.answer(d)) for n, d in enumerate(rounds, 1)]
+    return _estimate(question, *parties)
+
+
+def by_round(rounds: int, sizes: object, seed: int | None) -> tuple[list[Any], list[int]]:
+    """A population size and a seed of its own for each round."""
+    each = list(sizes) if isinstance(sizes, list | tuple) else [sizes] * rounds
+    if len(each) != rounds:
+        raise DataError(f"population_size must be one size for all rounds, or a list of {rounds}")
+    first = checks.seed(seed)
+    return each, [first ^ number << 56 for number in range(rounds)]
+
+
+def _places(subgroups: Subgroups, by: str, groups: Sequence[object] | None) -> list[int]:
+    keys = [spelling_key(label) for label in subgroups.labels]
+    wanted = keys
+    if isinstance(groups, list | tuple):
+        wanted = [key_of(g) for g in groups]
+    if len(wanted) != 2 or len(set(wanted) & set(keys)) != 2 or isinstance(groups, str):
+        known = listed([quoted(label) for label in subgroups.labels])
+        raise DataError(
+            f"`groups` must name two different values of {quoted(by)}, which has {known}"
+        )
+    return [keys.index(key) for key in wanted]
+
+
+def _estimate(question: Question, first: _Party, second: _Party) -> Estimate:
+    paired, design = first.design is second.design, first.design
+    parts, errors, failed, said = [], {}, {}, []
+    for party in (first,) if paired else (first, second):
+        done = [cells for cells in party.found.values() if isinstance(cells, Cells)]
+        own = notes.of_cells(party.design, party.subgroups, done)
+        said += own if paired else [note.under(party.name.capitalize()) for note in own]
+    for name in first.found:
+        try:
+            sides = [Side.of(p.found[name], p.subgroup, p.name) for p in (first, second)]
+        except HiddenPopError as error:
+            errors[name] = [error]
+            parts.append(Rows.failed(name, 1))
+            continue
+        parts.append(difference(sides[0], sides[1], design.level, paired))
+        failed[name] = max(notes.failed_replicates(side.cells) for side in sides)
+    if not failed:
+        raise next(iter(errors.values()))[0]
+    settings = question.settings() | design.settings() | notes.choices(design, done * paired)
+    settings["population_size"] = [p.design.settings()["population_size"] for p in (first, second)]
+    return estimate_of(
+        [design, second.design],
+        Subgroups(first.subgroups.codes),
+        parts,
+        heading=f"Difference in {question.statistic}s, {second.name} minus {first.name}: "
+        + design.described(with_size=paired),
+        settings=settings | {"compared": [first.name, second.name]},
+        notes=said,
+        errors=errors,
+        failed=failed,
+    )

@@ -1,0 +1,78 @@
+"""The interval of a difference, from those of its two sides (Zou and Donner 2008)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hiddenpop._common.arrays import Floats
+from hiddenpop._common.words import listed, quoted, warn
+from hiddenpop.design.cells import Cells
+from hiddenpop.errors import DataError, HiddenPopError
+from hiddenpop.estimate.rows import Figures, Rows
+from hiddenpop.sample.categories import spelling_key
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    cells: Cells
+    subgroup: int
+
+    @classmethod
+    def of(cls, cells: Cells | HiddenPopError, subgroup: int, name: str) -> "Side":
+        if isinstance(cells, HiddenPopError):
+            raise cells
+        if not cells.n[subgroup * len(cells.categories)]:
+            raise DataError(f"the subgroup {name} has nobody with {quoted(cells.variable.name)}")
+        if cells.failures and np.isnan(cells.estimate[subgroup * len(cells.categories)]):
+            raise cells.failures[0]
+        return cls(cells, subgroup)
+
+    def figures(self, categories: list[str | None], level: float) -> tuple[Figures, Floats]:
+        """The figures and the replicates, with a column for each category."""
+        cells = self.cells
+        keys = [_key(category) for category in cells.categories]
+        absent = [category or "" for category in categories if _key(category) not in keys]
+        if absent:
+            # Only rounds lack categories, and a round has one subgroup: the new cells come last.
+            variable = replace(cells.variable, labels=(*cells.variable.labels, *absent))
+            cells = cells.derived(variable, lambda rows: np.pad(rows, ((0, 0), (0, len(absent)))))
+            keys += map(_key, absent)
+        places = [self.subgroup * len(keys) + keys.index(_key(category)) for category in categories]
+        return Figures.of(cells, level).take(places), cells.replicates[:, places]
+
+
+def _key(category: str | None) -> str:
+    return spelling_key(category or "")
+
+
+def difference(first: Side, second: Side, level: float, paired: bool) -> Rows:
+    """`paired` sides come from the same replicates, so their correlation counts."""
+    name = first.cells.variable.name
+    both = {_key(c): c for side in (second, first) for c in side.cells.categories}
+    shared = set.intersection(*(set(map(_key, s.cells.categories)) for s in (first, second)))
+    if lone := [quoted(category) for key, category in both.items() if key not in shared]:
+        warn(f"In {quoted(name)}, only one round has {listed(lone)}. Are they coded alike?")
+    categories = list(both.values())
+    (a, a_draws), (b, b_draws) = (side.figures(categories, level) for side in (first, second))
+    shown = first.cells.variable.display_order if categories == list(first.cells.categories) else ()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        correlation = _correlation(a_draws, b_draws) if paired else 0.0
+
+        def combined(x: Floats, y: Floats) -> Floats:
+            return np.asarray(np.sqrt(np.maximum(x**2 + y**2 - 2 * correlation * x * y, 0)))
+
+        gap, se = b.estimate - a.estimate, combined(a.se, b.se)
+        lower = gap - combined(b.estimate - b.lower, a.upper - a.estimate)
+        upper = gap + combined(b.upper - b.estimate, a.estimate - a.lower)
+        effect = se**2 / (a.se**2 / a.design_effect + b.se**2 / b.design_effect)
+    figures = Figures(gap, lower, upper, se, effect, a.n + b.n, a.cases + b.cases)
+    return Rows(name, categories, figures, shown)
+
+
+def _correlation(a: Floats, b: Floats) -> Floats:
+    usable = ~np.isnan(a + b)
+    a, b = (np.where(usable, x, 0) for x in (a, b))
+    a, b = (usable * (x - x.sum(axis=0) / usable.sum(axis=0)) for x in (a, b))
+    return np.asarray(
+        np.nan_to_num((a * b).sum(axis=0) / np.sqrt((a**2).sum(axis=0) * (b**2).sum(axis=0)))
+    )

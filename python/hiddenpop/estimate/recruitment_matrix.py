@@ -1,0 +1,138 @@
+"""Who recruited whom, between the groups of one variable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from hiddenpop import _core
+from hiddenpop._common.arrays import Floats, Integers, read_only
+from hiddenpop._common.notes import Notes, caution
+from hiddenpop._common.result import Result
+from hiddenpop.design.classes import checked_breaks
+from hiddenpop.design.design import design_of
+from hiddenpop.design.respondents import Respondents
+from hiddenpop.design.undefined import undefined
+from hiddenpop.design.variables import Variable, grouped
+from hiddenpop.errors import EstimationError
+from hiddenpop.sample.sample import Sample, records_of
+
+
+class _Balanced(NamedTuple):
+    equilibrium: Floats
+    adjusted: Floats
+    smoothed: Floats
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RecruitmentMatrix(Result):
+    """Each matrix has a row for the recruiter's category and a column for the recruit's.
+
+    If recruitment does not link all the categories, `equilibrium`, `adjusted` and `smoothed` do
+    not exist, and raise an `EstimationError` that names the categories at fault.
+    """
+
+    variable: str
+    categories: tuple[str, ...]
+    counts: Integers
+    #: Each row of `counts` as shares. A category that recruited nobody has zeros.
+    transitions: Floats
+    _notes: Notes
+    #: Or why there are none.
+    _derived: _Balanced | str
+    _breaks: tuple[float, ...] | None
+
+    def _balanced(self) -> _Balanced:
+        if isinstance(self._derived, str):
+            raise EstimationError(self._derived)
+        return self._derived
+
+    @property
+    def equilibrium(self) -> Floats:
+        """The shares that the sample would reach if its chains went on for ever."""
+        return self._balanced().equilibrium.copy()
+
+    @property
+    def adjusted(self) -> Floats:
+        """The counts if every category had recruited equally well (demographic adjustment)."""
+        return self._balanced().adjusted.copy()
+
+    @property
+    def smoothed(self) -> Floats:
+        """`adjusted`, with the two directions between each pair of categories averaged."""
+        return self._balanced().smoothed.copy()
+
+    def to_frame(self) -> pl.DataFrame:
+        """A row a cell: `recruiter`, `recruit`, `count`, `transition`, `adjusted`, `smoothed`."""
+        blank = np.full(self.counts.shape, np.nan)
+        _, adjusted, smoothed = [blank] * 3 if isinstance(self._derived, str) else self._derived
+        cells = {
+            "recruiter": [name for name in self.categories for _ in self.categories],
+            "recruit": list(self.categories) * len(self.categories),
+            "count": self.counts.flatten(),
+            "transition": self.transitions.flatten(),
+            "adjusted": adjusted.flatten(),
+            "smoothed": smoothed.flatten(),
+        }
+        return pl.DataFrame(cells, nan_to_null=True)
+
+    def _title(self) -> str:
+        return f"Recruitments by {self.variable}"
+
+    def _shown(self) -> pl.DataFrame:
+        columns = zip(self.categories, self.counts.T.tolist(), strict=True)
+        return pl.DataFrame({"from": self.categories} | {f"to {name}": c for name, c in columns})
+
+    def _contents(self) -> dict[str, object]:
+        return {
+            "categories": self.categories,
+            "cells": self.to_frame(),
+            "equilibrium": None if isinstance(self._derived, str) else self.equilibrium,
+            "settings": {"variable": self.variable, "breaks": self._breaks},
+        }
+
+
+def recruitment_matrix(
+    sample: Sample, variable: str, *, breaks: Sequence[float] | None = None
+) -> RecruitmentMatrix:
+    """Counts the recruitments between categories, where both people answered.
+
+    `breaks` are the lower ends of a numeric variable's second and later classes. Without them, one
+    with over 10 values is cut into √(n / 12) classes of equal size.
+
+    Returns:
+        A `RecruitmentMatrix`.
+
+    References:
+        Heckathorn (2007), for the equilibrium and for the adjusted and smoothed matrices.
+
+    Example:
+        >>> hp.recruitment_matrix(hp.datasets.example(), "hiv").categories
+        ('negative', 'positive')
+    """
+    records_of(sample).one_site("A recruitment matrix").people.needed_tree("A recruitment matrix")
+    design = design_of(sample, estimator="rds1")
+    groups = grouped(design.records, variable, design.order, breaks)
+    return matrix_of(design.sites[0].people, groups, checked_breaks("breaks", breaks))
+
+
+def matrix_of(
+    people: Respondents, groups: Variable, breaks: tuple[float, ...] | None
+) -> RecruitmentMatrix:
+    # The matrix needs no degrees, so missing ones must not stop it.
+    people = replace(people, degree=np.ones(len(people.order)))
+    observed = _core.prevalence.recruitments(people, groups)
+    markov = _core.prevalence.markov(people, groups)
+    shape, notes = (len(groups.labels),) * 2, groups.notes
+    derived: _Balanced | str
+    if isinstance(markov, _core.prevalence.Undefined):
+        derived = str(undefined("an equilibrium", groups, markov))
+        notes += (caution("no_equilibrium", derived[0].upper() + derived[1:], groups.name),)
+    else:
+        adjusted, smoothed = markov.adjusted.reshape(shape), markov.smoothed.reshape(shape)
+        derived = _Balanced(markov.equilibrium, adjusted, smoothed)
+    counts, transitions = observed.counts.astype(np.int64), observed.transitions
+    matrices = read_only(counts.reshape(shape)), read_only(transitions.reshape(shape))
+    return RecruitmentMatrix(groups.name, groups.labels, *matrices, notes, derived, breaks)

@@ -1,0 +1,100 @@
+"""`Table`, which the results of this package share, and `Estimate`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import polars as pl
+
+from hiddenpop._common.notes import Notes
+from hiddenpop._common.result import Result
+from hiddenpop.io.write import table_destination, write_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Table(Result):
+    """A result that is one table."""
+
+    #: The seed of the bootstrap, if there was one.
+    seed: int | None = None
+    _notes: Notes
+    _frame: pl.DataFrame
+    _heading: str
+    _settings: Mapping[str, Any]
+    #: The survey's own files, which no output may replace.
+    _sources: tuple[Path | None, ...]
+    #: The rows in the order in which they are shown, if that is not the frame's.
+    _display_order: Sequence[int] | None = None
+    #: How many people are in each row's category, where the frame does not say.
+    _counts: Sequence[int | None] | None = None
+
+    def to_frame(self) -> pl.DataFrame:
+        """The table. The function that made it describes its columns."""
+        return self._frame.clone()
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Saves the table as `.csv`, `.xlsx` or `.parquet`."""
+        write_table(self._frame, table_destination(path, self._sources))
+
+    def _title(self) -> str:
+        return self._heading
+
+    def _in_order(self, columns: list[pl.Series]) -> pl.DataFrame:
+        rows = self._display_order
+        return pl.DataFrame([s if rows is None else s.gather(list(rows)) for s in columns])
+
+    def _shown(self) -> pl.DataFrame:
+        return self._in_order([s for s in self._frame.get_columns() if s.null_count() < len(s)])
+
+    def _contents(self) -> dict[str, object]:
+        return {"estimates": self._frame, "settings": self._settings, "seed": self.seed}
+
+
+class View(NamedTuple):
+    """A table as plots and reports show it."""
+
+    frame: pl.DataFrame
+    counts: list[int | None]
+    settings: Mapping[str, Any]
+
+
+def view_of(table: Table) -> View:
+    counts = pl.Series(values=table._counts or [None] * table._frame.height, dtype=pl.Int64)
+    shown = table._in_order(table._frame.get_columns())
+    return View(shown, table._in_order([counts]).to_series().to_list(), table._settings)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Estimate(Table):
+    """A table of proportions, means, quantiles or differences, with their intervals.
+
+    Its frame has the `by` columns, `variable`, `category`, `estimate`, `lower`, `upper`, `se`,
+    `design_effect`, and `n`: how many people in the subgroup answered.
+    """
+
+    _errors: Mapping[str, str]
+    _failed: Mapping[str, int]
+
+    @property
+    def errors(self) -> dict[str, str]:
+        """Why each variable that has null rows has no estimate there."""
+        return dict(self._errors)
+
+    @property
+    def failed_replicates(self) -> dict[str, int]:
+        """For each variable, the most replicates in which one of its figures did not exist."""
+        return dict(self._failed)
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draws the estimates with their intervals."""
+        from hiddenpop.plot import estimates
+
+        return estimates(self, ax=ax)
+
+    def _contents(self) -> dict[str, object]:
+        return {**super()._contents(), "errors": self._errors, "failed_replicates": self._failed}

@@ -1,0 +1,130 @@
+"""Cells as the rows of a table."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from hiddenpop._common.arrays import Floats
+from hiddenpop._common.notes import Note, distinct_notes, grave
+from hiddenpop._common.words import warn
+from hiddenpop.design.cells import Cells
+from hiddenpop.design.design import Design
+from hiddenpop.design.intervals import limits
+from hiddenpop.design.subgroups import Subgroups
+from hiddenpop.errors import HiddenPopError
+from hiddenpop.estimate.result import Estimate
+
+FIGURES = ("estimate", "lower", "upper", "se", "design_effect")
+
+
+class Figures(NamedTuple):
+    """A value for each cell. Empty subgroups and failed replicates leave NaN."""
+
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+    se: Floats
+    design_effect: Floats
+    #: How many people answered, and how many of them are in the category.
+    n: Floats
+    cases: Floats
+
+    @classmethod
+    def of(cls, cells: Cells, level: float) -> "Figures":
+        lower = upper = se = design_effect = np.full(len(cells.estimate), np.nan)
+        if len(cells.replicates):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                lower, upper = limits(cells, level)
+                se, design_effect = cells.se, cells.design_effect
+        return cls(cells.estimate, lower, upper, se, design_effect, cells.n, cells.count)
+
+    def take(self, places: Sequence[int] | slice) -> "Figures":
+        return Figures(*(values[places] for values in self))
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """One variable's part of the table, subgroup by subgroup."""
+
+    variable: str
+    categories: Sequence[str | None]
+    figures: Figures
+    #: The places of the categories in the order in which they are shown, if that is another.
+    display_order: Sequence[int] = ()
+
+    @classmethod
+    def of(cls, cells: Cells, level: float) -> "Rows":
+        variable = cells.variable
+        return cls(
+            variable.name, cells.categories, Figures.of(cells, level), variable.display_order
+        )
+
+    @classmethod
+    def failed(cls, variable: str, subgroups: int) -> "Rows":
+        return cls(variable, [None], Figures(*np.full((len(Figures._fields), subgroups), np.nan)))
+
+
+def whole_numbers(values: Floats) -> list[int | None]:
+    return [None if math.isnan(value) else int(value) for value in values.tolist()]
+
+
+def by_columns(
+    subgroups: Subgroups, places: Sequence[int], taken: Sequence[str]
+) -> list[pl.Series]:
+    """The `by` columns for these subgroups. One whose name is taken gets the prefix `by_`."""
+    return [
+        values.gather(list(places)).alias(
+            f"by_{values.name}" if values.name in taken else values.name
+        )
+        for values in subgroups.values
+    ]
+
+
+def estimate_of(
+    designs: Sequence[Design],
+    subgroups: Subgroups,
+    parts: Sequence[Rows],
+    *,
+    heading: str,
+    settings: Mapping[str, object],
+    notes: Sequence[Note],
+    errors: Mapping[str, Sequence[HiddenPopError]],
+    failed: Mapping[str, int],
+) -> Estimate:
+    variables: list[str] = []
+    categories: list[str | None] = []
+    places: list[int] = []
+    shown: list[int] = []
+    for part in parts:
+        width = len(part.categories)
+        within = part.display_order or range(width)
+        shown += [len(places) + g * width + c for g in subgroups.display_order for c in within]
+        places += [g for g in range(len(subgroups.labels)) for _ in range(width)]
+        variables += [part.variable] * width * len(subgroups.labels)
+        categories += list(part.categories) * len(subgroups.labels)
+    figures = Figures(*np.concatenate([part.figures for part in parts], axis=1))
+    columns = [
+        pl.Series("variable", variables, pl.String),
+        pl.Series("category", categories, pl.String),
+        *(pl.Series(name, getattr(figures, name), nan_to_null=True) for name in FIGURES),
+        pl.Series("n", whole_numbers(figures.n), pl.Int64),
+    ]
+    absent = [grave("no_estimate", f"No estimate: {e}", n) for n in errors for e in errors[n]]
+    if absent:
+        warn(" ".join(note.text for note in absent))
+    return Estimate(
+        seed=designs[0].seed,
+        _notes=distinct_notes([*absent, *notes]),
+        _frame=pl.DataFrame(by_columns(subgroups, places, [s.name for s in columns]) + columns),
+        _heading=heading,
+        _settings=settings,
+        _sources=tuple(design.records.source for design in designs),
+        _display_order=shown,
+        _counts=whole_numbers(figures.cases),
+        _errors={name: " ".join(map(str, found)) for name, found in errors.items() if found},
+        _failed=failed,
+    )

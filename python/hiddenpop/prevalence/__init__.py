@@ -1,1 +1,0 @@
-"""Proportions, means and quantiles, with their intervals."""

@@ -1,0 +1,1 @@
+"""Computes every result of a report, and writes nothing."""

@@ -1,0 +1,48 @@
+"""A report's cautions: the notes that matter, the gravest first, each kind said once or twice."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from hiddenpop._common.notes import Note, Notes, Severity, distinct_notes
+from hiddenpop._common.words import listed, quoted
+
+
+def ranked_cautions(notes: Iterable[Note]) -> Notes:
+    """Notes of equal severity keep their order."""
+    cautions = _merged(note for note in notes if note.severity > Severity.REMARK)
+    return tuple(sorted(cautions, key=lambda note: -note.severity))
+
+
+def remarks(notes: Iterable[Note]) -> Notes:
+    """The other notes, which say what was done."""
+    return tuple(_merged(note for note in notes if note.severity == Severity.REMARK))
+
+
+def _merged(notes: Iterable[Note]) -> list[Note]:
+    """Of one kind of note on many variables, the first is given in full, or two if it is grave."""
+    kinds: dict[tuple[object, ...], list[Note]] = {}
+    for note in distinct_notes(notes):
+        key = (note.code, note.severity) if note.variable else (note.text,)
+        kinds.setdefault(key, []).append(note)
+    merged = []
+    for kind in kinds.values():
+        count = 2 if kind[0].severity == Severity.GRAVE else 1
+        shown = [_naming(note) for note in kind[:count]]
+        known = set(map(_subject, kind[:count]))
+        if rest := [name for name in dict.fromkeys(map(_subject, kind)) if name not in known]:
+            text = f"{shown[-1].text} This also applies to {listed(rest, most=12)}."
+            shown[-1] = replace(shown[-1], text=text)
+        merged += shown
+    return merged
+
+
+def _subject(note: Note) -> str:
+    return quoted(note.variable) + (f" in {note.place}" if note.place else "")
+
+
+def _naming(note: Note) -> Note:
+    """The note, made to name its variable, which a diagnostic's does not always do."""
+    if note.variable is None or quoted(note.variable) in note.text:
+        return note
+    text = note.text.removeprefix(f"{note.place}: ")
+    return replace(note, text=f"For {_subject(note)}: {text}")

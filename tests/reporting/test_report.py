@@ -139,3 +139,25 @@ def test_it_never_overwrites_its_input_or_leaves_half_a_file(tmp_path):
             hp.report(sample, path, **{"variables": "hiv", **options})
     assert (old.read_text(), source.read_bytes()) == ("old", (INPUTS / "clean.csv").read_bytes())
     assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_every_size_is_at_the_reports_level(example, example_size, tmp_path):
+    written = hp.report(example, tmp_path / "r.html", variables="hiv", prior=PRIOR, level=0.8)
+    assert written.tables["size"].select("lower", "upper", "level").row(0) == (
+        *example_size.interval(0.8),
+        0.8,
+    )
+    assert set(written.tables["priors"]["level"]) == {0.8}
+    assert "95%" not in everything_in(written.path)
+
+
+def test_cautions_come_from_the_notes_severity(tmp_path):
+    network = hp.simulate.network(3000, mean_degree=12, homophily=3, seed=1)
+    sample = hp.simulate.survey(network, 500, seed=1).sample
+    written = hp.report(sample, tmp_path / "r.html", variables="trait", prior=PRIOR, seed=1)
+    page = written.path.read_text("utf-8")
+    cautions = page[page.index('id="cautions"') : page.index('id="data-checks"')]
+    for text in (cautions, " ".join(written.notes)):
+        assert "The groups keep apart" in text
+        assert "the interval allows for others" not in text
+    assert "the interval allows for others" in page

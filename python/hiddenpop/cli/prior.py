@@ -1,5 +1,7 @@
 """The options that state a prior, and the population size that follows from them."""
 
+from functools import partial
+from hiddenpop.size.priors import FAMILIES, from_keywords
 import argparse
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -21,13 +23,6 @@ _NUMBERS = {
     "upper": "the 97.5th percentile of a lognormal prior",
     "order": "of an inverse prior (default 1)",
 }
-#: What each family may be told, and how much of that it needs.
-_FAMILIES = {
-    "beta": (("median", "mean", "mode", "quartiles", "alpha", "beta", "max_size"), 0),
-    "lognormal": (("median", "upper"), 2),
-    "flat": (("max_size",), 1),
-    "inverse": (("max_size", "order"), 1),
-}
 
 
 def add_prior(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +39,7 @@ def add_prior(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         *names, dest="prior_max_size", type=number, metavar="X", help="where it ends"
     )
-    group.add_argument("--prior", choices=tuple(_FAMILIES), help="the family (default beta)")
+    group.add_argument("--prior", choices=tuple(FAMILIES), help="the family (default beta)")
     group.add_argument(
         "--misreports", action="store_true", help="allow for misreported degrees (recommended)"
     )
@@ -68,19 +63,14 @@ def prior_of(options: argparse.Namespace, sites: Iterable[str] = ()) -> Any:
     stated = {name.removeprefix("prior_"): value for name, value in given(options, *names).items()}
     if not stated and options.prior is None:
         return None
-    family = options.prior or ("lognormal" if "upper" in stated else "beta")
-    allowed, needed = _FAMILIES[family]
-    if not set(allowed[:needed]) <= set(stated) <= set(allowed):
-        flags = ", ".join(f"--prior-{name.replace('_', '-')}" for name in allowed)
-        raise DataError(f"a {family} prior is stated with {flags}")
-    make: Callable[..., Prior] = getattr(priors, family)
+    make = partial(from_keywords, options.prior, spelling="--prior-{}")
     paired = [value for value in stated.values() if isinstance(value, dict)]
     if not (paired or sites):
-        return make(**stated)
+        return make(stated)
     if any(pairs.keys() != paired[0].keys() for pairs in paired):
         raise DataError("each option of the prior must name the same sites")
     return {
-        site: make(**{k: v[site] if isinstance(v, dict) else v for k, v in stated.items()})
+        site: make({k: v[site] if isinstance(v, dict) else v for k, v in stated.items()})
         for site in (paired[0] if paired else sites)
     }
 

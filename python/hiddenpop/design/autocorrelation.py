@@ -7,8 +7,6 @@ import numpy as np
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, Integers
 
-#: The most steps over which correlation is added up.
-_REACH = 3
 
 
 class Lag(NamedTuple):
@@ -30,21 +28,3 @@ def autocorrelations(scores: Floats, recruiter: Integers) -> list[Lag]:
         products = products[~np.isnan(products)]
         found.append(Lag(float(products.sum()) / max(products.size, 1), products.size))
     return found
-
-
-def lasting_correlation(members: Integers, values: Floats, recruiter: Integers) -> float:
-    """The variance of the members' mean, over what it would be if only the recruiter mattered.
-
-    A bootstrap steps from recruiter to recruit, so its correlation falls as a power of the first
-    step's. A variable that follows a hidden group stays correlated for longer.
-    """
-    if len(members) < 2 or not np.ptp(values):
-        return 1.0
-    present, scores = np.zeros((2, len(recruiter)))
-    present[members], scores[members] = 1, standardised(values)
-    pairs, products = (
-        _core.prevalence.lagged_products(recruiter, x, _REACH) for x in (present, scores)
-    )
-    first = min(max(products[0] / max(pairs[0], 1), 0), 1)
-    expected = pairs * first ** np.arange(1, _REACH + 1)
-    return 1 + max(float((products - expected)[1:].sum() / (len(members) + expected.sum())), 0)

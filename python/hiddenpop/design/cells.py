@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from hiddenpop._common.arrays import Flags, Floats, Integers
-from hiddenpop.design.autocorrelation import lasting_correlation
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import Variable
 from hiddenpop.errors import HiddenPopError
@@ -30,9 +29,8 @@ class Cells:
     #: For each subgroup, how many people those who answered stand for, and the same by replicate.
     population: Floats
     population_replicates: Floats
-    #: Whether the interval is "auto", and whether the estimator is.
+    #: Whether the interval is "auto".
     calibrated: bool
-    robust: bool
     #: The same figures under other assumptions. The interval spans theirs too.
     alternatives: tuple["Cells", ...] = ()
     #: The sites in which "auto" used successive sampling, and those that have no estimate.
@@ -99,10 +97,6 @@ class Cells:
         enough = (self.usable >= max(len(self.replicates) / 4, 2)) & ~np.isnan(self.estimate)
         if self.variable.statistic == "mean":
             enough &= self.varies
-        if self.robust and self.variable.statistic != "quantile":
-            squares *= [
-                lasting_correlation(*self.answers(c), self.recruiter) for c in range(len(enough))
-            ]
         return np.where(enough, np.sqrt(squares / (self.usable - 1)), np.nan)
 
     def answers(self, cell: int) -> tuple[Integers, Floats]:

@@ -56,6 +56,8 @@ class Site:
     size: Size
     #: Where its people lie in the design's order.
     span: slice
+    #: Visibilities that stand for its degrees, in input order.
+    inferred: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,12 +106,13 @@ class Design:
         alone = replace(site, name=None, span=slice(0, len(site.people.order)))
         return replace(self, records=site.records, sites=(alone,))
 
-    def with_estimator(self, name: str) -> "Design":
-        """The same sample and sizes under another estimator, without intervals."""
+    def with_estimator(self, name: str, degrees: Floats | None = None) -> "Design":
+        """The same sample and sizes under another estimator, without intervals. `degrees`, in input
+        order, replace the sample's.
+        """
         method, sites = Method(name), []
         for site in self.sites:
-            degree = np.empty_like(site.people.degree)
-            degree[site.people.order] = site.people.degree
+            degree = site.inferred if degrees is None else degrees[site.records.rows]
             sites.append(replace(site, people=respondents(site.records.people, method, degree)))
         return replace(self, sites=tuple(sites), method=method, bootstrap=None)
 
@@ -173,11 +176,12 @@ def design_of(
         given, fit = (population_size, visibility) if site is None else (sizes[site], fits[site])
         try:
             size = size_of(given, part.people, count if bootstrap else 0, number)
-            people = respondents(part.people, method, inferred_degrees(fit, part.people))
+            inferred = inferred_degrees(fit, part.people)
+            people = respondents(part.people, method, inferred)
         except HiddenPopError as error:
             raise error if site is None else in_site(site, error) from None
-        sites.append(Site(site, part, people, size, slice(start, start + len(people.order))))
-        start += len(people.order)
+        span = slice(start, start := start + len(people.order))
+        sites.append(Site(site, part, people, size, span, inferred))
     return Design(records, tuple(sites), method, bootstrap, level)
 
 

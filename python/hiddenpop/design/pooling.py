@@ -42,10 +42,15 @@ class Part(NamedTuple):
         return cls(weights, figures, table[:, -subgroups:] * sizes[:, None], found.fell_back)
 
 
-def sites_needed(design: Design, subgroups: Subgroups) -> tuple[list[int], bool]:
-    """The sites that have anyone chosen, and whether a subgroup spans several of them."""
+class Need(NamedTuple):
+    #: The sites that have anyone chosen, and whether a subgroup spans several of them.
+    sites: list[int]
+    is_pooled: bool
+
+
+def sites_needed(design: Design, subgroups: Subgroups) -> Need:
     if len(design.sites) == 1:
-        return [0], False
+        return Need([0], False)
     present = _presence(design, subgroups)
     shared = present @ (present.sum(axis=0) > 1)
     sites = (site for site, is_shared in zip(design.sites, shared, strict=True) if is_shared)
@@ -56,7 +61,7 @@ def sites_needed(design: Design, subgroups: Subgroups) -> tuple[list[int], bool]
             f"{listed(lacking)}. Give population_size={{site: size}} with a number or an estimate "
             f"for every site, or give by={quoted(design.records.site_column)} for each site alone."
         )
-    return np.flatnonzero(present.any(axis=1)).tolist(), bool(shared.any())
+    return Need(np.flatnonzero(present.any(axis=1)).tolist(), bool(shared.any()))
 
 
 def _presence(design: Design, subgroups: Subgroups) -> Flags:
@@ -108,10 +113,10 @@ def pooled(
         figures[:, lost] = people[:, lost] = np.nan
         # A person adds to the variance by the square of their weight.
         squares = [
-            np.bincount(subgroups.codes + 1, weights**2 * x)[1:]
+            np.bincount(subgroups.codes + 1, weights**2 * x, len(lost) + 1)[1:]
             for x in (sampled[design.site_of], 1)
         ]
-        fraction = squares[0] / squares[1]
+        fraction = squares[0] / np.maximum(squares[1], 1e-300)
     if levels != variable.levels:
         figures = _quantiles(figures, np.array(levels), variable, subgroups, weights)
     table = figures.reshape(len(figures), -1)
@@ -126,7 +131,6 @@ def pooled(
         population=people[0],
         population_replicates=people[1:],
         calibrated=bool(design.bootstrap and design.bootstrap.interval == "auto"),
-        robust=design.method.name == "auto",
         fell_back=tuple(design.sites[n].name for n, part in parts.items() if part.fell_back),
         failures=tuple(failures.values()),
     )

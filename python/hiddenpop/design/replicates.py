@@ -1,5 +1,6 @@
 """Runs a design: each variable's estimates and replicates, site by site and then pooled."""
 
+from hiddenpop.design.widening import widened
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,28 +20,31 @@ from hiddenpop.design.variables import Variable
 from hiddenpop.errors import DataError, EstimationError, HiddenPopError
 
 Outcome: TypeAlias = Cells | HiddenPopError
+#: Sets of sites, each to be pooled apart from the rest.
+Views: TypeAlias = Sequence[Sequence[int]] | None
 
 #: Replicates times cells. Each takes eight bytes.
 MOST_FIGURES = 50_000_000
 #: The interval of "auto" also spans its own, moved this share of the way to successive sampling.
-_TOWARD_SS = 0.5
+_TOWARD_SS = 0.25
 
 
-def run(design: Design, variables: Sequence[Variable], subgroups: Subgroups) -> list[Outcome]:
-    """Each variable's cells, or why it has none."""
+def run(
+    design: Design, variables: Sequence[Variable], subgroups: Subgroups, views: Views = None
+) -> list[Outcome]:
+    """Each variable's cells, or why it has none. With `views`, each variable has an outcome for
+    each view in turn, all from the same replicates.
+    """
     if design.bootstrap is None or not any(site.size.ends for site in design.sites):
-        return _with_alternatives(design, variables, subgroups)
-    middles = _run(replace(design, bootstrap=None), variables, subgroups)
-    ends = [
-        _with_alternatives(
-            design.at_sizes(
-                [Size.exactly(s.size.ends[end]) if s.size.ends else s.size for s in design.sites]
-            ),
-            variables,
-            subgroups,
-        )
-        for end in (0, 1)
-    ]
+        return _with_alternatives(design, variables, subgroups, views)
+    middles = _run(replace(design, bootstrap=None), variables, subgroups, views)
+    # The two ends share the replicates.
+    half = design.bootstrap._replace(replicates=(design.bootstrap.replicates + 1) // 2)
+    ends = []
+    for end in (0, 1):
+        sizes = [Size.exactly(s.size.ends[end]) if s.size.ends else s.size for s in design.sites]
+        at_end = replace(design.at_sizes(sizes), bootstrap=half)
+        ends.append(_with_alternatives(at_end, variables, subgroups, views))
     found: list[Outcome] = []
     for middle, *others in zip(middles, *ends, strict=True):
         spanned = tuple(other for other in others if isinstance(other, Cells))
@@ -67,27 +71,33 @@ def point(design: Design, variable: Variable, subgroups: Subgroups | None = None
 
 
 def _with_alternatives(
-    design: Design, variables: Sequence[Variable], subgroups: Subgroups
+    design: Design, variables: Sequence[Variable], subgroups: Subgroups, views: Views
 ) -> list[Outcome]:
-    found = _run(design, variables, subgroups)
+    found = _run(design, variables, subgroups, views)
     if design.method.name != "auto" or design.bootstrap is None:
         return found
     plain = replace(design, method=replace(design.method, name="ss"), bootstrap=None)
-    for place, other in enumerate(_run(plain, variables, subgroups)):
+    for place, other in enumerate(_run(plain, variables, subgroups, views)):
         if isinstance(cells := found[place], Cells) and isinstance(other, Cells):
             moved = cells.estimate + _TOWARD_SS * (other.estimate - cells.estimate)
             found[place] = replace(cells, alternatives=(replace(cells, estimate=moved),))
     return found
 
 
-def _run(design: Design, variables: Sequence[Variable], subgroups: Subgroups) -> list[Outcome]:
-    needed, is_pooled = sites_needed(design, subgroups)
+def _run(
+    design: Design, variables: Sequence[Variable], subgroups: Subgroups, views: Views = None
+) -> list[Outcome]:
+    shown = [subgroups] if views is None else [subgroups.in_sites(design, v) for v in views]
+    needs = [sites_needed(design, chosen) for chosen in shown]
+    is_pooled = any(need.is_pooled for need in needs)
     asked = [as_cumulative(v) if is_pooled and v.statistic == "quantile" else v for v in variables]
     _check_figures(design, asked, subgroups)
-    by_site = [_of_site(design, number, asked, subgroups) for number in needed]
+    numbers = sorted({number for need in needs for number in need.sites})
+    parts = {number: _of_site(design, number, asked, subgroups) for number in numbers}
     return [
-        pooled(design, variable, subgroups, dict(zip(needed, parts, strict=True)), sent.levels)
-        for variable, sent, *parts in zip(variables, asked, *by_site, strict=True)
+        pooled(design, variable, chosen, {n: parts[n][place] for n in need.sites}, sent.levels)
+        for place, (variable, sent) in enumerate(zip(variables, asked, strict=True))
+        for chosen, need in zip(shown, needs, strict=True)
     ]
 
 
@@ -129,6 +139,11 @@ def _of_site(
         if isinstance(figures, _core.prevalence.Undefined):
             error = undefined(f"the {design.method.kind.title} estimate", variable, figures)
             parts.append(error if site.name is None else in_site(site.name, error))
-        else:
-            parts.append(Part.of(figures, len(subgroups.labels), size))
+            continue
+        part = Part.of(figures, len(subgroups.labels), size)
+        if design.method.name == "auto":
+            codes, recruiter = subgroups.codes[site.span], site.people.recruiter
+            wider = widened(part.figures, variable, codes, recruiter, not part.fell_back)
+            part = part._replace(figures=wider)
+        parts.append(part)
     return parts

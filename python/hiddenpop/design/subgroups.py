@@ -38,6 +38,9 @@ class Subgroups:
     def of_site(self, span: slice) -> "Subgroups":
         return replace(self, codes=self.codes[span])
 
+    def in_sites(self, design: Design, numbers: Sequence[int]) -> "Subgroups":
+        return replace(self, codes=np.where(np.isin(design.site_of, numbers), self.codes, -1))
+
 
 def names_in(names: object) -> list[object]:
     """One name or several, as a list."""
@@ -51,7 +54,7 @@ def subgroups_of(design: Design, by: By = None, where: Where = None) -> Subgroup
         found = Subgroups(chosen[design.order].astype(np.int64) - 1, notes=notes)
     columns = [] if by is None else [design.records.column(name, "by") for name in names_in(by)]
     if columns:
-        found = _divided(found, list({s.name: s for s in columns}.values()), design.order)
+        found = divided(found, list({s.name: s for s in columns}.values()), design.order)
     if (
         (columns or where is not None)
         and not design.records.sites
@@ -61,7 +64,7 @@ def subgroups_of(design: Design, by: By = None, where: Where = None) -> Subgroup
     return found
 
 
-def _divided(chosen: Subgroups, columns: list[pl.Series], order: Integers) -> Subgroups:
+def divided(chosen: Subgroups, columns: list[pl.Series], order: Integers) -> Subgroups:
     variables = [categorical(series, order) for series in columns]
     names = listed([quoted(series.name) for series in columns], last="or")
     groups = np.column_stack([variable.group for variable in variables])

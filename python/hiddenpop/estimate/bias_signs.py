@@ -39,7 +39,7 @@ def bias_signs(design: Design, cells: Cells) -> Iterator[Note]:
                 column,
             )
     near, far = autocorrelations(scores, cells.recruiter)
-    if cells.robust or near.correlation * math.sqrt(near.pairs) < _CLEAR:
+    if design.method.name == "auto" or near.correlation * math.sqrt(near.pairs) < _CLEAR:
         return
     lasts = (far.correlation - near.correlation**2) * math.sqrt(far.pairs) > _CLEAR
     if lasts and design.bootstrap and design.bootstrap.interval != "tree":

@@ -46,10 +46,13 @@ def choices(design: Design, found: Collection[Cells]) -> dict[str, object]:
 
 
 def of_cells(design: Design, subgroups: Subgroups, found: Collection[Cells]) -> list[Note]:
-    notes = of_design(design, subgroups)
+    return of_design(design, subgroups) + of_variables(design, found)
+
+
+def of_variables(design: Design, found: Collection[Cells]) -> list[Note]:
     # Empty subgroups and failed replicates are NaN on purpose.
     with np.errstate(divide="ignore", invalid="ignore"):
-        return notes + [note for cells in found for note in _of_variable(design, cells)]
+        return [note for cells in found for note in _of_variable(design, cells)]
 
 
 def of_design(design: Design, subgroups: Subgroups) -> list[Note]:

@@ -16,7 +16,14 @@ _MOST_POINTS = 20_000
 
 
 def degrees(sample: Sample, *, ax: Axes | None = None) -> Axes:
-    """How many people reported each degree, with the round numbers marked to show heaping."""
+    """How many people reported each degree, with the round numbers marked to show heaping.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> ax = hp.plot.degrees(hp.datasets.example())
+    """
     degree = records_of(sample).people.degree
     values, counts = np.unique(degree[degree > 0], return_counts=True)
     ax = style.axes(ax)
@@ -33,7 +40,17 @@ def degrees(sample: Sample, *, ax: Axes | None = None) -> Axes:
 
 
 def degree_trend(sample: Sample, *, ax: Axes | None = None) -> Axes:
-    """Degree against the order of interview. A fall is what carries information on the size."""
+    """Degree against the order of interview. A fall is what carries information on the size.
+
+    Returns:
+        The Matplotlib axes.
+
+    References:
+        Handcock, Gile and Mar (2014).
+
+    Example:
+        >>> ax = hp.plot.degree_trend(hp.datasets.example())
+    """
     everyone = records_of(sample).one_site("This plot").people
     degree = everyone.degree[everyone.interview_order]
     when, degree = np.flatnonzero(degree > 0) + 1, degree[degree > 0]

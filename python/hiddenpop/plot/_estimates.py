@@ -23,7 +23,14 @@ _TREES_SHOWN = 10
 
 
 def estimates(estimate: Estimate, *, ax: Axes | None = None) -> Axes:
-    """Each row of a result of `proportion`, `mean`, `quantile` or `compare`, with its interval."""
+    """Each row of a result of `proportion`, `mean`, `quantile` or `compare`, with its interval.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> ax = hp.plot.estimates(hp.proportion(hp.datasets.example(), "hiv"))
+    """
     frame, _, settings = view_of(style.expected(estimate, Estimate, "hp.proportion or hp.mean"))
     if frame.height > MOST_ROWS:
         raise DataError(f"{frame.height:,} rows are past the limit of {MOST_ROWS} for this plot")
@@ -63,7 +70,17 @@ def _row_label(row: dict[str, object], by: list[str]) -> str:
 def convergence(
     sample: Sample | Diagnostics, variable: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The estimate as the interviews add up. It should level off well before the end."""
+    """The estimate as the interviews add up. It should level off well before the end.
+
+    Returns:
+        The Matplotlib axes.
+
+    References:
+        Gile, Johnston and Salganik (2015).
+
+    Example:
+        >>> ax = hp.plot.convergence(hp.datasets.example(), "hiv")
+    """
     found = _diagnosed(sample, variable)
     ax = style.axes(ax)
     interviews, curves = _by_category(found.convergence, "interviews", found)
@@ -82,7 +99,17 @@ def convergence(
 def bottlenecks(
     sample: Sample | Diagnostics, variable: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The estimate within each seed's tree. Large trees far apart suggest a divided population."""
+    """The estimate within each seed's tree. Large trees far apart suggest a divided population.
+
+    Returns:
+        The Matplotlib axes.
+
+    References:
+        Gile, Johnston and Salganik (2015).
+
+    Example:
+        >>> ax = hp.plot.bottlenecks(hp.datasets.example(), "hiv")
+    """
     found = _diagnosed(sample, variable)
     ax = style.axes(ax)
     sizes, curves = _by_category(found.bottlenecks, "n", found)

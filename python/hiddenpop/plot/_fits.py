@@ -19,7 +19,16 @@ _MOST_BARS, _MOST_STEPS = 25, 1500
 
 
 def degree_fit(fit: SizePosterior | DegreeDistribution, *, ax: Axes | None = None) -> Axes:
-    """The sample's degrees beside what the model expects of them, and the population's."""
+    """The sample's degrees beside what the model expects of them, and the population's.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> prior = hp.priors.beta(median=1500)
+        >>> fit = hp.population_size(hp.datasets.example(), prior=prior)
+        >>> ax = hp.plot.degree_fit(fit)
+    """
     if not isinstance(fit, DegreeDistribution):
         fit = style.expected(fit, SizePosterior, "hp.population_size").degree_distribution
     table = fit.to_frame()
@@ -49,7 +58,19 @@ def degree_fit(fit: SizePosterior | DegreeDistribution, *, ax: Axes | None = Non
 
 
 def visibility(fit: SizePosterior, *, ax: Axes | None = None) -> Axes:
-    """Each person's inferred visibility against the degree that they reported."""
+    """Each person's inferred visibility against the degree that they reported.
+
+    Returns:
+        The Matplotlib axes.
+
+    References:
+        McLaughlin and others (2024).
+
+    Example:
+        >>> prior = hp.priors.beta(median=1500)
+        >>> fit = hp.population_size(hp.datasets.example(), prior=prior, visibility=True)
+        >>> ax = hp.plot.visibility(fit)
+    """
     people = style.expected(fit, SizePosterior, "hp.population_size").visibilities
     if people is None:
         raise DataError("this plot needs a fit made with visibility=True")
@@ -73,7 +94,19 @@ def visibility(fit: SizePosterior, *, ax: Axes | None = None) -> Axes:
 
 
 def traces(fit: SizePosterior, parameter: str = "size", *, ax: Axes | None = None) -> Axes:
-    """Each chain's draws of one column of `fit.draws`. The chains should overlap, with no drift."""
+    """Each chain's draws of one column of `fit.draws`. The chains should overlap, with no drift.
+
+    Returns:
+        The Matplotlib axes.
+
+    References:
+        Vehtari and others (2021), for R-hat and the effective draws.
+
+    Example:
+        >>> prior = hp.priors.beta(median=1500)
+        >>> fit = hp.population_size(hp.datasets.example(), prior=prior, visibility=True)
+        >>> ax = hp.plot.traces(fit)
+    """
     chains = fit_of(style.expected(fit, SizePosterior, "hp.population_size")).chains
     if chains is None:
         raise DataError("this posterior is exact, so it has no chains to plot")

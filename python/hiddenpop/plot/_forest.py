@@ -20,7 +20,14 @@ if TYPE_CHECKING:
 
 
 def forest(sample: Sample, variable: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Who recruited whom, wave by wave from the seeds at the top, coloured by a variable."""
+    """Who recruited whom, wave by wave from the seeds at the top, coloured by a variable.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> ax = hp.plot.forest(hp.datasets.example(), "hiv")
+    """
     tree, count = records_of(sample).people.needed_tree("This plot"), len(sample)
     if count > MOST_DRAWN:
         raise DataError(f"{count:,} people are past the limit of {MOST_DRAWN:,} for a forest")

@@ -29,6 +29,14 @@ def size(fit: SizePosterior | SizeEstimate | SiteSizes, *, ax: Axes | None = Non
 
     A likelihood that stays high on the right means that the data set no upper limit. The sizes of
     several sites, and a size without a prior, are drawn as points with their intervals.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> prior = hp.priors.beta(median=1500)
+        >>> fit = hp.population_size(hp.datasets.example(), prior=prior)
+        >>> ax = hp.plot.size(fit)
     """
     if isinstance(fit, SiteSizes):
         rows = [SizeRow.of(site, size) for site, size in fit.items()]
@@ -100,6 +108,17 @@ def reliability(fit: SizePosterior, *, ax: Axes | None = None) -> Axes:
     """The size under the misreport model, if the degrees had each reliability from 0.2 to 1.
 
     The reliability is the share of the variance in the log of the reported degrees that is real.
+
+    Returns:
+        The Matplotlib axes.
+
+    References:
+        The model is hiddenpop's own, and unpublished.
+
+    Example:
+        >>> prior = hp.priors.beta(median=1500)
+        >>> fit = hp.population_size(hp.datasets.example(), prior=prior, misreports=True)
+        >>> ax = hp.plot.reliability(fit)
     """
     inner = fit_of(_estimated(fit))
     fit = fit if isinstance(inner, MisreportFit) else fit.with_misreports()
@@ -137,7 +156,16 @@ def _density(distribution: SizeDistribution, edges: Floats) -> Floats:
 def prior_sensitivity(
     fit: SizePosterior, priors: Sequence[Prior] | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The estimate under other priors: by default, beta priors with lower and higher medians."""
+    """The estimate under other priors: by default, beta priors with lower and higher medians.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> prior = hp.priors.beta(median=1500)
+        >>> fit = hp.population_size(hp.datasets.example(), prior=prior)
+        >>> ax = hp.plot.prior_sensitivity(fit)
+    """
     fits, own = refits(_estimated(fit), None if priors is None else list(priors)), fit
     ax = style.axes(ax, 1.4 + 0.35 * len(fits))
     rows = range(len(fits))

@@ -45,6 +45,16 @@ def network(
         degree_spread: The standard deviation of the log of each person's expected degree. At 0
             degrees are Poisson within a group; 0.7 gives the long tail of real surveys.
         seed: Without one, the result records the seed that it drew.
+
+    Returns:
+        A `Network`.
+
+    References:
+        Handcock, Gile and Mar (2014), section 4.
+
+    Example:
+        >>> hp.simulate.network(1000, prevalence=0.2, homophily=1.8, seed=1).prevalence
+        0.2
     """
     size, seed = _size(size), checks.seed(seed)
     settings = TwoGroups(
@@ -81,6 +91,16 @@ def configuration_network(
         prevalence: This share of people, those of the highest degree, get the trait.
         swap: Each person then swaps their state with a random other with this probability.
         seed: Without one, the result records the seed that it drew.
+
+    Returns:
+        A `Network`.
+
+    References:
+        Malmros and Rocha (2016), section 4.
+
+    Example:
+        >>> hp.simulate.configuration_network(1000, degrees="power_law", seed=1).size
+        1000
     """
     size, seed = _size(size), checks.seed(seed)
     settings = Configuration(
@@ -129,6 +149,13 @@ def network_from_edges(
         people: A table with a row for each person. Its columns come with every survey.
         id: The column of ids in `people`.
         trait: A yes-or-no column of `people`, for `prevalence`, `seeding` and `uptake`.
+
+    Returns:
+        A `Network`.
+
+    Example:
+        >>> hp.simulate.network_from_edges({"a": [1, 2], "b": [2, 3]}).size
+        3
     """
     edges = as_frame(edges)
     if edges.width < 2 or edges.is_empty():

@@ -102,6 +102,17 @@ def survey(
         outliers: The chance that a report is 10 to 100 times too large.
         after: Earlier surveys of this network. The column `recaptured` marks their people.
         seed: Without one, the result records the seed that it drew.
+
+    Returns:
+        A `Survey`, with its `sample` and the truth.
+
+    References:
+        The sampling process is that of Handcock, Gile and Mar (2014), section 4.
+
+    Example:
+        >>> network = hp.simulate.network(1000, seed=1)
+        >>> len(hp.simulate.survey(network, 300, noise=0.3, seed=1).sample)
+        300
     """
     if not isinstance(network, Network):
         raise DataError(f"network must come from hp.simulate, not be {type(network).__name__}")

@@ -1,5 +1,6 @@
 """The functions of `hp.priors`."""
 
+from collections.abc import Callable, Mapping
 from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop.errors import DataError
@@ -30,6 +31,16 @@ def beta(
     State one of N's `median`, `mean`, `mode` or `quartiles`, or `beta` itself. It holds for the
     prior as cut off at `max_size`, by default its 99th percentile. `alpha` is 1, a long tail,
     unless you or the quartiles set it. The mean depends strongly on `max_size`; prefer the median.
+
+    Returns:
+        A `Prior`, for the option `prior`.
+
+    References:
+        Handcock, Gile and Mar (2014), section 2.6.
+
+    Example:
+        >>> hp.priors.beta(median=5000)
+        priors.beta(median=5000)
     """
     sizes = {"median": median, "mean": mean, "mode": mode}
     stated: dict[str, object] = {k: _size(k, v) for k, v in sizes.items() if v is not None}
@@ -60,17 +71,47 @@ def _quartiles(quartiles: object, alpha: float | None) -> tuple[float, float]:
 
 
 def flat(*, max_size: int) -> Prior:
-    """Every size up to `max_size` is equally likely."""
+    """Every size up to `max_size` is equally likely.
+
+    Returns:
+        A `Prior`, for the option `prior`.
+
+    References:
+        Handcock, Gile and Mar (2014), section 2.6.
+
+    Example:
+        >>> hp.priors.flat(max_size=20_000)
+        priors.flat(max_size=20000)
+    """
     return Prior("flat", (_largest(max_size),))
 
 
 def inverse(*, max_size: int, order: int = 1) -> Prior:
-    """Probability in proportion to (N − order)! / N! up to `max_size`: 1 / N for order 1."""
+    """Probability in proportion to (N − order)! / N! up to `max_size`: 1 / N for order 1.
+
+    Returns:
+        A `Prior`, for the option `prior`.
+
+    References:
+        Handcock, Gile and Mar (2014), section 2.6.
+
+    Example:
+        >>> hp.priors.inverse(max_size=20_000)
+        priors.inverse(max_size=20000, order=1)
+    """
     return Prior("inverse", (_largest(max_size), ("order", checks.whole("order", order, most=20))))
 
 
 def lognormal(*, median: float, upper: float) -> Prior:
-    """The people not interviewed are lognormal. N has this median, and 97.5% lies below `upper`."""
+    """The people not interviewed are lognormal. N has this median, and 97.5% lies below `upper`.
+
+    Returns:
+        A `Prior`, for the option `prior`.
+
+    Example:
+        >>> hp.priors.lognormal(median=5000, upper=20_000)
+        priors.lognormal(median=5000, upper=20000)
+    """
     median, upper = _size("median", median), _size("upper value", upper)
     if upper <= median:
         raise DataError("the prior's upper value must be above its median")
@@ -78,12 +119,51 @@ def lognormal(*, median: float, upper: float) -> Prior:
 
 
 def known(size: int) -> Prior:
-    """N is known. With `visibility=True`, this infers the visibilities alone."""
+    """N is known. With `visibility=True`, this infers the visibilities alone.
+
+    Returns:
+        A `Prior`, for the option `prior`.
+
+    Example:
+        >>> hp.priors.known(1200)
+        priors.known(size=1200)
+    """
     return Prior("known", (("size", _size("size", size)),))
 
 
 def from_posterior(fit: SizePosterior) -> Prior:
-    """An earlier fit's posterior, as the prior for another survey of the same population."""
+    """An earlier fit's posterior, as the prior for another survey of the same population.
+
+    Returns:
+        A `Prior`, for the option `prior`.
+
+    References:
+        The "independent" method of Kim and Handcock (2019).
+
+    Example:
+        >>> fit = hp.population_size([9, 7, 8, 3, 4], prior=hp.priors.flat(max_size=50))
+        >>> isinstance(hp.priors.from_posterior(fit), hp.priors.Prior)
+        True
+    """
     if not isinstance(fit, SizePosterior):
         raise DataError(f"from_posterior takes a SizePosterior, not {type(fit).__name__}")
     return Prior("from_posterior", (("median", fit.median),), fit_of(fit).as_prior())
+
+
+#: Each family's function, what it may be told, and how much of that it needs.
+FAMILIES: dict[str, tuple[Callable[..., Prior], tuple[str, ...], int]] = {
+    "beta": (beta, ("median", "mean", "mode", "quartiles", "alpha", "beta", "max_size"), 0),
+    "lognormal": (lognormal, ("median", "upper"), 2),
+    "flat": (flat, ("max_size",), 1),
+    "inverse": (inverse, ("max_size", "order"), 1),
+}
+
+
+def from_keywords(family: str | None, stated: Mapping[str, object], spelling: str) -> Prior:
+    """For flags and study files. `spelling` formats a keyword as their users write it."""
+    family = family or ("lognormal" if "upper" in stated else "beta")
+    make, allowed, needed = FAMILIES[family]
+    if not set(allowed[:needed]) <= set(stated) <= set(allowed):
+        words = (spelling.format(n.replace("_", "-") if "-" in spelling else n) for n in allowed)
+        raise DataError(f"a {family} prior is stated with {', '.join(words)}")
+    return make(**stated)

@@ -1,1 +1,10 @@
-"""Computes every result of a report, and writes nothing."""
+"""A whole analysis, stated once in a study file.
+
+`load("study.toml").run()` computes every result and writes nothing. Its `write(folder)` makes the
+report, the workbook, the JSON and the figures.
+"""
+
+from hiddenpop.study.file import Study, load
+from hiddenpop.study.results import StudyResults
+
+__all__ = ["Study", "StudyResults", "load"]

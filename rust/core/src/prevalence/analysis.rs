@@ -127,9 +127,7 @@ impl Analysis {
                 .iter()
                 .map(|both| {
                     both[0].min(both[1])
-                        >= (crate::size::misreports::tune("F") as usize)
-                            .max(1)
-                            .min(FEWEST_RECRUITS * 99)
+                        >= FEWEST_RECRUITS
                 })
                 .collect(),
             classes: classes.len(),

@@ -10,7 +10,6 @@ mod timeline;
 
 pub use reports::{Reports, centre_and_deviation};
 use timeline::Timeline;
-pub use timeline::tune;
 
 use super::exact::Likelihood;
 use crate::numeric::chebyshev::{lagrange_weights, node};

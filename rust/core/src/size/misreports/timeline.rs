@@ -211,7 +211,3 @@ impl<'a> Timeline<'a> {
             / recaptures.variance_ratio()
     }
 }
-
-pub fn tune(n: &str) -> f64 {
-    std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(0.0)
-}

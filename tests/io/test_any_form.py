@@ -194,7 +194,7 @@ def long_survey(path):
 @pytest.mark.skipif(os.name != "posix", reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork")
 def test_a_forked_worker_reads_a_long_file(tmp_path):
-    one = survey(3000, 3, coupons=True).with_columns(day=date(2024, 3, 1), sure=True)
+    one = survey(6000, 3, coupons=True).with_columns(day=date(2024, 3, 1), sure=True)
     both = pl.concat([one.with_columns(q1=pl.lit(site)) for site in ("North", "South")])
     both.write_csv(path := tmp_path / "s.csv")
     expected = long_survey(path)

@@ -3,7 +3,8 @@
 Columns are tested many at a time, laid end to end, as a survey may have thousands of short ones.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from functools import partial
 from typing import TypeAlias
@@ -12,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Flags
+from hiddenpop._common.fork import may_be_forked
 from hiddenpop._common.words import listed, quoted
 from hiddenpop.io.table import Request, Table
 from hiddenpop.sample import text
@@ -37,7 +39,8 @@ _TRUE, _FALSE = in_any_case(["true"]), in_any_case(["false"])
 #: The least whole number that needs so many digits.
 _LEAST = np.array([0, 0, *(10**power for power in range(1, MOST_DIGITS)), np.inf])
 #: The cells that are converted at once.
-_BLOCK = 500_000
+_BLOCK = 200_000
+_MOST_THREADS = 4
 
 
 def typed_table(
@@ -82,18 +85,26 @@ def _converted(
     columns: Columns, conversion: Conversion, first: FirstCells | None = None
 ) -> Columns:
     """The columns in which every cell fits the conversion. Blank ones stay text."""
-    found, names = {}, list(columns)
+    names = list(columns)
     if first and names:
         glance = pl.Series([cell for name in names for cell in first[name]], dtype=pl.String)
         names = [names[place] for place in _all_fit(conversion(glance)[1], len(names))]
-    for block in _blocks(names, columns):
-        values, fits = conversion(pl.concat([columns[name] for name in block], rechunk=False))
-        height = len(values) // len(block)
-        for place in _all_fit(fits, len(block)):
-            series = values.slice(place * height, height)
-            if series.null_count() < height or series.dtype == pl.String:
-                found[block[place]] = series.alias(block[place])
-    return found
+    if not names:
+        return {}
+    height = len(columns[names[0]])
+
+    def convert(block: list[str]) -> Columns:
+        values, fits = conversion(pl.concat([columns[name] for name in block], rechunk=True))
+        fitting = {block[p]: values.slice(p * height, height) for p in _all_fit(fits, len(block))}
+        is_text = values.dtype == pl.String
+        return {n: s.alias(n) for n, s in fitting.items() if is_text or s.null_count() < height}
+
+    step = 1 + _BLOCK // max(height, 1)
+    blocks = [names[start : start + step] for start in range(0, len(names), step)]
+    if len(blocks) == 1 or may_be_forked():
+        return {name: found for block in blocks for name, found in convert(block).items()}
+    with ThreadPoolExecutor(min(pl.thread_pool_size(), _MOST_THREADS)) as pool:
+        return {name: found for each in pool.map(convert, blocks) for name, found in each.items()}
 
 
 def _all_fit(fits: Flags, columns: int) -> list[int]:
@@ -102,11 +113,6 @@ def _all_fit(fits: Flags, columns: int) -> list[int]:
         fits.reshape(columns, len(fits) // columns).all(axis=1)
     ).tolist()
     return places
-
-
-def _blocks(names: list[str], columns: Columns) -> Iterator[list[str]]:
-    step = max(_BLOCK // max(len(columns[names[0]]), 1), 1) if names else 1
-    return (names[start : start + step] for start in range(0, len(names), step))
 
 
 def _stripped(cells: pl.Series) -> tuple[pl.Series, Flags]:
@@ -195,6 +201,8 @@ def _numbers(
 
 
 def whole_if_possible(series: pl.Series) -> pl.Series:
+    if len(series) and (series[0] or 0) % 1 > 0:
+        return series
     values = series.to_numpy()
     limit = 2**24 if series.dtype == pl.Float32 else 2**53
     inexact = ((np.floor(values) < values) | (np.abs(values) >= limit)).any()

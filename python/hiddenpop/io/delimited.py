@@ -23,7 +23,7 @@ LONG_FILE = 50_000
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _DECLARED = re.compile(rb'"?sep=(.)"?\n', re.IGNORECASE)
-_SNIFFED_BYTES = 100_000
+_SNIFFED_BYTES = 50_000
 #: The last rows of a long file, among which its remarks and totals are looked for.
 _LAST_ROWS = 30
 

@@ -14,7 +14,7 @@ from hiddenpop._common.arrays import Flags, Integers
 from hiddenpop._common.fork import may_be_forked
 
 #: From this many cells, Polars is quicker than Python.
-LONG = 500
+LONG = 5000
 #: What Polars strips. Python would add four control characters.
 SPACES = "\t\n\v\f\r \x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(
     map(chr, range(0x2000, 0x200B))

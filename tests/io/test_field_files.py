@@ -12,7 +12,6 @@ import pytest
 import hiddenpop as hp
 from hiddenpop.cli import main
 from hiddenpop.io.read import read_frame
-from hiddenpop.sample.categories import categories
 from hiddenpop.sample.sample import records_of
 from support import INPUTS, figures, kinds
 
@@ -181,6 +180,20 @@ def test_a_labelled_column_is_compared_by_label_or_by_number():
     assert share(sample, "Positive") == pytest.approx(0.438047, abs=5e-7)
 
 
+def test_estimates_use_the_numbers_under_labels_and_warn_of_codes():
+    for name, warning in (("codes.csv", "999"), ("age_refused.dta", "99 .labelled 'Refused'")):
+        with pytest.warns(hp.DataWarning, match=warning):
+            mean(read(name), "age")
+    refused = read("age_refused.dta", missing={"age": [99]})
+    assert mean(refused, "age") == pytest.approx(32.3151, abs=5e-5)
+    sample = read("partners_label.dta")
+    assert mean(sample, "partners") == pytest.approx(3.50807, abs=5e-6)
+    by_code, by_label = (
+        hp.mean(sample, "age", where=where, **RDS2) for where in ("hiv = 1", "hiv = 'Positive'")
+    )
+    assert by_code.to_frame().equals(by_label.to_frame())
+
+
 def test_other_programs_missing_values(tmp_path):
     assert share(read("miss_null.csv")) == pytest.approx(0.436122, abs=5e-7)
     path = tmp_path / "s.csv"
@@ -189,9 +202,10 @@ def test_other_programs_missing_values(tmp_path):
 
 
 def test_classes_are_displayed_by_their_numbers():
-    found = categories(records_of(read("agegrp.csv")).column("agegrp", "variable"))
-    assert found.labels == ("18-24", "25-34", "35+", "5-9", "<18")
-    assert [found.labels[p] for p in found.display_order] == ["<18", "5-9", "18-24", "25-34", "35+"]
+    estimate = hp.proportion(read("agegrp.csv"), "agegrp", **RDS2)
+    labels = list(figures(estimate))
+    assert labels == ["18-24", "25-34", "35+", "5-9", "<18"]
+    assert sorted(labels, key=repr(estimate).index) == ["<18", "5-9", "18-24", "25-34", "35+"]
 
 
 @pytest.mark.parametrize(

@@ -90,9 +90,8 @@ def _joined(rows: Sequence[Row], best: list[str], request: Request) -> list[str]
     gain = request.strength(both) - request.strength(best)
     if gain < 0 or not request.strength(both):
         return None
-    has_groups = len(set(filled(upper))) < len(upper) and len(set(filled(both))) > len(
-        set(filled(upper))
-    )
+    groups = len(set(filled(upper)))
+    has_groups = groups < min(len(upper), len(set(filled(both))))
     return both if gain > 0 or (best is upper and has_groups) else None
 
 

@@ -92,14 +92,8 @@ def _as_text(sheet: bytes, is_stale: bool) -> bytes:
         if (value or b"str" in attributes) and not zeros:
             return cell[0]
         place = re.sub(rb"""\st=["']\w*["']""", b"", attributes)
-        return b'<%bc%b t="str"><%bv>%b</%bv></%bc>' % (
-            prefix,
-            place,
-            prefix,
-            UNCALCULATED.encode(),
-            prefix,
-            prefix,
-        )
+        content = b"<%bv>%b</%bv>" % (prefix, UNCALCULATED.encode(), prefix)
+        return b'<%bc%b t="str">%b</%bc>' % (prefix, place, content, prefix)
 
     return _ERROR_TYPE.sub(rb"\1str\2", _FORMULA.sub(marked, sheet))
 
@@ -120,12 +114,10 @@ def _open_document(sheet: ElementTree.Element) -> Hidden:
         left, height = 0, count(row, "rows-repeated")
         for cell in row:
             width, shown = count(cell, "columns-repeated"), "".join(cell.itertext()).strip()
-            if shown or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula"):
+            kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
+            if shown or kind or formula:
                 check_cells((top + height) * (left + width))
-            if cell.get(f"{_TABLE}formula") and (
-                shown.startswith(("#", "Err:"))
-                or (len(cell) == 0 and not cell.get(f"{_OFFICE}value-type"))
-            ):
+            if formula and (shown.startswith(("#", "Err:")) or not (len(cell) or kind)):
                 text = "#VALUE!" if shown.startswith("Err:") else shown or UNCALCULATED
                 hidden.cells |= {
                     (top + r, left + c): text for r in range(height) for c in range(width)

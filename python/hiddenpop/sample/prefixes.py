@@ -27,12 +27,12 @@ def from_prefixes(redeemed: Cells) -> Links:
     has_capitals = not own.equals(lower)
     if np.array_equal(text.first_rows(lower), text.first_rows(own)):
         own = lower
-    places, step = _recruiters(own, f"[{_MARKS}]*.$"), 1
+    places, in_parts = _recruiters(own, f"[{_MARKS}]*.$"), False
     if text.matching(own, f"[{_MARKS}]").any():
         # In 1-2-10 the last step is 10. In 1-211, as in A-211, it is 1.
         by_parts = _recruiters(own, f"(^|[{_MARKS}]+)[^{_MARKS}]*$")
         if (by_parts[by_parts[by_parts >= 0]] >= 0).any():
-            places, step = by_parts, 2
+            places, in_parts = by_parts, True
     links = Links(places, redeemed)
     if (places < 0).all():
         own = _follow_padding(links, own)
@@ -43,7 +43,9 @@ def from_prefixes(redeemed: Cells) -> Links:
         raise redeemed.error(where, "a coupon that two recruiters share", remedy)
     links.note("coupon_redeemed_twice", np.flatnonzero(shared), TWICE)
     roots = np.flatnonzero(links.recruiter < 0)
-    lost = extend(as_list(own.gather(roots)), own, step) | failed[roots]
+    # Among coupons in parts, 1-2-1 extends 1, but 12 does not.
+    ended = text.replaced(own, f"([^{_MARKS}]+)[{_MARKS}]*", "${1}-") if in_parts else own
+    lost = extend(as_list(ended.gather(roots)), ended, 1 + 2 * in_parts) | failed[roots]
     links.recruiter[roots] = np.where(lost, ORPHAN, SEED)
     _note_tenth_seed(links, own)
     note_long_seeds(links, own)

@@ -17,7 +17,7 @@ from hiddenpop.errors import (
 )
 
 if _typing.TYPE_CHECKING:
-    from hiddenpop import datasets, plot, priors, simulate
+    from hiddenpop import datasets, plot, priors, simulate, study
     from hiddenpop.design.estimators import HCG, RDS1, DualComponent
     from hiddenpop.diagnostics.diagnose import Diagnostics, diagnose
     from hiddenpop.estimate.compare import compare
@@ -82,6 +82,7 @@ __all__ = [
     "recruitment_matrix",
     "report",
     "simulate",
+    "study",
     "weights",
 ]
 
@@ -90,6 +91,7 @@ _MODULES = (
     "plot",
     "priors",
     "simulate",
+    "study",
 )
 _HOMES = {
     "diagnostics.diagnose": ("Diagnostics", "diagnose"),

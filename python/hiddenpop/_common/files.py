@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from hiddenpop.errors import DataError
@@ -36,3 +36,41 @@ def replacing(target: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@contextmanager
+def replacing_all(folder: Path, stale: Iterable[Path], inputs: Iterable[Path]) -> Iterator[Path]:
+    """Gives an empty folder. If the block succeeds, its files replace those in `folder`, and the
+    `stale` ones there are removed. If anything fails, `folder` is put back as it was.
+    """
+    work = folder / f".hiddenpop-{secrets.token_hex(6)}"
+    staged, inputs = work / "new", list(inputs)
+    try:
+        with ExitStack() as undo:
+            _make_folder(folder, undo)
+            undo.callback(shutil.rmtree, work, ignore_errors=True)
+            staged.mkdir(parents=True)
+            yield staged
+            new = sorted(path.relative_to(staged) for path in staged.rglob("*") if path.is_file())
+            old = [name for name in stale if (folder / name).is_file()]
+            for number, name in enumerate(dict.fromkeys((*new, *old))):
+                _make_folder((folder / name).parent, undo)
+                destination(target := folder / name, inputs)
+                if os.path.lexists(target):
+                    undo.callback(target.rename(work / str(number)).replace, target)
+                if name in new:
+                    undo.callback((staged / name).rename(target).unlink)
+            undo.pop_all()
+        shutil.rmtree(work, ignore_errors=True)
+    except OSError as error:
+        raise DataError(
+            f"cannot write into {str(folder)!r}: {error.strerror or error}. If one of its files is "
+            "open in another program, close it. Nothing was changed."
+        ) from error
+
+
+def _make_folder(folder: Path, undo: ExitStack) -> None:
+    for path in reversed((folder, *folder.parents)):
+        if not path.exists():
+            path.mkdir()
+            undo.callback(path.rmdir)

@@ -92,3 +92,7 @@ class Result(ABC):
 def notes_of(result: Result) -> Notes:
     """A result's notes with their codes and severities."""
     return result._notes
+
+
+def title_of(result: Result) -> str:
+    return result._title()

@@ -1,5 +1,6 @@
 """The `hiddenpop` command."""
 
+from hiddenpop.study.faults import StudyFileError
 import argparse
 import io
 import os
@@ -9,7 +10,7 @@ from collections.abc import Sequence
 
 from hiddenpop._common.tables import printable
 from hiddenpop._core import __version__
-from hiddenpop.cli import check, demo, estimate, report, size, weights
+from hiddenpop.cli import check, demo, estimate, report, size, study, weights
 from hiddenpop.errors import HiddenPopError
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
@@ -23,7 +24,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"hiddenpop {__version__}")
     commands = top.add_subparsers(metavar="COMMAND", required=True)
-    for module in (demo, check, size, estimate, weights, report):
+    for module in (demo, study, check, size, estimate, weights, report):
         module.add_to(commands)
     return top
 
@@ -35,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         try:
-            options.run(options)
+            status = options.run(options)
             sys.stdout.flush()
         except KeyboardInterrupt:
             return _INTERRUPTED
@@ -46,8 +47,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except (HiddenPopError, OSError) as error:
             _say("error", error)
             return _BAD_INPUT
-    return 0
+    return status or 0
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"hiddenpop: {kind}: {printable(str(message))}", file=sys.stderr)
+    lines = str(message).split("\n") if isinstance(message, StudyFileError) else [str(message)]
+    print(f"hiddenpop: {kind}:", "\n".join(map(printable, lines)), file=sys.stderr)

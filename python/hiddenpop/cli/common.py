@@ -41,18 +41,19 @@ _FILE = {
 
 
 def command(
-    commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], None]
+    commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], int | None]
 ) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
     parser.set_defaults(run=run)
     return parser
 
 
-def add_file(parser: argparse.ArgumentParser, count: str | None = None) -> None:
+def add_file(parser: argparse.ArgumentParser, count: str | None = None, *, with_json: bool = True) -> None:
     parser.add_argument(
         "file", nargs=count, metavar="FILE", help="text, Excel, R, Stata and others"
     )
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    if with_json:
+        parser.add_argument("--json", action="store_true", help="print the result as JSON")
     group = parser.add_argument_group(
         "reading the file", "Columns called id, recruiter and degree are found by themselves."
     )
@@ -147,6 +148,7 @@ def split(items: Iterable[str], whole: Iterable[str] = ()) -> list[str]:
 
 def file_options(options: argparse.Namespace) -> dict[str, Any]:
     found = given(options, *_FILE) | {"value_labels": not options.no_value_labels}
+    found.pop("date_format", None)
     return found | ({"delimiter": "\t"} if options.delimiter in ("tab", r"\t") else {})
 
 
@@ -163,7 +165,7 @@ def _by_name(items: list[str], unnamed: str) -> list[str] | dict[str, list[str]]
     return found
 
 
-def read_sample(path: str, options: argparse.Namespace) -> Sample:
+def sample_options(options: argparse.Namespace) -> dict[str, Any]:
     lists = given(options, *_LISTS)
     if "coupons" in lists:
         lists["coupons"] = "prefix" if options.coupons == ["prefix"] else split(options.coupons)
@@ -171,7 +173,11 @@ def read_sample(path: str, options: argparse.Namespace) -> Sample:
         lists["missing"] = _by_name(options.missing, options.degree or "degree")
     if "seeds" in lists:
         lists["seeds"] = _by_name(options.seeds, "") if options.site else split(options.seeds)
-    return read(path, **given(options, *_COLUMNS, "max_coupons"), **lists, **file_options(options))
+    return given(options, *_COLUMNS, "max_coupons", "date_format") | lists
+
+
+def read_sample(path: str, options: argparse.Namespace) -> Sample:
+    return read(path, **sample_options(options), **file_options(options))
 
 
 def show(result: Result, options: argparse.Namespace) -> None:

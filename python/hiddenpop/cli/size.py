@@ -99,9 +99,7 @@ def _from_lists(method: str, options: argparse.Namespace) -> Result:
     settings |= given(options, "level", "seed", "threads")
     data: Any
     if len(options.file) == 1:
-        reading = common.file_options(options)
-        reading.pop("date_format", None)
-        data = read_frame(options.file[0], **reading)
+        data = read_frame(options.file[0], **common.file_options(options))
         settings |= {"lists": options.lists and common.split(options.lists), "count": options.count}
     elif options.recaptured is None:
         raise DataError(

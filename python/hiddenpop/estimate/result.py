@@ -1,5 +1,9 @@
 """`Table`, which the results of this package share, and `Estimate`."""
 
+from dataclasses import replace
+from typing import TypeVar
+import numpy as np
+from hiddenpop._common.arrays import Flags
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -98,3 +102,15 @@ class Estimate(Table):
 
     def _contents(self) -> dict[str, object]:
         return {**super()._contents(), "errors": self._errors, "failed_replicates": self._failed}
+
+
+_Table = TypeVar("_Table", bound=Table)
+
+
+def blanked(table: _Table, cells: Mapping[str, Flags]) -> _Table:
+    """The table with nulls in the marked rows of these columns, as far as it has them."""
+    columns = [
+        series.clone().scatter(np.flatnonzero(cells[series.name]), None) if series.name in cells else series
+        for series in table._frame.get_columns()
+    ]
+    return replace(table, _frame=pl.DataFrame(columns))

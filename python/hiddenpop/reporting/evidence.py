@@ -86,6 +86,17 @@ class EvidenceView:
         ]
 
     @cached_property
+    def concerns(self) -> Grid:
+        """The variables' checks that raise a concern, in one table."""
+        rows = [
+            (found.grid.title.removeprefix("Variable: "), check, meaning)
+            for found in self.variables
+            for check, concern, meaning in found.grid.rows
+            if concern
+        ]
+        return Grid(("Variable", "Check", "What it means here"), rows)
+
+    @cached_property
     def size(self) -> Checks | None:
         """How the size depends on the prior, and on the model of the degrees."""
         size = self.evidence.size

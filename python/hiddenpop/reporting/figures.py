@@ -19,20 +19,23 @@ _LOCK = threading.Lock()
 class Figure(NamedTuple):
     caption: str
     svg: bytes
+    png: bytes | None
 
     @property
     def address(self) -> str:
         return data_address("image/svg+xml", self.svg)
 
 
-def figure(draw: Callable[..., object], caption: str, height: float = 3.0) -> Figure:
+def figure(draw: Callable[..., object], caption: str, height: float = 3.0, *, png: bool = False) -> Figure:
     """`draw` is given the axes as `ax`."""
     matplotlib = require("matplotlib", "The report")
     new_figure = require("matplotlib.figure", "The report").Figure
-    image = io.BytesIO()
+    image, bitmap = io.BytesIO(), io.BytesIO()
     with _LOCK, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         canvas = new_figure(figsize=(style.WIDTH, height), layout="constrained")
         draw(ax=canvas.add_subplot())
         canvas.savefig(image, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
-    return Figure(caption, image.getvalue())
+        if png:
+            canvas.savefig(bitmap, format="png", dpi=200, metadata={"Software": None})
+    return Figure(caption, image.getvalue(), bitmap.getvalue() or None)

@@ -14,8 +14,8 @@ NOTHING = "–"
 
 class Grid(NamedTuple):
     header: Sequence[str]
-    #: A cell is text, or a pair whose second part goes under the first in smaller type.
-    rows: Sequence[Sequence[str | tuple[str, str]]]
+    #: A cell is text, or several lines, of which the later ones are in smaller type.
+    rows: Sequence[Sequence[str | tuple[str, ...]]]
     #: The columns that are set to the right.
     numbers: Collection[int] = ()
     #: The rows that stand out.

@@ -38,6 +38,9 @@ _WORKS = {
     "populations using respondent-driven sampling. Sociological Methodology, 2004.",
     "Volz and Heckathorn 2008": "Volz E, Heckathorn DD. Probability based estimation theory for "
     "respondent driven sampling. Journal of Official Statistics, 2008.",
+    "White et al. 2015": "White RG, Hakim AJ, Salganik MJ, et al. Strengthening the reporting of "
+    "observational studies in epidemiology for respondent-driven sampling studies. Journal of "
+    "Clinical Epidemiology, 2015.",
     "Yauck et al. 2022": "Yauck M, Moodie EEM, Apelian H, et al. Neighborhood bootstrap for "
     "respondent-driven sampling. Journal of Survey Statistics and Methodology, 2022.",
 }

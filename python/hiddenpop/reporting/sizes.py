@@ -26,13 +26,13 @@ class SizeView(NamedTuple):
     figure: Figure
 
 
-def size_view(size: SizePosterior | SiteSizes | None) -> SizeView | None:
+def size_view(size: SizePosterior | SiteSizes | None, *, png: bool = False) -> SizeView | None:
     if size is None or all(
         map(_is_known, size.values() if isinstance(size, SiteSizes) else [size])
     ):
         return None
     if isinstance(size, SiteSizes):
-        return _of_sites(size)
+        return _of_sites(size, png)
     lead = [f"The population is estimated at {_people(size)}."]
     if (other := second_answer(size)) is not None:
         lead = [
@@ -42,10 +42,10 @@ def size_view(size: SizePosterior | SiteSizes | None) -> SizeView | None:
     caption = "Where the likelihood stays high to the right, the data set no upper limit."
     if fit_of(size).method == "consensus":
         caption = "The estimates that were combined, and their consensus."
-    return SizeView(lead, None, figure(size.plot, caption))
+    return SizeView(lead, None, figure(size.plot, caption, png=png))
 
 
-def _of_sites(sizes: SiteSizes) -> SizeView:
+def _of_sites(sizes: SiteSizes, png: bool) -> SizeView:
     lead = ["Some sites have no population size, so there is no total."]
     rows = []
     for site, size in sizes.items():
@@ -60,7 +60,7 @@ def _of_sites(sizes: SiteSizes) -> SizeView:
             lead[0] = f"By the published model, t{lead[0][1:]}"
             lead.append(f"Allowing for misreported degrees, they have {_people(total)}.")
     header = ["Site", "Population", interval_name(sizes.level), "Method", "Upper limit set by"]
-    drawn = figure(sizes.plot, "Each site's population size.", 1.3 + 0.35 * (len(sizes) + 1))
+    drawn = figure(sizes.plot, "Each site's population size.", 1.3 + 0.35 * (len(sizes) + 1), png=png)
     return SizeView(lead, Grid(header, rows, (1, 2)), drawn)
 
 

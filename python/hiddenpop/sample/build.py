@@ -171,6 +171,7 @@ class _Table:
             identifying=tuple(self.cells),
             degree_column=roles.degree,
             rows=rows,
+            coupons_issued=links.coupons_issued if links else None,
         )
 
 

@@ -28,6 +28,7 @@ class Links:
     issues: list[Issue] = field(default_factory=list)
     #: The most coupons that the data show one person to have been given.
     most_coupons: int | None = None
+    coupons_issued: int | None = None
 
     def note(
         self,

@@ -79,16 +79,23 @@ def codes_by_column(
     return {name: codes for name, codes in found.items() if codes != Codes()}
 
 
-def code_notes(series: pl.Series, labelled: ValueLabels | None) -> Notes:
-    """`series` holds the column's numbers, with the codes that the user listed as nulls."""
+def suspect_codes(series: pl.Series, labelled: ValueLabels | None) -> tuple[list[float], list[float]]:
+    """The values whose labels mean no answer, and those that look like codes for it.
+
+    `series` holds the column's numbers, with the codes that the user listed as nulls.
+    """
     values = _numbers(series)
     levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     labels = {} if labelled is None else labelled.labels
     named = [code for code in labels if _NO_ANSWER.search(labels[code]) and code in levels]
     others = ~np.isin(levels, named)
     likely = _likely_codes(levels[others], counts[others])
-    if labelled is not None and not labelled.partial:
-        likely = []
+    return named, likely if labelled is None or labelled.partial else []
+
+
+def code_notes(series: pl.Series, labelled: ValueLabels | None) -> Notes:
+    named, likely = suspect_codes(series, labelled)
+    labels = {} if labelled is None else labelled.labels
     name, notes = quoted(series.name), []
     for kind, codes, finding in (
         ("labelled_missing_code", named, "a value whose label suggests"),
@@ -102,7 +109,7 @@ def code_notes(series: pl.Series, labelled: ValueLabels | None) -> Notes:
             ]
             text = (
                 f'Column {name} has {finding} "no answer": {listed(told)}, for '
-                f"{people(int(np.isin(values, codes).sum()))}. It is counted as a real answer. If "
+                f"{people(int(np.isin(_numbers(series), codes).sum()))}. It is counted as a real answer. If "
                 f"it is not one, give missing={{{name}: [{', '.join(shown)}]}}."
             )
             notes.append(grave(kind, text, series.name))

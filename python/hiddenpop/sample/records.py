@@ -15,7 +15,7 @@ from hiddenpop.sample import conditions
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.frames import found_name, is_plain, real_name
 from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.missing import code_notes
+from hiddenpop.sample.missing import code_notes, suspect_codes
 from hiddenpop.sample.people import People
 from hiddenpop.sample.values import yes_or_no
 
@@ -32,6 +32,8 @@ class Records:
     degree_column: str
     #: These people's rows in the whole table.
     rows: Integers
+    #: How many coupons were handed out in one site, if the columns list them.
+    coupons_issued: int | None = None
     site_column: str | None = None
     #: In the order of the categories. A site has no sites itself.
     sites: Mapping[str, "Records"] = field(default_factory=dict)
@@ -76,6 +78,12 @@ class Records:
         if name in source.unusable or not is_plain(self.frame[name]):
             return ()
         return code_notes(self.numeric_column(name, "variable"), source.labelled.get(name))
+
+    def likely_codes(self, name: str) -> list[float]:
+        """The values that `column_notes` are about."""
+        series = self.numeric_column(name, "variable")
+        named, likely = suspect_codes(series, self.columns.source.labelled.get(series.name))
+        return named + likely
 
     def chosen(self, where: object, role: str = "where") -> tuple[Flags, Notes]:
         """Who meets a Polars expression or SQL text, and notes that have been warned of.

@@ -45,14 +45,16 @@ class Evidence:
         return [note.under(self.site) if self.site else note for note in notes]
 
 
-def evidence_of(sample: Sample, size: Any, variables: Mapping[str, Breaks]) -> list[Evidence]:
-    """For each site. `size` is as `population_size`, and `variables` gives each one's breaks."""
+def evidence_of(sample: Sample, size: Any, variables: Mapping[str, Breaks], examined: Any) -> list[Evidence]:
+    """For each site. `variables` gives each one's breaks. `size` is for the weights, and `examined`
+    is tried under other priors; both are as `population_size`.
+    """
     found = []
     for site, part in (sample.sites or {"": sample}).items():
-        own = size.get(site) if isinstance(size, Mapping) else size
+        own, fit = (s.get(site) if isinstance(s, Mapping) else s for s in (size, examined))
         # Diagnostics need the weights alone, and not the sizes that an interval would span.
         weighed = None if isinstance(own, str) else own
-        estimated = own if isinstance(own, SizePosterior) and not fit_of(own).prior.known else None
+        estimated = fit if isinstance(fit, SizePosterior) and not fit_of(fit).prior.known else None
         by_variable, by_prior = [], []
         with silenced():
             for name, breaks in variables.items():

@@ -133,7 +133,7 @@ def report_results(
         size=estimated,
         estimates=tables,
         by_estimator=_side_by_side(main, others, done),
-        evidence=evidence_of(sample, size, dict.fromkeys(done)),
+        evidence=evidence_of(sample, size, dict.fromkeys(done), size),
         failures=[note.warned() for note in failures],
         show_ids=show_ids,
     )

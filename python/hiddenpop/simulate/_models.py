@@ -31,6 +31,8 @@ def network(
     homophily: float = 1,
     differential_activity: float = 1,
     degree_spread: float = 0,
+    second_prevalence: float = 0,
+    second_homophily: float = 1,
     seed: int | None = None,
 ) -> Network:
     """Two groups with independent ties, as in Handcock, Gile and Mar (2014).
@@ -44,6 +46,9 @@ def network(
         differential_activity: The mean degree of people with the trait over that of the others.
         degree_spread: The standard deviation of the log of each person's expected degree. At 0
             degrees are Poisson within a group; 0.7 gives the long tail of real surveys.
+        second_prevalence: If above 0, this share of people get a `second_trait`, which is
+            unrelated to the first and to the degree.
+        second_homophily: As `homophily`, for the second trait.
         seed: Without one, the result records the seed that it drew.
     """
     size, seed = _size(size), checks.seed(seed)
@@ -56,10 +61,16 @@ def network(
             "differential_activity", differential_activity, least=1e-3, most=1e3
         ),
         degree_spread=checks.number("degree_spread", degree_spread, least=0, most=2),
+        second_prevalence=checks.number("second_prevalence", second_prevalence, least=0, most=1),
+        second_homophily=checks.number("second_homophily", second_homophily, above=0),
     )
+    if second_homophily != 1 and not second_prevalence:
+        raise DataError("second_homophily needs a second trait; give second_prevalence too")
     _check_ties(size * mean_degree / 2)
     ties = _ties(_core.simulate.two_groups(settings, seed))
-    return Network(seed, ties, {"model": "two_groups", **settings._asdict()}, _numbered(size))
+    second = pl.Series("second_trait", np.arange(size) < settings.with_second)
+    people = _numbered(size, second) if second_prevalence else _numbered(size)
+    return Network(seed, ties, {"model": "two_groups", **settings._asdict()}, people)
 
 
 def configuration_network(

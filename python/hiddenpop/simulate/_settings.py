@@ -25,6 +25,12 @@ class TwoGroups(NamedTuple):
     homophily: float
     differential_activity: float
     degree_spread: float
+    second_prevalence: float
+    second_homophily: float
+
+    @property
+    def with_second(self) -> int:
+        return round(self.second_prevalence * self.size)
 
     @property
     def with_trait(self) -> int:

@@ -43,6 +43,8 @@ struct TwoGroups {
     homophily: f64,
     differential_activity: f64,
     degree_spread: f64,
+    with_second: usize,
+    second_homophily: f64,
 }
 
 #[pyfunction]
@@ -54,6 +56,8 @@ fn two_groups(py: Python<'_>, model: TwoGroups, seed: u64) -> PyResult<Generated
         homophily: model.homophily,
         differential_activity: model.differential_activity,
         degree_spread: model.degree_spread,
+        with_second: model.with_second,
+        second_homophily: model.second_homophily,
     };
     built(py, |control| model.generate(seed, control))
 }

@@ -21,6 +21,9 @@ pub struct TwoGroups {
     pub differential_activity: f64,
     /// The standard deviation of the log of each person's own expected degree.
     pub degree_spread: f64,
+    /// The people numbered below this have a second trait, which is unrelated to the first.
+    pub with_second: usize,
+    pub second_homophily: f64,
 }
 
 impl TwoGroups {
@@ -31,12 +34,36 @@ impl TwoGroups {
         let (with, without) = people.split_at(self.with_trait);
         let mut has_trait = vec![false; self.size];
         with.iter().for_each(|&person| has_trait[person as usize] = true);
-        let groups = [without, with].map(|members| Group::new(members, self.degree_spread, rng));
+        let parts = [without, with].map(|members| -> [Vec<u32>; 2] {
+            members.iter().partition::<Vec<u32>, _>(|&&p| p as usize >= self.with_second).into()
+        });
+        let groups = (parts.each_ref()).map(|pair| {
+            pair.each_ref().map(|members| Group::new(members, self.degree_spread, rng))
+        });
+        let share = |a: usize, c: usize| parts[a][c].len() as f64 / [without, with][a].len() as f64;
+        let affinity = self.second_affinity()?;
         let mut ties = Vec::new();
         for ((a, b), expected) in [(0, 0), (0, 1), (1, 1)].into_iter().zip(self.expected_ties()?) {
-            join(&groups[a], &groups[b], expected, rng, &mut ties, control)?;
+            for (c, d) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                let part = expected * share(a, c) * share(b, d) * affinity[c + d];
+                join(&groups[a][c], &groups[b][d], part, rng, &mut ties, control)?;
+            }
         }
         Network::from_ties(&ties, has_trait, control)
+    }
+
+    /// Ties over those that chance would give, where 0, 1 and 2 of the pair have the second trait.
+    fn second_affinity(&self) -> Result<[f64; 3]> {
+        if self.with_second == 0 || self.with_second == self.size {
+            return Ok([1.0; 3]);
+        }
+        let odds = self.with_second as f64 / (self.size - self.with_second) as f64;
+        let kept = 1.0 - 1.0 / self.second_homophily;
+        let affinity = [1.0 + kept * odds, 1.0 - kept, 1.0 + kept / odds];
+        if affinity.iter().any(|&factor| factor < 0.0) {
+            return Err(Error::data("the smaller group has too few ties for a homophily this low"));
+        }
+        Ok(affinity)
     }
 
     /// Among those without the trait, between the groups, and among those with it.

@@ -17,19 +17,25 @@ from hiddenpop.errors import (
 )
 
 if _typing.TYPE_CHECKING:
-    from hiddenpop import datasets, plot, priors, simulate
+    from hiddenpop import datasets, plan, plot, priors, simulate
     from hiddenpop.design.estimators import HCG, RDS1, DualComponent
     from hiddenpop.diagnostics.diagnose import Diagnostics, diagnose
+    from hiddenpop.estimate.cascade import Cascade, cascade
     from hiddenpop.estimate.compare import compare
+    from hiddenpop.estimate.crosstab import Crosstab, crosstab
     from hiddenpop.estimate.dual_component import DualComponentAnalysis, dual_component
+    from hiddenpop.estimate.incidence import Incidence, incidence
     from hiddenpop.estimate.recruitment_matrix import RecruitmentMatrix, recruitment_matrix
+    from hiddenpop.estimate.regression.regression import Regression, regression
     from hiddenpop.estimate.result import Estimate
     from hiddenpop.estimate.statistics import mean, proportion, quantile
+    from hiddenpop.estimate.trend import Trend, trend
     from hiddenpop.estimate.weights import weights
     from hiddenpop.io.read import read
     from hiddenpop.reporting.report import Report, report
     from hiddenpop.sample.sample import Sample
     from hiddenpop.size.capture_recapture import capture_recapture
+    from hiddenpop.size.consensus import consensus
     from hiddenpop.size.degree_distribution import DegreeDistribution, degree_distribution
     from hiddenpop.size.estimate import SizeEstimate
     from hiddenpop.size.models.degree_model import DegreeModel
@@ -44,7 +50,9 @@ if _typing.TYPE_CHECKING:
 __all__ = [
     "HCG",
     "RDS1",
+    "Cascade",
     "ConvergenceWarning",
+    "Crosstab",
     "DataError",
     "DataWarning",
     "DegreeDistribution",
@@ -56,23 +64,31 @@ __all__ = [
     "EstimationError",
     "Gibbs",
     "HiddenPopError",
+    "Incidence",
     "Misreports",
     "RecruitmentMatrix",
+    "Regression",
     "Report",
     "Sample",
     "SiteSizes",
     "SizeEstimate",
     "SizePosterior",
+    "Trend",
     "Visibility",
     "__version__",
     "capture_recapture",
+    "cascade",
     "compare",
+    "consensus",
+    "crosstab",
     "datasets",
     "degree_distribution",
     "diagnose",
     "dual_component",
+    "incidence",
     "mean",
     "multiplier",
+    "plan",
     "plot",
     "population_size",
     "priors",
@@ -80,13 +96,16 @@ __all__ = [
     "quantile",
     "read",
     "recruitment_matrix",
+    "regression",
     "report",
     "simulate",
+    "trend",
     "weights",
 ]
 
 _MODULES = (
     "datasets",
+    "plan",
     "plot",
     "priors",
     "simulate",
@@ -94,6 +113,11 @@ _MODULES = (
 _HOMES = {
     "diagnostics.diagnose": ("Diagnostics", "diagnose"),
     "io.read": ("read",),
+    "estimate.cascade": ("Cascade", "cascade"),
+    "estimate.crosstab": ("Crosstab", "crosstab"),
+    "estimate.incidence": ("Incidence", "incidence"),
+    "estimate.regression.regression": ("Regression", "regression"),
+    "estimate.trend": ("Trend", "trend"),
     "estimate.compare": ("compare",),
     "estimate.dual_component": ("DualComponentAnalysis", "dual_component"),
     "estimate.result": ("Estimate",),
@@ -104,6 +128,7 @@ _HOMES = {
     "reporting.report": ("Report", "report"),
     "sample.sample": ("Sample",),
     "size.capture_recapture": ("capture_recapture",),
+    "size.consensus": ("consensus",),
     "size.degree_distribution": ("DegreeDistribution", "degree_distribution"),
     "size.models.degree_model": ("DegreeModel",),
     "size.estimate": ("SizeEstimate",),

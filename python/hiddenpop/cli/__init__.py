@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from hiddenpop._common.tables import printable
 from hiddenpop._core import __version__
-from hiddenpop.cli import check, demo, estimate, report, size, weights
+from hiddenpop.cli import check, consensus, demo, estimate, plan, report, size, tables, weights
 from hiddenpop.errors import HiddenPopError
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
@@ -23,7 +23,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"hiddenpop {__version__}")
     commands = top.add_subparsers(metavar="COMMAND", required=True)
-    for module in (demo, check, size, estimate, weights, report):
+    for module in (demo, check, size, consensus, estimate, tables, weights, report, plan):
         module.add_to(commands)
     return top
 

@@ -5,9 +5,11 @@ from hiddenpop.plot._estimates import bottlenecks, convergence, estimates
 from hiddenpop.plot._fits import degree_fit, traces, visibility
 from hiddenpop.plot._forest import forest
 from hiddenpop.plot._size import prior_sensitivity, reliability, size
+from hiddenpop.plot._tables import cascade, regression, trend
 
 __all__ = [
     "bottlenecks",
+    "cascade",
     "convergence",
     "degree_fit",
     "degree_trend",
@@ -15,8 +17,10 @@ __all__ = [
     "estimates",
     "forest",
     "prior_sensitivity",
+    "regression",
     "reliability",
     "size",
     "traces",
+    "trend",
     "visibility",
 ]

@@ -12,6 +12,7 @@ from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import DataError
 from hiddenpop.plot import style
 from hiddenpop.size.estimate import SizeEstimate, headline
+from hiddenpop.size.models.consensus import ConsensusFit
 from hiddenpop.size.models.misreports import MisreportFit, Misreports
 from hiddenpop.size.posterior import SizePosterior, fit_of, second_answer
 from hiddenpop.size.prior import Prior
@@ -28,7 +29,7 @@ def size(fit: SizePosterior | SizeEstimate | SiteSizes, *, ax: Axes | None = Non
     """The prior, the likelihood and the posterior, each scaled to a height of 1.
 
     A likelihood that stays high on the right means that the data set no upper limit. The sizes of
-    several sites, and a size without a prior, are drawn as points with their intervals.
+    several sites, a consensus and a size without a prior are drawn as points with their intervals.
     """
     if isinstance(fit, SiteSizes):
         rows = [SizeRow.of(site, size) for site, size in fit.items()]
@@ -37,6 +38,10 @@ def size(fit: SizePosterior | SizeEstimate | SiteSizes, *, ax: Axes | None = Non
     if isinstance(fit, SizeEstimate):
         title = f"Population size, with its {100 * fit.level:g}% interval"
         return size_intervals([SizeRow.of(fit.to_frame()["method"][0], fit)], title, ax)
+    if isinstance(fit, SizePosterior) and isinstance(joined := fit_of(fit), ConsensusFit):
+        rows = [SizeRow(s.name, s.estimate, s.lower, s.upper) for s in joined.sources]
+        rows.append(SizeRow("Consensus", fit.median, *fit.interval(0.95), is_summary=True))
+        return size_intervals(rows, "Population size, with 95% intervals", ax)
     inner = fit_of(_estimated(fit))
     ax, prior = style.axes(ax), inner.prior.distribution
     other = second_answer(fit)

@@ -18,6 +18,7 @@ from hiddenpop.errors import DataError, EstimationError
 from hiddenpop.size.bounds import Bounds, bounds
 from hiddenpop.size.degree_distribution import DegreeDistribution
 from hiddenpop.size.estimate import headline
+from hiddenpop.size.models.consensus import ConsensusFit
 from hiddenpop.size.models.fit import Fit
 from hiddenpop.size.models.misreports import MisreportFit, Misreports, misreport_fit
 from hiddenpop.size.prior import Prior, resolve
@@ -136,6 +137,8 @@ class SizePosterior(Posterior):
 
     @property
     def _doubts(self) -> Notes:
+        if isinstance(self._fit, ConsensusFit):
+            return self._fit.doubts
         other = self._second_answer
         if other is None:
             return ()
@@ -172,6 +175,8 @@ class SizePosterior(Posterior):
     @property
     def bounded_above(self) -> bool:
         """Whether the data, and not the prior, set the upper limit of the 95% interval."""
+        if isinstance(self._fit, ConsensusFit) and not self._fit.is_bounded:
+            return False
         return self._bounds.above
 
     @cached_property
@@ -225,7 +230,7 @@ class SizePosterior(Posterior):
         return self._fit.chains.to_arviz()
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Draws the prior, the likelihood and the posterior."""
+        """Draws the prior, the likelihood and the posterior; for a consensus, a forest plot."""
         from hiddenpop.plot import size
 
         return size(self, ax=ax)
@@ -250,6 +255,8 @@ class SizePosterior(Posterior):
 
     def _title(self) -> str:
         title = f"Population size: {self._headline()}"
+        if isinstance(self._fit, ConsensusFit):
+            return f"{title}, as the consensus of"
         if (other := self._second_answer) is not None:
             return (
                 f"{title} by the published model\n"
@@ -258,6 +265,8 @@ class SizePosterior(Posterior):
         return title + ", allowing for misreported degrees" * isinstance(self._fit, MisreportFit)
 
     def _shown(self) -> pl.DataFrame:
+        if isinstance(self._fit, ConsensusFit):
+            return self._fit.table()
         shown = {"posterior": self._distribution}
         if (other := self._second_answer) is not None:
             shown = {"published": self._distribution, "misreports": other._distribution}

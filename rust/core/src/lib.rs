@@ -7,6 +7,7 @@ mod error;
 pub mod numeric;
 pub mod prevalence;
 pub mod random;
+pub mod regression;
 pub mod simulate;
 pub mod size;
 pub mod tree;

@@ -3,6 +3,7 @@
 mod estimate;
 mod inputs;
 mod markov;
+mod regression;
 mod variance;
 
 #[pyo3::pymodule(name = "prevalence")]
@@ -12,6 +13,7 @@ pub mod module {
         estimate::{Figures, estimate},
         inputs::Undefined,
         markov::{Adjusted, Markov, Recruitments, adjusted_degrees, markov, recruitments},
-        variance::{critical_values, lagged_products, tree_sandwich},
+        regression::{Diverged, Solved, regress},
+        variance::{critical_values, lagged_products, p_value, tree_sandwich},
     };
 }

@@ -1,6 +1,6 @@
 //! What standard errors and intervals need besides replicates.
 
-use hiddenpop_core::numeric::special::student_quantile;
+use hiddenpop_core::numeric::special::{student_quantile, wald_tail};
 use hiddenpop_core::{Matrix, dependence};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -12,6 +12,12 @@ use crate::fields::{Array, array, owned};
 pub fn critical_values(level: f64, df: PyReadonlyArray1<'_, f64>) -> Array {
     let critical = |&df: &f64| student_quantile(0.5 * (1.0 + level), df);
     array(df.py(), df.as_array().iter().map(critical).collect())
+}
+
+/// For a Wald statistic on `df` terms, whose variance has `variance_df` degrees of freedom.
+#[pyfunction]
+pub fn p_value(statistic: f64, df: f64, variance_df: f64) -> f64 {
+    wald_tail(statistic, df, variance_df)
 }
 
 #[pyfunction]

@@ -3,7 +3,9 @@
 use std::f64::consts::SQRT_2;
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::function::beta::checked_beta_reg;
 use statrs::function::erf::{erfc, erfc_inv};
+use statrs::function::gamma::checked_gamma_ur;
 pub use statrs::function::gamma::ln_gamma;
 
 /// `ln((m + n)! / m!)`, accurate also where `m` dwarfs `n`.
@@ -32,6 +34,18 @@ pub fn student_quantile(p: f64, freedom: f64) -> f64 {
         return z * (1.0 + ((square + 1.0) / 4.0 + second) / freedom);
     }
     StudentsT::new(0.0, 1.0, freedom).map_or(f64::NAN, |law| law.inverse_cdf(p))
+}
+
+/// The chance that `df` times an F variable exceeds `statistic`. It is χ² at a huge `variance_df`.
+pub fn wald_tail(statistic: f64, df: f64, variance_df: f64) -> f64 {
+    if statistic <= 0.0 {
+        return 1.0;
+    }
+    if variance_df > 1e5 {
+        return checked_gamma_ur(df / 2.0, statistic.min(1e300) / 2.0).unwrap_or(f64::NAN);
+    }
+    checked_beta_reg(variance_df / 2.0, df / 2.0, variance_df / (variance_df + statistic))
+        .unwrap_or(f64::NAN)
 }
 
 #[test]

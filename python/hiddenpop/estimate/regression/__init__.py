@@ -1,0 +1,1 @@
+"""Regression: from columns to terms, a fitted model, and its table."""

@@ -1,0 +1,208 @@
+"""Risk factors: crude and adjusted ratios or differences, with errors that allow for the tree."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import polars as pl
+
+from hiddenpop._common import checks
+from hiddenpop._common.arrays import Floats
+from hiddenpop._common.notes import distinct_notes
+from hiddenpop._common.size import Posterior
+from hiddenpop._common.words import people, quoted
+from hiddenpop.design.design import Design, design_of
+from hiddenpop.design.estimators import Estimator
+from hiddenpop.design.replicates import point
+from hiddenpop.design.sizes import PopulationSize
+from hiddenpop.design.subgroups import Subgroups, Where, subgroups_of
+from hiddenpop.design.variables import Variable, indicator, variable_of
+from hiddenpop.errors import DataError, HiddenPopError
+from hiddenpop.estimate import notes
+from hiddenpop.estimate.parts import settings_of
+from hiddenpop.estimate.regression.findings import Findings, left_out
+from hiddenpop.estimate.regression.model import model_of
+from hiddenpop.estimate.regression.terms import read_predictors
+from hiddenpop.estimate.result import Table
+from hiddenpop.sample.sample import Sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+LINKS = {"prevalence_ratio": "log", "odds_ratio": "logit", "difference": "identity"}
+ERRORS = ("tree", "recruiter", "seed")
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Regression(Table):
+    """Crude and adjusted effects, with a row for each level of each predictor.
+
+    Its frame has `variable`, `category`, `n`, `cases`, `crude`, `crude_lower`, `crude_upper`, and
+    the adjusted `estimate`, `lower`, `upper` and `p_value`. A reference level has the effect 1, or
+    0 for a difference, and no limits or `p_value`. A number has one row, for a rise of 1.
+    """
+
+    _tests: pl.DataFrame
+    _coefficients: pl.DataFrame
+
+    @property
+    def tests(self) -> pl.DataFrame:
+        """The joint test of each adjusted predictor: `variable`, `statistic`, `df`, `p_value`."""
+        return self._tests.clone()
+
+    @property
+    def coefficients(self) -> pl.DataFrame:
+        """The adjusted `coefficient`, `se` and `df` of each `variable` and `category`, but for the
+        reference levels. For a ratio they are on the log scale.
+        """
+        return self._coefficients.clone()
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draws a forest plot of the crude and adjusted effects."""
+        from hiddenpop.plot import regression
+
+        return regression(self, ax=ax)
+
+    def _contents(self) -> dict[str, object]:
+        return {**super()._contents(), "tests": self._tests, "coefficients": self._coefficients}
+
+
+def regression(
+    sample: Sample,
+    outcome: str | pl.Expr,
+    predictors: str | Sequence[str],
+    *,
+    category: object = None,
+    measure: Literal["prevalence_ratio", "odds_ratio", "difference"] | None = None,
+    reference: Mapping[str, object] | None = None,
+    weighted: bool = False,
+    errors: Literal["tree", "recruiter", "seed"] = "tree",
+    estimator: Estimator = "ss",
+    population_size: PopulationSize = None,
+    where: Where = None,
+    visibility: Posterior | None = None,
+    level: float = 0.95,
+) -> Regression:
+    """Each predictor's association with an outcome: alone, and adjusted for the others.
+
+    Every fit takes the people who have the outcome and all the predictors, and gives each site an
+    intercept of its own.
+
+    Args:
+        sample: The survey.
+        outcome: A yes-or-no column, SQL text or a Polars expression; a column of numbers; or any
+            column, with `category`.
+        predictors: A column, or a list. Text, Booleans and 0/1 are levels, and other numbers
+            enter as a straight line.
+        category: The value of `outcome` that makes a case.
+        measure: `"prevalence_ratio"`, the default for a yes-or-no outcome; `"odds_ratio"`; or
+            `"difference"`, the only one for numbers.
+        reference: The reference level of some predictors, such as `{"gender": "woman"}`. The
+            default is the first. Naming one for a column of numbers makes its values levels.
+        weighted: Whether to use the weights of `estimator`. If not, a note says where they would
+            move an effect.
+        errors: `"tree"` allows for correlation along the chains. `"recruiter"` and `"seed"` are
+            the usual cluster errors, which are often too small.
+
+    The other options are `proportion`'s.
+
+    Returns:
+        A `Regression`. Its `tests` has a joint test for each predictor.
+
+    References:
+        Zou (2004) for prevalence ratios; Avery et al. (2019) for leaving out the weights. The
+        errors by tree are hiddenpop's own.
+
+    Example:
+        >>> risks = hp.regression(hp.datasets.example(), "hiv", ["gender", "age"])
+        >>> risks.to_frame()["category"].to_list()
+        ['man', 'woman', None]
+    """
+    design = design_of(
+        sample,
+        estimator=estimator,
+        population_size=population_size,
+        visibility=visibility,
+        level=level,
+    )
+    weighted, chosen = checks.flag("weighted", weighted), subgroups_of(design, None, where)
+    response = _outcome(design, outcome, category)
+    kind, read = _measure(measure, response), read_predictors(design, predictors, reference)
+    model = model_of(
+        design, chosen, response, read, LINKS[kind], checks.choice("errors", errors, ERRORS)
+    )
+    weights = (
+        _weights(design, response, chosen)[model.rows] if weighted else np.ones(len(model.rows))
+    )
+    found = Findings.of(model, weights)
+    variables = [response, *(variable for variable, _ in read)]
+    said = [*found.notes(), *left_out(variables, chosen, model)]
+    if weighted:
+        said += notes.of_design(design, chosen)
+    else:
+        said += chosen.notes
+        sites = Subgroups(design.site_of, tuple(site.name or "" for site in design.sites))
+        # The unweighted result stands even where the weighted one does not exist.
+        with suppress(HiddenPopError):
+            said += found.moved_by(_weights(design, response, sites)[model.rows])
+    method = f"weighted by {design.described()}" if weighted else "unweighted"
+    what = response.name + ("" if category is None else f" = {category}")
+    settings = settings_of(outcome=outcome, category=category, where=where, weighted=weighted)
+    settings |= {
+        "predictors": [predictor.name for predictor in model.predictors],
+        "reference": {
+            p.name: p.levels[p.reference] for p in model.predictors if p.reference is not None
+        },
+        "measure": kind,
+        "errors": errors,
+        "n": len(model.rows),
+    }
+    return Regression(
+        _notes=distinct_notes(sorted(said, key=lambda note: -note.severity)),
+        _frame=found.frame(design.level),
+        _heading=f"{kind.replace('_', ' ').capitalize()}s for {what}: {people(len(model.rows))}, "
+        f"{method}; {100 * design.level:g}% intervals, errors by {errors}",
+        _settings=settings | design.settings(),
+        _sources=(design.records.source,),
+        _tests=found.tests(),
+        _coefficients=found.coefficients(),
+    )
+
+
+def _outcome(design: Design, outcome: object, category: object) -> Variable:
+    """Numbers if it has more than two, and otherwise yes or no."""
+    records = design.records
+    try:
+        return indicator(records, outcome, design.order, "outcome", category)
+    except DataError as error:
+        if category is not None or "neither yes nor no" not in str(error):
+            raise
+        if records.is_numeric(str(outcome)):
+            numbers = variable_of(records, outcome, design.order, "mean")
+            if len(np.unique(numbers.value[numbers.group >= 0])) > 2:
+                return numbers
+        raise DataError(f"{error} Or name the value that makes a case with `category`.") from None
+
+
+def _measure(measure: object, outcome: Variable) -> str:
+    is_binary = outcome.statistic == "proportion"
+    usual = "prevalence_ratio" if is_binary else "difference"
+    found = usual if measure is None else checks.choice("measure", measure, tuple(LINKS))
+    if not is_binary and found != usual:
+        raise DataError(
+            f"a ratio needs a yes-or-no outcome, but {quoted(outcome.name)} holds numbers. Name "
+            "the "
+            "value that makes a case with `category`, give a condition, or use "
+            'measure="difference".'
+        )
+    return found
+
+
+def _weights(design: Design, outcome: Variable, subgroups: Subgroups) -> Floats:
+    """Those that an estimate of the outcome itself would take."""
+    cells = point(design, outcome, subgroups)
+    if cells.failures:
+        raise cells.failures[0]
+    return np.asarray(cells.weights / cells.weights.mean())

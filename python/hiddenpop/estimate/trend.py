@@ -1,0 +1,252 @@
+"""A share over the rounds of a survey: its slope, and whether it changed at all."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from hiddenpop import _core
+from hiddenpop._common import checks
+from hiddenpop._common.arrays import Floats
+from hiddenpop._common.notes import Note, caution, remark
+from hiddenpop._common.words import listed, quoted
+from hiddenpop.design.cells import Cells
+from hiddenpop.design.design import INTERVALS, Design, Interval, design_of
+from hiddenpop.design.estimators import Estimator
+from hiddenpop.design.intervals import normal_critical
+from hiddenpop.design.replicates import cells_of
+from hiddenpop.design.sizes import PopulationSize
+from hiddenpop.design.subgroups import Where, subgroups_of
+from hiddenpop.design.variables import YES_OR_NO, Variable, indicator, variable_of
+from hiddenpop.errors import DataError, EstimationError, HiddenPopError
+from hiddenpop.estimate import notes
+from hiddenpop.estimate.compare import by_round
+from hiddenpop.estimate.parts import columns_of, p_text, settings_of
+from hiddenpop.estimate.result import Table
+from hiddenpop.estimate.rows import Figures
+from hiddenpop.sample.categories import key_of, number_label, spelling_key
+from hiddenpop.sample.sample import Sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_ROUNDS = 100
+_MIMICS = remark(
+    "trend_mimics",
+    "The rounds count as independent. Other seeds or a changed question can look like a trend.",
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Trend(Table):
+    """A share in each round, and the straight line through them.
+
+    Its frame has `round`, `time`, `estimate`, `lower`, `upper`, the `se` by which the round was
+    weighted, `cases` and `n`.
+    """
+
+    #: The change in the share for each unit of time, its standard error and its limits.
+    slope: float
+    se: float
+    lower: float
+    upper: float
+    #: For the null that the slope is 0.
+    p_value: float
+    #: For the null that all rounds are equal: χ² on one less than the number of rounds.
+    equality_statistic: float
+    equality_p_value: float
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draws the rounds with their intervals, and the line."""
+        from hiddenpop.plot import trend
+
+        return trend(self, ax=ax)
+
+    def _title(self) -> str:
+        slope, lower, upper = (f"{100 * x:+.3g}" for x in (self.slope, self.lower, self.upper))
+        return (
+            f"{self._heading}\nSlope: {slope} percentage points for each unit of time ({lower} to "
+            f"{upper}), {p_text(self.p_value)}\nTest that all rounds are equal: "
+            f"{p_text(self.equality_p_value)}"
+        )
+
+    def _shown(self) -> pl.DataFrame:
+        rounds, times, *others = self._frame.get_columns()
+        return pl.DataFrame(
+            [rounds, pl.Series("time", map(number_label, times), pl.String), *others]
+        )
+
+    def _contents(self) -> dict[str, object]:
+        names = (field.name for field in fields(self) if not field.name.startswith("_"))
+        return {name: getattr(self, name) for name in names} | super()._contents()
+
+
+class Line(NamedTuple):
+    slope: float
+    se: float
+    equality: float
+
+    @classmethod
+    def through(cls, times: Floats, shares: Floats, errors: Floats) -> "Line":
+        weights = errors**-2.0
+        times, shares = (x - np.average(x, weights=weights) for x in (times, shares))
+        information = float(np.sum(weights * times**2))
+        slope = float(np.sum(weights * times * shares)) / information
+        return cls(slope, information**-0.5, float(np.sum(weights * shares**2)))
+
+
+def trend(
+    samples: Sequence[Sample],
+    variable: str | pl.Expr,
+    *,
+    times: Sequence[float] | None = None,
+    category: object = None,
+    estimator: Estimator = "ss",
+    population_size: PopulationSize | Sequence[PopulationSize] = None,
+    where: Where = None,
+    interval: Interval = "auto",
+    level: float = 0.95,
+    replicates: int = 1000,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Trend:
+    """Whether a share rises or falls over two or more rounds of a survey.
+
+    Args:
+        samples: The rounds, which count as independent.
+        variable: A yes-or-no column, SQL text or a Polars expression; or any column, with
+            `category`.
+        times: A number for each round, such as its year. By default 1, 2, 3 and so on.
+        category: The value of `variable` whose share is wanted.
+        population_size: As for `proportion`, or a list with one for each round.
+
+    The other options are `proportion`'s.
+
+    Returns:
+        A `Trend`, with a row for each round, and `slope` and `p_value`.
+
+    References:
+        Weighted least squares, and the test of equality of Cochran (1954). Taking each round's
+        standard error from its interval is hiddenpop's own.
+
+    Example:
+        >>> rounds = [hp.datasets.example(), hp.datasets.field_survey()]
+        >>> hp.trend(rounds, "hiv", times=[2021, 2024], population_size=1000, seed=1).p_value > 0.05
+        True
+    """
+    if not isinstance(samples, Sequence) or not 2 <= len(samples) <= MOST_ROUNDS:
+        raise DataError(
+            f"a trend needs a list of 2 to {MOST_ROUNDS} Samples, one for each round. For one "
+            "round, use hp.proportion."
+        )
+    checks.choice("interval", interval, tuple(INTERVALS))
+    when, designs, found = _times(times, len(samples)), [], []
+    sizes, seeds = by_round(len(samples), population_size, seed)
+    said: list[Note] = []
+    for number, (sample, size, own_seed) in enumerate(zip(samples, sizes, seeds, strict=True), 1):
+        try:
+            design = design_of(
+                sample,
+                estimator=estimator,
+                population_size=size,
+                interval=interval,
+                level=level,
+                replicates=replicates,
+                seed=own_seed,
+                threads=threads,
+                progress=progress,
+            )
+            cells = _round(design, variable, category, where)
+        except HiddenPopError as error:
+            raise type(error)(f"in round {number}, {error}") from None
+        designs.append(design)
+        found.append(cells)
+        said += [
+            n.under(f"Round {number}") for n in notes.of_cells(design, cells.subgroups, [cells])
+        ]
+    if category is not None and not any(cells.variable.group.max() > 0 for cells in found):
+        raise DataError(f"no round has {quoted(category)} in the column {quoted(variable)}")
+    _check_sites(designs, found)
+    shown, usual = (_figures(found, own) for own in (designs[0].level, 0.95))
+    # Unlike the replicates, the interval allows for few cases and for an unknown size.
+    errors = np.maximum(usual.se, (usual.upper - usual.lower) / (2 * normal_critical(0.95)))
+    if not (errors > 0).all():
+        raise EstimationError(
+            f"round {np.argmin(errors > 0) + 1} has no standard error: too few replicates have an "
+            'estimate, or everyone was interviewed. Use estimator="ss", and check population_size.'
+        )
+    line, critical = Line.through(when, shown.estimate, errors), normal_critical(designs[0].level)
+    figures = {"time": when, "estimate": shown.estimate, "lower": shown.lower, "upper": shown.upper}
+    columns = columns_of(figures | {"se": errors}, {"cases": shown.cases, "n": shown.n})
+    what = found[0].variable.name + ("" if category is None else f" = {category}")
+    settings = settings_of(variable=variable, category=category, where=where)
+    sizes = [design.settings()["population_size"] for design in designs]
+    return Trend(
+        slope=line.slope,
+        se=line.se,
+        lower=line.slope - critical * line.se,
+        upper=line.slope + critical * line.se,
+        p_value=_core.prevalence.p_value((line.slope / line.se) ** 2, 1, math.inf),
+        equality_statistic=line.equality,
+        equality_p_value=_core.prevalence.p_value(line.equality, len(found) - 1, math.inf),
+        seed=designs[0].seed,
+        _notes=(*said, _MIMICS),
+        _frame=pl.DataFrame([pl.Series("round", range(1, len(found) + 1)), *columns]),
+        _heading=f"Trend in {what}: {designs[0].described(with_size=False)}",
+        _settings=settings | designs[0].settings() | {"population_size": sizes},
+        _sources=tuple(design.records.source for design in designs),
+    )
+
+
+def _times(times: object, rounds: int) -> Floats:
+    if times is None:
+        return np.arange(1.0, rounds + 1)
+    each = list(times) if isinstance(times, Iterable) else [times]
+    found = np.array([checks.number("times", time, least=-1e12, most=1e12) for time in each])
+    if len(found) != rounds or np.diff(np.sort(found)).min() < 1e-9:
+        raise DataError(f"times must be {rounds} different numbers, one for each round")
+    return found
+
+
+def _round(design: Design, what: object, category: object, where: Where) -> Cells:
+    if category is None:
+        variable = indicator(design.records, what, design.order, "variable")
+    else:
+        # Unlike a single survey, a round may lack the category.
+        whole = variable_of(design.records, what, design.order, "proportion")
+        is_it = np.array([spelling_key(label) == key_of(category) for label in whole.labels])
+        answers = np.where(whole.group < 0, -1, is_it[whole.group])
+        text = f"Nobody has {quoted(category)} in {quoted(what)}. Are the rounds coded alike?"
+        absent = () if is_it.any() else (caution("category_absent", text, whole.name).warned(),)
+        variable = Variable.of_groups(whole.name, answers, YES_OR_NO)
+        variable = replace(variable, notes=absent + whole.notes)
+    cells = cells_of(design, variable, subgroups_of(design, None, where))
+    if not cells.members.size:
+        raise DataError(f"nobody chosen has a value of {quoted(variable.name)}")
+    return cells
+
+
+def _figures(found: list[Cells], level: float) -> Figures:
+    return Figures(*np.concatenate([Figures.of(c, level).take([1]) for c in found], axis=1))
+
+
+def _check_sites(designs: list[Design], found: list[Cells]) -> None:
+    names = [
+        {
+            spelling_key(name): name
+            for n in np.unique(d.site_of[c.members])
+            if (name := d.sites[n].name)
+        }
+        for d, c in zip(designs, found, strict=True)
+        if d.records.sites
+    ]
+    lone = {name for own in names for key, name in own.items() if any(key not in o for o in names)}
+    if lone:
+        raise DataError(
+            f"some rounds have no answers from {listed([quoted(name) for name in sorted(lone)])}, "
+            "and a change of sites would look like a trend. Choose the common sites with `where`."
+        )

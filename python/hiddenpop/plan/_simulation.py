@@ -1,0 +1,195 @@
+"""The precision to expect, from repeated simulated surveys."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from hiddenpop import simulate
+from hiddenpop._common import checks
+from hiddenpop._common.notes import Note, caution, remark
+from hiddenpop._common.progress import progress_line
+from hiddenpop._common.words import silenced
+from hiddenpop.design.design import design_of
+from hiddenpop.design.estimators import Estimator
+from hiddenpop.design.replicates import cells_of
+from hiddenpop.design.subgroups import subgroups_of
+from hiddenpop.design.variables import indicator
+from hiddenpop.errors import DataError
+from hiddenpop.estimate.parts import columns_of
+from hiddenpop.estimate.result import Table
+from hiddenpop.estimate.rows import Figures
+from hiddenpop.sample.sample import Sample, records_of
+from hiddenpop.simulate import Network
+from hiddenpop.size import priors
+from hiddenpop.size.population_size import population_size
+from hiddenpop.size.posterior import SizePosterior
+from hiddenpop.size.prior import Prior
+
+MOST_SURVEYS = 10_000
+FIELDWORK = (
+    "seeds",
+    "seeding",
+    "coupons",
+    "uptake",
+    "wait",
+    "by_wave",
+    "noise",
+    "heaping",
+    "outliers",
+)
+_REPLICATES = 200
+_FEWEST_PEOPLE = 30
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Precision(Table):
+    """What a planned survey would typically find.
+
+    Its frame has a row for the `share` and the `size`, in `figure`: the `truth`, the median
+    `estimate`, `lower` and `upper` over the surveys, and the `coverage` of the intervals.
+    """
+
+    #: The share of surveys in which every chain died, so that new seeds were needed.
+    chains_died: float
+    #: The variance of the estimated share over that in a simple random sample.
+    design_effect: float
+
+    def _contents(self) -> dict[str, object]:
+        own = {"chains_died": self.chains_died, "design_effect": self.design_effect}
+        return own | super()._contents()
+
+
+def survey(
+    network: Network,
+    size: int = 500,
+    *,
+    surveys: int = 200,
+    prior: Prior | None = None,
+    estimator: Estimator = "ss",
+    level: float = 0.95,
+    seed: int | None = None,
+    progress: bool | None = None,
+    **fieldwork: Any,
+) -> Precision:
+    """Simulates a survey many times, and analyses each as a real one would be.
+
+    The size allows for misreported degrees, and the share of the network's trait allows for the
+    uncertainty of that size.
+
+    Args:
+        network: The population, from `hp.simulate`.
+        size: The number of interviews.
+        surveys: How many surveys to simulate.
+        prior: On the population size. By default it is a beta prior whose median is the truth.
+        estimator: For the share, as in `hp.proportion`.
+        level: The intervals' level.
+        seed: Without one, the result records the seed that it drew.
+        progress: Whether to show progress.
+        fieldwork: Options of `hp.simulate.survey`, such as `seeds`, `coupons` and `uptake`.
+
+    Returns:
+        A `Precision`, with `chains_died` and `design_effect`.
+
+    References:
+        Salganik (2006) for design effects by simulation.
+
+    Example:
+        >>> city = hp.simulate.network(2000, mean_degree=10, homophily=1.5, seed=1)
+        >>> hp.plan.survey(city, 200, surveys=20, coupons=3, seed=1).chains_died
+        0.0
+    """
+    if not isinstance(network, Network) or not 0 < network.prevalence < 1:
+        raise DataError(
+            "network must come from hp.simulate, with a trait that only some people have"
+        )
+    size = checks.whole("size", size, least=_FEWEST_PEOPLE, most=network.size - 1)
+    count = checks.whole("surveys", surveys, least=10, most=MOST_SURVEYS)
+    for name in fieldwork:
+        checks.choice("an option of the fieldwork", name, FIELDWORK)
+    seed, level = checks.seed(seed), checks.level(level)
+    stated = priors.beta(median=network.size) if prior is None else prior
+    rows, starts = [], []
+    with silenced(), progress_line("Surveys", progress) as report:
+        for number, own in enumerate(np.random.PCG64(seed).random_raw(count).tolist()):
+            done = simulate.survey(network, size, **fieldwork, seed=own)
+            rows.append(_analysed(done.sample, stated, estimator, level, own))
+            starts.append(int(records_of(done.sample).people.needed_tree("A plan").is_seed.sum()))
+            if report:
+                report(number + 1, count)
+    settings = done.to_dict()["settings"]
+    found, truth = np.array(rows), np.array([network.prevalence, network.size])
+    estimate, lower, upper = np.nanmedian(found, axis=0).T
+    covered = ((found[..., 1] <= truth) & (truth <= found[..., 2])).mean(axis=0)
+    simple = truth[0] * (1 - truth[0]) / size * (network.size - size) / (network.size - 1)
+    effect = float(found[:, 0, 0].var(ddof=1) / simple)
+    died = float(np.mean(np.array(starts) > settings["seeds"]))
+    figures = {"truth": truth, "estimate": estimate, "lower": lower, "upper": upper}
+    return Precision(
+        chains_died=died,
+        design_effect=effect,
+        seed=seed,
+        _notes=tuple(
+            _notes(
+                died, covered.min() < level - 3 * (level * (1 - level) / count) ** 0.5, count, prior
+            )
+        ),
+        _frame=pl.DataFrame(
+            [
+                pl.Series("figure", ["share", "size"]),
+                *columns_of(figures | {"coverage": covered}, {}),
+            ]
+        ),
+        _heading=f"Typical results of {count:,} simulated surveys of {size:,} people, with "
+        f"{100 * level:g}% intervals\nDesign effect {effect:.2g}. Every chain died in {died:.0%} "
+        "of the surveys.",
+        _settings=settings
+        | {"surveys": count, "prior": repr(stated), "estimator": estimator, "level": level}
+        | {"network": network.to_dict()["settings"]},
+        _sources=(),
+    )
+
+
+def _analysed(
+    sample: Sample, prior: Prior, estimator: Estimator, level: float, seed: int
+) -> list[list[float]]:
+    """The estimate and the limits, of the share and of the size."""
+    size = population_size(sample, prior=prior, misreports=True, level=level)
+    assert isinstance(size, SizePosterior)
+    design = design_of(
+        sample,
+        estimator=estimator,
+        population_size=size,
+        interval="auto",
+        replicates=_REPLICATES,
+        seed=seed,
+        threads=1,
+    )
+    trait = indicator(design.records, "trait", design.order, "trait")
+    share = Figures.of(cells_of(design, trait, subgroups_of(design)), level)
+    return [[float(values[1]) for values in share[:3]], [size.estimate, size.lower, size.upper]]
+
+
+def _notes(died: float, falls_short: bool, count: int, prior: Prior | None) -> Iterator[Note]:
+    if died:
+        yield caution(
+            "chains_died",
+            "Where every chain died, new seeds were added until the survey was complete. To avoid "
+            "that, start with more seeds or give more coupons.",
+        )
+    if falls_short:
+        text = "The intervals miss the truth too often, so a survey like this would be biased."
+        yield caution("low_coverage", text)
+    if prior is None:
+        text = (
+            "The prior's median was the true size, which flatters the size. Try your own `prior`."
+        )
+        yield remark("true_prior", text)
+    yield remark(
+        "simulated",
+        f"With {count:,} surveys, the design effect is known to about "
+        f"±{2 * (2 / count) ** 0.5:.0%}. "
+        "Real networks are more clustered than simulated ones, so expect a larger one.",
+    )

@@ -1,4 +1,4 @@
-"""Shares under unfair recruitment, with an unknown size, and pooled over sites. About 15 minutes."""
+"""Shares under unfair recruitment, with an unknown size, and pooled over sites."""
 
 import zlib
 from collections.abc import Iterator
@@ -80,7 +80,9 @@ UNFAIR = {
     "One group recruits half as much": Cell(survey={"uptake": (0.7, 0.35)}),
     "The same, with homophily 3": Cell(network={"homophily": 3}, survey={"uptake": (0.7, 0.35)}),
     "Noisy degrees, 3% wild": Cell(network=ACTIVE, survey=NOISY),
-    "Follows a hidden group": Cell(network={"homophily": 3, "prevalence": 0.4}, chances=(0.1, 0.55)),
+    "Follows a hidden group": Cell(
+        network={"homophily": 3, "prevalence": 0.4}, chances=(0.1, 0.55)
+    ),
     "Prevalence 3%": Cell(network={"prevalence": 0.03}),
     "69% sampled, uneven degrees, activity 2": Cell(
         725, {"mean_degree": 7, "degree_spread": 0.8, "differential_activity": 2}
@@ -95,7 +97,9 @@ def unfair(cell: Cell) -> list[str]:
         for (estimator, name), found in zip(columns, rows, strict=True):
             try:
                 found.append(
-                    outcome(sample, truth, seed, name, estimator=estimator, population_size=cell.size)
+                    outcome(
+                        sample, truth, seed, name, estimator=estimator, population_size=cell.size
+                    )
                 )
             except (hp.EstimationError, TypeError):
                 # HCG, or its interval, may not exist. It is judged where it does.
@@ -120,7 +124,9 @@ def pooled(cells: list[Cell]) -> list[str]:
     for sites in zip(*(cell.surveys() for cell in cells), strict=True):
         frames = [s.frame.with_columns(site=pl.lit(str(n))) for n, (s, _, _) in enumerate(sites)]
         sample, seed = linked(pl.concat(frames), site="site"), sites[0][2]
-        truth = {"y": sum(c.size * site[1]["y"] for c, site in zip(cells, sites, strict=True)) / total}
+        truth = {
+            "y": sum(c.size * site[1]["y"] for c, site in zip(cells, sites, strict=True)) / total
+        }
         known = {str(number): cell.size for number, cell in enumerate(cells)}
         fits = {s: estimated(sample.sites[s], known[s], seed + 10**6 * int(s)) for s in known}
         rows.append(

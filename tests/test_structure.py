@@ -31,7 +31,9 @@ def test_a_docstring_says_what_it_returns_and_its_example_runs(name, tmp_path, m
     monkeypatch.chdir(tmp_path)
     text = inspect.getdoc(FUNCTIONS.get(name) or getattr(hp, name))
     assert "Returns:" in text or name == "Misreports"
-    example = doctest.DocTestParser().get_doctest(text, {"hp": hp, "pl": pl, "Path": Path}, name, "", 0)
+    example = doctest.DocTestParser().get_doctest(
+        text, {"hp": hp, "pl": pl, "Path": Path}, name, "", 0
+    )
     outcome = doctest.DocTestRunner().run(example)
     pyplot.close("all")
     assert (outcome.failed, outcome.attempted > 0) == (0, True)

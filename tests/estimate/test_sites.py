@@ -81,7 +81,9 @@ def test_by_site_gives_each_site_alone(estimator, sizes):
 
 
 def test_several_by_columns_and_sql():
-    found = hp.proportion(SAMPLE, "trait", by=["city", "young"], where="age < 35", seed=1).to_frame()
+    found = hp.proportion(
+        SAMPLE, "trait", by=["city", "young"], where="age < 35", seed=1
+    ).to_frame()
     assert found.columns[:3] == ["city", "young", "variable"]
     chosen = (pl.col("age") < 35) & pl.col("young")
     alone = hp.proportion(SAMPLE.sites["North"], "trait", where=chosen, interval=None)
@@ -93,7 +95,9 @@ def test_several_by_columns_and_sql():
 def test_row_order_and_threads_change_nothing():
     shuffled = linked(FRAME.sample(fraction=1, shuffle=True, seed=1), time="date", site="city")
     options = {"population_size": SIZES, "by": "young", "estimator": "auto", "seed": 1}
-    found = [hp.proportion(s, "trait", threads=n, **options) for s, n in ((SAMPLE, 1), (shuffled, 3))]
+    found = [
+        hp.proportion(s, "trait", threads=n, **options) for s, n in ((SAMPLE, 1), (shuffled, 3))
+    ]
     assert found[0].to_dict() == found[1].to_dict()
 
 
@@ -102,7 +106,9 @@ def test_sizes_and_their_sum():
     alone = hp.population_size(SAMPLE.sites["East"], prior=PRIORS["East"], misreports=True)
     assert sizes["East"].to_dict() == alone.to_dict()
     sums = sum(size.draw(200_000, seed=seed) for seed, size in enumerate(sizes.values()))
-    below = [np.mean(sums < x) for x in (sizes.total.lower, sizes.total.estimate, sizes.total.upper)]
+    below = [
+        np.mean(sums < x) for x in (sizes.total.lower, sizes.total.estimate, sizes.total.upper)
+    ]
     assert below == pytest.approx([0.025, 0.5, 0.975], abs=0.01)
     assert sizes.total.lower > sum(size.lower for size in sizes.values())
     assert sizes.to_frame()["site"].to_list() == [*SIZES, None]
@@ -118,7 +124,9 @@ def test_a_site_that_fails_is_named_and_the_others_are_kept():
         sizes = hp.population_size(SAMPLE, prior=PRIORS | {"North": hp.priors.beta(median=50)})
     assert (list(sizes), list(sizes.errors), sizes.total) == (["East", "South"], ["North"], None)
     last = (pl.col("city") == "South") & (pl.col("date") == pl.col("date").max().over("city"))
-    cut = linked(FRAME.with_columns(x=pl.col("trait").cast(int) + 5 * last), time="date", site="city")
+    cut = linked(
+        FRAME.with_columns(x=pl.col("trait").cast(int) + 5 * last), time="date", site="city"
+    )
     with pytest.warns(hp.DataWarning, match="site 'South'"):
         found = hp.proportion(cut, "x", by="city", estimator="rds1", seed=1)
     assert set(found.to_frame().drop_nulls("lower")["city"]) == {"East", "North"}

@@ -104,7 +104,9 @@ def test_a_rare_category_does_not_cost_the_others_their_correction():
     sample, _, _ = next(Cell(4500, {"homophily": 3}, {"seeding": "with_trait"}).surveys(1))
     rare = with_columns(sample, x=pl.when(ROW == 499).then(2).otherwise(pl.col("y").cast(int)))
     options = {"population_size": 4500, "interval": None}
-    auto, ss = (figures(hp.proportion(rare, "x", estimator=e, **options))["1"] for e in ("auto", "ss"))
+    auto, ss = (
+        figures(hp.proportion(rare, "x", estimator=e, **options))["1"] for e in ("auto", "ss")
+    )
     hcg = figures(hp.proportion(rare, "y", estimator="hcg", **options))["true"]
     assert abs(auto - hcg) < abs(auto - ss) / 10
     note = " ".join(hp.proportion(sample, "y", population_size=4500, seed=1).notes)

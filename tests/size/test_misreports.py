@@ -134,7 +134,10 @@ def test_seeds_and_wild_reports_say_nothing_of_the_order(example):
 
 def test_a_second_question_narrows_the_interval_and_is_an_upper_limit():
     cell = Cell("The same, log error 0.6", 0.65, shared_error=0)
-    models = {"one": {"misreports": True}, "two": {"misreports": hp.Misreports(second_degree="again")}}
+    models = {
+        "one": {"misreports": True},
+        "two": {"misreports": hp.Misreports(second_degree="again")},
+    }
     found = outcomes(cell, models, 40)
     assert np.median(found["two"][:, 2]) < 0.8 * np.median(found["one"][:, 2])
     shared = outcomes(Cell("The same, log error 0.35", 0.65, shared_error=0.5), models, 40)
@@ -180,7 +183,13 @@ def test_the_published_answer_is_never_alone(example, tmp_path, capsys):
     main(["size", str(tmp_path / "s.csv"), "--time", "date", "--prior-median", "1500"])
     page = hp.report(FIELD, tmp_path / "r.html", variables="hiv", prior=PRIOR).path.read_text()
     shares = hp.proportion(FIELD, "hiv", population_size=published, interval=None)
-    for text in (repr(published), published._repr_html_(), capsys.readouterr().out, page, repr(shares)):
+    for text in (
+        repr(published),
+        published._repr_html_(),
+        capsys.readouterr().out,
+        page,
+        repr(shares),
+    ):
         words = " ".join(text.split())
         assert f"{published.median:,}" in words
         assert f"Trust the one that allows for misreported degrees: {second.median:,}" in words
@@ -194,7 +203,11 @@ def test_the_second_answer_waits_until_it_is_wanted(monkeypatch):
     calls, real = [], _core.size.misreport_likelihood
     monkeypatch.setattr(_core.size, "misreport_likelihood", lambda *a: calls.append(a) or real(*a))
     published = fit(misreports=False)
-    assert (published.interval(), published.to_frame().height, calls) == (published.interval(), 1, [])
+    assert (published.interval(), published.to_frame().height, calls) == (
+        published.interval(),
+        1,
+        [],
+    )
     assert (repr(published) == repr(published), len(calls)) == (True, 1)
 
 

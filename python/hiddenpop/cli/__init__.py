@@ -1,6 +1,5 @@
 """The `hiddenpop` command."""
 
-from hiddenpop.study.faults import StudyFileError
 import argparse
 import io
 import os
@@ -10,8 +9,20 @@ from collections.abc import Sequence
 
 from hiddenpop._common.tables import printable
 from hiddenpop._core import __version__
-from hiddenpop.cli import check, consensus, demo, estimate, plan, report, size, study, tables, weights
+from hiddenpop.cli import (
+    check,
+    consensus,
+    demo,
+    estimate,
+    plan,
+    report,
+    size,
+    study,
+    tables,
+    weights,
+)
 from hiddenpop.errors import HiddenPopError
+from hiddenpop.study.faults import StudyFileError
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 

@@ -48,7 +48,9 @@ def command(
     return parser
 
 
-def add_file(parser: argparse.ArgumentParser, count: str | None = None, *, with_json: bool = True) -> None:
+def add_file(
+    parser: argparse.ArgumentParser, count: str | None = None, *, with_json: bool = True
+) -> None:
     parser.add_argument(
         "file", nargs=count, metavar="FILE", help="text, Excel, R, Stata and others"
     )

@@ -21,7 +21,7 @@ def add_to(commands: Commands) -> None:
         "--output",
         type=Path,
         default=default,
-        help=f"the report (default {default}); the study goes in a folder of that name without .html",
+        help=f"the report (default {default}); the study goes in a folder of the same name",
     )
 
 
@@ -51,4 +51,6 @@ def run(options: argparse.Namespace) -> None:
         with replacing(copy) as temporary:
             shutil.copyfile(folder / "results" / "report.html", temporary)
     print(f"\nThe study file, its data and all its results are in {folder}, for you to copy.")
-    print(f"The full report is in {options.output if is_page else folder / 'results' / 'report.html'}")
+    print(
+        f"The full report is in {options.output if is_page else folder / 'results' / 'report.html'}"
+    )

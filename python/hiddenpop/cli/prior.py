@@ -1,9 +1,8 @@
 """The options that state a prior, and the population size that follows from them."""
 
-from functools import partial
-from hiddenpop.size.priors import FAMILIES, from_keywords
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from hiddenpop import priors
@@ -12,7 +11,7 @@ from hiddenpop.errors import DataError
 from hiddenpop.sample.sample import Sample
 from hiddenpop.size.models.misreports import Misreports
 from hiddenpop.size.population_size import population_size
-from hiddenpop.size.prior import Prior
+from hiddenpop.size.priors import FAMILIES, from_keywords
 
 _NUMBERS = {
     "median": "your best guess at the population size",

@@ -23,7 +23,9 @@ def add_to(commands: common.Commands) -> None:
     parser.add_argument("-o", "--output", default="study.toml", help="default study.toml")
     common.add_file(parser, with_json=False)
     parser = common.command(commands, "run", "run a study file, and write its report", run)
-    parser.add_argument("study", nargs="?", default="study.toml", metavar="STUDY", help="default study.toml")
+    parser.add_argument(
+        "study", nargs="?", default="study.toml", metavar="STUDY", help="default study.toml"
+    )
     parser.add_argument("-o", "--output", metavar="FOLDER", help="default: results, beside STUDY")
     parser.add_argument("--threads", type=int, help="the most threads to use")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
@@ -31,7 +33,9 @@ def add_to(commands: common.Commands) -> None:
 
 def init(options: argparse.Namespace) -> None:
     if os.path.lexists(options.output):
-        raise DataError(f"{options.output!r} exists, and is left as it is. Give another name with -o.")
+        raise DataError(
+            f"{options.output!r} exists, and is left as it is. Give another name with -o."
+        )
     source, target = Path(options.file).expanduser(), destination(options.output)
     try:
         name = Path(os.path.relpath(source.resolve(), target.parent)).as_posix()

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, Integers
-
 
 
 class Lag(NamedTuple):

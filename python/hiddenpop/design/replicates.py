@@ -1,6 +1,5 @@
 """Runs a design: each variable's estimates and replicates, site by site and then pooled."""
 
-from hiddenpop.design.widening import widened
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,6 +16,7 @@ from hiddenpop.design.sizes import Size
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.undefined import undefined
 from hiddenpop.design.variables import Variable
+from hiddenpop.design.widening import widened
 from hiddenpop.errors import DataError, EstimationError, HiddenPopError
 
 Outcome: TypeAlias = Cells | HiddenPopError

@@ -4,6 +4,8 @@ Each is a factor on the variance. The constants were fitted to simulated surveys
 `benches/unfair.py` checks them on others.
 """
 
+from typing import Any
+
 import numpy as np
 
 from hiddenpop import _core
@@ -25,8 +27,10 @@ def widened(
     answered, factors = variable.group >= 0, np.ones(figures.shape[1:])
     is_share = variable.statistic == "proportion"
     # Two categories mirror each other.
-    columns = 1 if factors.shape[1] == 2 else factors.shape[1]
-    outcomes = [variable.group == c if is_share else variable.value for c in range(columns)]
+    columns = 1 if figures.shape[2] == 2 else figures.shape[2]
+    outcomes: list[Any] = [
+        variable.group == c if is_share else variable.value for c in range(columns)
+    ]
     for code in np.unique(subgroup[answered & (subgroup >= 0)]).tolist():
         factors[code] = _lasting(outcomes, answered & (subgroup == code), recruiter)
     if is_hcg:
@@ -44,7 +48,8 @@ def _lasting(outcomes: list[Floats], members: Flags, recruiter: Integers) -> lis
     step's. A variable that follows a hidden group stays correlated for longer.
     """
     pairs = _core.prevalence.lagged_products(recruiter, members.astype(np.float64), _REACH)
-    count, factors = members.sum(), []
+    count = members.sum()
+    factors: list[float] = []
     for values in outcomes:
         residuals = np.where(members, values - values[members].mean(), 0)
         variance = residuals @ residuals / count or np.inf

@@ -1,17 +1,15 @@
 """`Table`, which the results of this package share, and `Estimate`."""
 
-from dataclasses import replace
-from typing import TypeVar
-import numpy as np
-from hiddenpop._common.arrays import Flags
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+import numpy as np
 import polars as pl
 
+from hiddenpop._common.arrays import Flags
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
 from hiddenpop.io.write import table_destination, write_table
@@ -110,7 +108,9 @@ _Table = TypeVar("_Table", bound=Table)
 def blanked(table: _Table, cells: Mapping[str, Flags]) -> _Table:
     """The table with nulls in the marked rows of these columns, as far as it has them."""
     columns = [
-        series.clone().scatter(np.flatnonzero(cells[series.name]), None) if series.name in cells else series
+        series.clone().scatter(np.flatnonzero(cells[series.name]), None)
+        if series.name in cells
+        else series
         for series in table._frame.get_columns()
     ]
     return replace(table, _frame=pl.DataFrame(columns))

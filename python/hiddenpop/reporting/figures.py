@@ -26,7 +26,9 @@ class Figure(NamedTuple):
         return data_address("image/svg+xml", self.svg)
 
 
-def figure(draw: Callable[..., object], caption: str, height: float = 3.0, *, png: bool = False) -> Figure:
+def figure(
+    draw: Callable[..., object], caption: str, height: float = 3.0, *, png: bool = False
+) -> Figure:
     """`draw` is given the axes as `ax`."""
     matplotlib = require("matplotlib", "The report")
     new_figure = require("matplotlib.figure", "The report").Figure

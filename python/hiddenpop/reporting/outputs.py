@@ -47,7 +47,10 @@ def write_outputs(results: StudyResults, found: Findings, path: str | os.PathLik
         ("Blank cells", "A blank count or estimate is hidden, or does not exist; see Status."),
         *((f"No result: {what}", error) for what, error in recorded["errors"].items()),
         *((f"SHA-256 of {name}", digest) for name, digest in found.inputs.hashes.items()),
-        *(("Settings", settings[start : start + _CELL]) for start in range(0, len(settings), _CELL)),
+        *(
+            ("Settings", settings[start : start + _CELL])
+            for start in range(0, len(settings), _CELL)
+        ),
     ]
     with replacing_all(folder, _earlier_figures(folder), found.inputs.paths) as staged:
         (staged / "report.html").write_text(made.html, encoding="utf-8")

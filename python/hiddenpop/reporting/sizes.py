@@ -60,7 +60,9 @@ def _of_sites(sizes: SiteSizes, png: bool) -> SizeView:
             lead[0] = f"By the published model, t{lead[0][1:]}"
             lead.append(f"Allowing for misreported degrees, they have {_people(total)}.")
     header = ["Site", "Population", interval_name(sizes.level), "Method", "Upper limit set by"]
-    drawn = figure(sizes.plot, "Each site's population size.", 1.3 + 0.35 * (len(sizes) + 1), png=png)
+    drawn = figure(
+        sizes.plot, "Each site's population size.", 1.3 + 0.35 * (len(sizes) + 1), png=png
+    )
     return SizeView(lead, Grid(header, rows, (1, 2)), drawn)
 
 

@@ -32,7 +32,11 @@ _RECRUITMENT = {
     "recruiters": "People who recruited",
     "unknown_recruiter": "Recruiter not known",
 }
-_MEASURES = {"prevalence_ratio": "prevalence ratio", "odds_ratio": "odds ratio", "difference": "difference"}
+_MEASURES = {
+    "prevalence_ratio": "prevalence ratio",
+    "odds_ratio": "odds ratio",
+    "difference": "difference",
+}
 
 
 def _count(count: int | None) -> str:
@@ -49,7 +53,9 @@ def _estimate(row: Row, is_share: bool = True) -> Cell:
     if row["cases"] is not None:
         counts = f"{row['cases']:,}" + (f" of {row['n']:,}" if row["n"] else " cases")
     figure: Callable[[float | None], str] = (lambda x: shown(x, True)) if is_share else _rounded
-    limits = NOTHING if row["lower"] is None else f"{figure(row['lower'])} to {figure(row['upper'])}"
+    limits = (
+        NOTHING if row["lower"] is None else f"{figure(row['lower'])} to {figure(row['upper'])}"
+    )
     return figure(row["estimate"]), limits, counts
 
 
@@ -100,19 +106,34 @@ class StudyGrids:
             by_line = _grouped((r for r in own if r["status"] != "failed"), "subgroup", "category")
             first, is_share = own[0], own[0]["statistic"] == "proportion"
             among = f"Among: {first['denominator']}" if first["denominator"] else ""
-            name: Cell = (first["indicator"], among, *dict.fromkeys(r["message"] for r in failed.values()))
+            name: Cell = (
+                first["indicator"],
+                among,
+                *dict.fromkeys(r["message"] for r in failed.values()),
+            )
             for (subgroup, category), cells in (by_line or {(None, None): []}).items():
                 sites = failed | {row["site"]: row for row in cells}
                 flagged += [len(lines)] * bool(failed)
-                lines.append([
-                    name,
-                    *[subgroup or ""] * (by is not None),
-                    category or ("" if is_share else first["statistic"] or ""),
-                    *(_estimate(sites[s], is_share) if s in sites else NOTHING if by_line else "No estimate" for s in self._columns),
-                ])
+                lines.append(
+                    [
+                        name,
+                        *[subgroup or ""] * (by is not None),
+                        category or ("" if is_share else first["statistic"] or ""),
+                        *(
+                            _estimate(sites[s], is_share)
+                            if s in sites
+                            else NOTHING
+                            if by_line
+                            else "No estimate"
+                            for s in self._columns
+                        ),
+                    ]
+                )
                 name = ""
         header = ["Indicator", *[by or ""] * (by is not None), "", *self._columns.values()]
-        return Grid(header, lines, range(len(header) - len(self._columns), len(header)), flagged, title)
+        return Grid(
+            header, lines, range(len(header) - len(self._columns), len(header)), flagged, title
+        )
 
     def main(self) -> Grid:
         numbers = {result.rows[0]["number"] for result in self.found.main}
@@ -137,22 +158,52 @@ class StudyGrids:
 
     def size_sources(self) -> Grid:
         lines = [
-            [*[r["site"]] * bool(r["site"]), r["source"], f"{r['estimate']:,}", span(r["lower"], r["upper"]), f"{100 * r['level']:g}%"]
+            [
+                *[r["site"]] * bool(r["site"]),
+                r["source"],
+                f"{r['estimate']:,}",
+                span(r["lower"], r["upper"]),
+                f"{100 * r['level']:g}%",
+            ]
             for r in self._rows("size_sources")
         ]
         header = [*["Site"] * bool(self.found.sample.sites), "Source", "Size", "Interval", "Level"]
-        return Grid(header, lines, range(len(header) - 3, len(header)), title="Where the sizes come from")
+        return Grid(
+            header, lines, range(len(header) - 3, len(header)), title="Where the sizes come from"
+        )
 
     def regressions(self) -> Iterator[Grid]:
         for title, table in self.found.analyses.regressions.items():
             frame, _, settings = view_of(table)
             lines: list[list[Cell]] = []
             for row in frame.to_dicts():
-                counts = _count(row["n"]) if row["cases"] is None else f"{row['cases']:,} of {row['n']:,}"
-                effects = [_effect(row[n], row[f"{p}lower"], row[f"{p}upper"]) for n, p in (("crude", "crude_"), ("estimate", ""))]
-                lines.append([row["variable"], row["category"] or "for each 1 more", counts, *effects, _p_value(row["p_value"])])
+                counts = (
+                    _count(row["n"])
+                    if row["cases"] is None
+                    else f"{row['cases']:,} of {row['n']:,}"
+                )
+                effects = [
+                    _effect(row[n], row[f"{p}lower"], row[f"{p}upper"])
+                    for n, p in (("crude", "crude_"), ("estimate", ""))
+                ]
+                lines.append(
+                    [
+                        row["variable"],
+                        row["category"] or "for each 1 more",
+                        counts,
+                        *effects,
+                        _p_value(row["p_value"]),
+                    ]
+                )
             measure = _MEASURES[settings["measure"]]
-            header = ["Predictor", "Level", "In the sample", f"Crude {measure}", f"Adjusted {measure}", "p"]
+            header = [
+                "Predictor",
+                "Level",
+                "In the sample",
+                f"Crude {measure}",
+                f"Adjusted {measure}",
+                "p",
+            ]
             yield Grid(header, lines, range(2, 6), title=title)
 
     def trends(self) -> Grid:
@@ -160,8 +211,17 @@ class StudyGrids:
         years, lines = sorted({row["year"] for row in rows}), []
         for (title, site), rounds in _grouped(rows, "indicator", "site").items():
             last = rounds[-1]
-            slope, lower, upper = (f"{100 * last[n]:+.1f}" for n in ("slope", "slope_lower", "slope_upper"))
-            lines.append([(title, site or ""), *map(_estimate, rounds), (slope, f"{lower} to {upper}"), _p_value(last["p_value"])])
+            slope, lower, upper = (
+                f"{100 * last[n]:+.1f}" for n in ("slope", "slope_lower", "slope_upper")
+            )
+            lines.append(
+                [
+                    (title, site or ""),
+                    *map(_estimate, rounds),
+                    (slope, f"{lower} to {upper}"),
+                    _p_value(last["p_value"]),
+                ]
+            )
         header = ["Indicator", *(f"{year:g}" for year in years), "Points a year", "p"]
         return Grid(header, lines, range(1, len(header)), title="Change over the rounds")
 
@@ -169,14 +229,21 @@ class StudyGrids:
         rows = self._rows("recruitment")
         absent = [n for n in ("coupons_issued", "coupons_at_most") if not all(r[n] for r in rows)]
         absent += ["coupons_at_most"] * ("coupons_issued" not in absent)
-        lines = [[words, *(_count(row[name]) for row in rows)] for name, words in _RECRUITMENT.items() if rows and name not in absent]
+        lines = [
+            [words, *(_count(row[name]) for row in rows)]
+            for name, words in _RECRUITMENT.items()
+            if rows and name not in absent
+        ]
         header = ["", *(row["site"] or "Count" for row in rows)]
         return Grid(header, lines, range(1, len(header)), title="Coupons and recruitment")
 
     def seeds(self) -> Grid:
         sites, lines = self._sites("Recruits"), []
         for (number,), rows in _grouped(self._rows("seeds"), "seed").items():
-            cells = {r["site"]: HIDDEN if r["recruits"] is None else f"{r['recruits']:,} ({r['waves']})" for r in rows}
+            cells = {
+                r["site"]: HIDDEN if r["recruits"] is None else f"{r['recruits']:,} ({r['waves']})"
+                for r in rows
+            }
             lines.append([str(number), *(cells.get(site, "") for site in sites)])
         title = "Recruits (and waves) from each seed, the largest first"
         return Grid(["Seed", *sites.values()], lines, range(1, len(sites) + 1), title=title)
@@ -185,8 +252,14 @@ class StudyGrids:
         """Only the indicators that have any."""
         sites, rows = self._sites("People"), self._rows("missing")
         each = (rows[start : start + len(sites)] for start in range(0, len(rows), len(sites)))
-        lines = [[own[0]["indicator"], *(_count(row["missing"]) for row in own)] for own in each if any(row["missing"] != 0 for row in own)]
-        return Grid(["Indicator", *sites.values()], lines, range(1, len(sites) + 1), title="Missing answers")
+        lines = [
+            [own[0]["indicator"], *(_count(row["missing"]) for row in own)]
+            for own in each
+            if any(row["missing"] != 0 for row in own)
+        ]
+        return Grid(
+            ["Indicator", *sites.values()], lines, range(1, len(sites) + 1), title="Missing answers"
+        )
 
     def sensitivity(self) -> Grid:
         rows = [{**row, "site": self._columns[row["site"]]} for row in self._rows("sensitivity")]
@@ -202,9 +275,11 @@ class StudyGrids:
         """How to read a cell."""
         fewest = self.found.settings.privacy.hide_under
         return (
-            f"Each cell gives the estimate for the population, its {interval_name(self.found.design.level)}, "
+            "Each cell gives the estimate for the population, its "
+            f"{interval_name(self.found.design.level)}, "
             "and the counts in the sample."
-            + f" “Hidden” protects a count under {fewest}, or one that would reveal it." * bool(fewest)
+            + f" “Hidden” protects a count under {fewest}, or one that would reveal it."
+            * bool(fewest)
         )
 
 

@@ -53,7 +53,10 @@ def study_page(results: StudyResults, found: Findings, settings: Mapping[str, An
             drawn[f"size-{_slug(number, site.site)}"] = by_site[-1]
     # A running estimate, and an estimate for each tree, show single people's answers.
     plotted = 0 if privacy.hide_under else 2
-    sites = [EvidenceView(e, privacy.show_ids, privacy.forest, plotted, found.screened) for e in found.evidence]
+    sites = [
+        EvidenceView(e, privacy.show_ids, privacy.forest, plotted, found.screened)
+        for e in found.evidence
+    ]
     for number, view in enumerate(sites, 1):
         checks = [view.survey, *view.variables, *filter(None, [view.size])]
         for place, shown in enumerate((f for check in checks for f in check.figures), 1):

@@ -24,8 +24,14 @@ def write_workbook(
         book.set_properties({"created": datetime(2000, 1, 1)})
         head = {"bold": True, "font_color": "white", "bg_color": "#0072B2", "text_wrap": True}
         numbers = {"share": "0.0%", "whole": "#,##0", "number": "#,##0.000", "year": "General"}
-        styles = {name: book.add_format({"num_format": code, "valign": "top"}) for name, code in numbers.items()}
-        styles |= {"head": book.add_format(head), "text": book.add_format({"text_wrap": True, "valign": "top"})}
+        styles = {
+            name: book.add_format({"num_format": code, "valign": "top"})
+            for name, code in numbers.items()
+        }
+        styles |= {
+            "head": book.add_format(head),
+            "text": book.add_format({"text_wrap": True, "valign": "top"}),
+        }
         sheets = {"about": pl.DataFrame(about, ["item", "value"], orient="row"), **tables}
         for name, frame in sheets.items():
             _fill(book.add_worksheet(name), name, frame, styles)
@@ -45,12 +51,16 @@ def _fill(sheet: Any, name: str, frame: pl.DataFrame, styles: Mapping[str, Any])
         widest = max(len(cell) if isinstance(cell, str) else 9 for cell in (series.name, *cells))
         sheet.set_column(place, place, min(widest + 3, _WIDEST))
         sheet.write_string(0, place, name_of(series.name), styles["head"])
-        kind = "whole" if series.dtype.is_integer() else "year" if series.name == "year" else "number"
+        kind = (
+            "whole" if series.dtype.is_integer() else "year" if series.name == "year" else "number"
+        )
         may_be_share = series.name in _SHARES or name == "sensitivity"
         for row, (cell, share) in enumerate(zip(cells, is_share, strict=True), 1):
             if isinstance(cell, str):
                 failed = sheet.write_string(row, place, cell[:_LONGEST_TEXT], styles["text"])
             else:
-                failed = sheet.write(row, place, cell, styles["share" if share and may_be_share else kind])
+                failed = sheet.write(
+                    row, place, cell, styles["share" if share and may_be_share else kind]
+                )
             if failed:
                 raise DataError(f"the table {name!r} has more rows than Excel holds; ask for fewer")

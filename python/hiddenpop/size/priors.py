@@ -1,6 +1,7 @@
 """The functions of `hp.priors`."""
 
 from collections.abc import Callable, Mapping
+
 from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop.errors import DataError

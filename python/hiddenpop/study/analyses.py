@@ -16,7 +16,7 @@ from hiddenpop.design.design import Design
 from hiddenpop.design.sizes import by_site
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate.cascade import Cascade, cascade
-from hiddenpop.estimate.regression import Regression, regression
+from hiddenpop.estimate.regression.regression import Regression, regression
 from hiddenpop.estimate.result import Table, blanked
 from hiddenpop.estimate.trend import Trend, trend
 from hiddenpop.sample.sample import Sample, records_of
@@ -80,23 +80,34 @@ class Analyses:
             # Without every size there are no pooled weights, not even to compare with.
             is_sized = np.isfinite(self.design.size) or model.weighted
             with self._part(title):
-                found = regression(self.sample, **options, population_size=self.size if is_sized else None)
+                found = regression(
+                    self.sample, **options, population_size=self.size if is_sized else None
+                )
                 self._keep_notes(found, title)
                 self.regressions[title] = _hide_levels(found, self.settings.privacy.hide_under)
 
     def add_trends(self, rounds: Sequence[Sample], results: Sequence[IndicatorResult]) -> None:
         """For the indicators that name a category, in each site."""
-        years: list[Any] = [*(earlier.year for earlier in self.settings.round), self.settings.data.year]
+        years: list[Any] = [
+            *(earlier.year for earlier in self.settings.round),
+            self.settings.data.year,
+        ]
         order = np.argsort(years).tolist() if rounds else []
         for result in (r for r in results if rounds and r.indicator.category is not None):
             for site, part in (self.sample.sites or {"": self.sample}).items():
-                with self._part(f"The trend in {quoted(result.title)}" + f" in {site}" * bool(site)):
+                with self._part(
+                    f"The trend in {quoted(result.title)}" + f" in {site}" * bool(site)
+                ):
                     if site and not all(other.sites for other in rounds):
-                        raise DataError("the study has sites, so each round needs its `site` column")
+                        raise DataError(
+                            "the study has sites, so each round needs its `site` column"
+                        )
                     samples = [*(same_site(other, site or None) for other in rounds), part]
                     sizes = [
                         _size_in(other, earlier.population_size, own)
-                        for other, earlier, own in zip(rounds, self.settings.round, samples, strict=False)
+                        for other, earlier, own in zip(
+                            rounds, self.settings.round, samples, strict=False
+                        )
                     ] + [self.size[site] if site else self.size]
                     found = trend(
                         [samples[place] for place in order],
@@ -107,12 +118,16 @@ class Analyses:
                         population_size=[sizes[place] for place in order],
                         **self._options,
                     )
-                    self.notes += [n.under(result.title) for n in notes_of(found) if n.code in _OF_TRENDS]
+                    self.notes += [
+                        n.under(result.title) for n in notes_of(found) if n.code in _OF_TRENDS
+                    ]
                     is_hidden = _is_small(found.to_frame(), self.settings.privacy.hide_under).any()
                     if not is_hidden and result.shown is not None:
                         self.trends[result.title, site or None] = found
                     else:
-                        text = f"The trend in {quoted(result.title)} is hidden where a count is small."
+                        text = (
+                            f"The trend in {quoted(result.title)} is hidden where a count is small."
+                        )
                         self.notes.append(remark("trend_hidden", text))
 
 

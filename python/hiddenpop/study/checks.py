@@ -1,4 +1,4 @@
-"""What the types of a study file cannot say: whether its values are possible, and its columns real."""
+"""Checks that a study file's values are possible, and that its columns exist."""
 
 from collections.abc import Iterator
 from typing import TypeVar

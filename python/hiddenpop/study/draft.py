@@ -108,7 +108,8 @@ def draft(source: Path, name: str, reading: Mapping[str, Any], stated: Mapping[s
         ),
         *_size_lines(records),
         "",
-        "# An indicator may also have: title, where, denominator, breaks, statistic, and main = true",
+        "# An indicator may also have: title, where, denominator, breaks, statistic, and main = "
+        "true",
         "# to put it on the first page.",
         "[[section]]",
         'title = "Indicators"',
@@ -142,7 +143,7 @@ def _role_lines(roles: Mapping[str, Guess]) -> Iterator[str]:
 def _size_lines(records: Records) -> Iterator[str]:
     yield ""
     yield "# No population size is assumed, so the intervals allow for any that fits the survey."
-    yield "# To estimate it, uncomment these lines and put in your best guess from before the survey."
+    yield "# To estimate it, remove the # below and put in your guess from before the survey."
     yield "# If it is known, write known = NUMBER in place of the prior."
     for site in records.sites or [None]:
         yield "# [[size]]"
@@ -150,7 +151,9 @@ def _size_lines(records: Records) -> Iterator[str]:
         yield "# prior = { median = NUMBER }"
 
 
-def _variables(records: Records, roles: Mapping[str, Any]) -> tuple[list[str], dict[str, list[str]]]:
+def _variables(
+    records: Records, roles: Mapping[str, Any]
+) -> tuple[list[str], dict[str, list[str]]]:
     """The columns to propose, and the others by the reason why not."""
     taken = {*records.identifying, records.degree_column, roles.get("time"), records.site_column}
     proposed: list[str] = []
@@ -180,7 +183,9 @@ def _reason_against(records: Records, name: str) -> str | None:
     if is_named_so and not _is_yes_or_no(records, name):
         return personal
     if not is_continuous(records, name):
-        is_long = max(map(len, found.labels)) > 80 or all(re.fullmatch(r"\+?[\d -]{7,}", t) for t in found.labels)
+        is_long = max(map(len, found.labels)) > 80 or all(
+            re.fullmatch(r"\+?[\d -]{7,}", t) for t in found.labels
+        )
         is_rare = len(found.labels) > max(5, (found.codes >= 0).sum() / 2)
         return personal if is_long or is_rare or identifies(records, name) else None
     values = records.numeric_column(name, "variable").drop_nulls().to_numpy()

@@ -45,7 +45,9 @@ class Evidence:
         return [note.under(self.site) if self.site else note for note in notes]
 
 
-def evidence_of(sample: Sample, size: Any, variables: Mapping[str, Breaks], examined: Any) -> list[Evidence]:
+def evidence_of(
+    sample: Sample, size: Any, variables: Mapping[str, Breaks], examined: Any
+) -> list[Evidence]:
     """For each site. `variables` gives each one's breaks. `size` is for the weights, and `examined`
     is tried under other priors; both are as `population_size`.
     """

@@ -23,7 +23,13 @@ def example_files() -> dict[str, str]:
     now, before = [], []
     for number, (site, (size, prevalence, people)) in enumerate(SITES.items(), 1):
         network = simulate.network(
-            size, mean_degree=11, prevalence=prevalence, homophily=1.4, differential_activity=1.3, degree_spread=0.6, seed=number
+            size,
+            mean_degree=11,
+            prevalence=prevalence,
+            homophily=1.4,
+            differential_activity=1.3,
+            degree_spread=0.6,
+            seed=number,
         )
         first = simulate.survey(network, people - 150, seed=10 + number, **_IN_THE_FIELD)  # type: ignore[arg-type]
         second = simulate.survey(network, people, after=first, seed=20 + number, **_IN_THE_FIELD)  # type: ignore[arg-type]
@@ -35,7 +41,12 @@ def example_files() -> dict[str, str]:
 
 def _csv(frames: list[pl.DataFrame]) -> str:
     stream = io.StringIO()
-    write_csv(pl.DataFrame([row for frame in frames for row in frame.to_dicts()], infer_schema_length=None), stream)
+    write_csv(
+        pl.DataFrame(
+            [row for frame in frames for row in frame.to_dicts()], infer_schema_length=None
+        ),
+        stream,
+    )
     return stream.getvalue()
 
 

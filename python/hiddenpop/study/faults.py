@@ -52,7 +52,7 @@ class Faults:
 
     @cached_property
     def _lines(self) -> dict[Place, int]:
-        """The line of each key and list item. `tomllib` has checked the text, but keeps no lines."""
+        """The line of each key and list item. `tomllib` keeps no line numbers."""
         lines: dict[Place, int] = {}
         tables: dict[Place, int] = {}
         table: Place = ()

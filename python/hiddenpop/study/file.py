@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hiddenpop._common import checks
 from hiddenpop.errors import DataError
-from hiddenpop.io.decode import decode
+from hiddenpop.io.decode import as_utf8
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.checks import check_columns, check_values, numbered
 from hiddenpop.study.faults import Faults
@@ -63,7 +63,9 @@ def load(path: str | os.PathLike[str]) -> Study:
     Example:
         >>> hp.datasets.field_survey().frame.write_csv("survey.csv")
         >>> text = 'version = 1\\ndata.file = "survey.csv"\\n'
-        >>> _ = Path("study.toml").write_text(text + '[[section]]\\ntitle = "HIV"\\nindicators = ["hiv"]')
+        >>> text += '[[section]]\\ntitle = "HIV"\\nindicators = ["hiv"]'
+        >>> with open("study.toml", "w") as file:
+        ...     print(text, file=file)
         >>> hp.study.load("study.toml").run().tables["indicators"]["category"].to_list()
         ['negative', 'positive']
     """
@@ -76,7 +78,7 @@ def load(path: str | os.PathLike[str]) -> Study:
     remedy = "`hiddenpop init FILE` writes one for a survey."
     if len(content) > MOST_BYTES:
         raise DataError(f"a study file has a limit of 1 MB, and {source.name} is past it. {remedy}")
-    text = decode(content, None)[0]
+    text = as_utf8(content, None)[0].decode().removeprefix("\ufeff")
     try:
         parsed = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -111,7 +113,9 @@ def _with_data(settings: Settings, inputs: Inputs, faults: Faults) -> Study:
     check_columns(settings, records_of(sample), faults)
     for place, size in numbered(settings.size):
         if other := size.earlier_survey or size.later_survey:
-            with faults.at("size", place, "later_survey" if size.later_survey else "earlier_survey"):
+            with faults.at(
+                "size", place, "later_survey" if size.later_survey else "earlier_survey"
+            ):
                 surveys[place] = inputs.sample(other, settings.data)
                 if size.later_survey and size.recaptured:
                     records_of(surveys[place]).column(size.recaptured, "recaptured")

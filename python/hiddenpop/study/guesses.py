@@ -28,7 +28,8 @@ _NAMES = {
     "id": r"^id$|\bid\b|record|respond|particip|subject|^pid$|ident|folio|^code$",
     "recruiter": r"recruit|recrut|reclut|refer|parent|invit|^rec$|^rid$|^from$",
     "coupon": r"coupon|cupon|cupom|voucher|ticket",
-    "degree": r"degree|degr[eé]|network|net ?size|\bknow|grado|\bred\b|r[eé]seau|conoc|connai|\bpns\b",
+    "degree": r"degree|degr[eé]|network|net "
+    "?size|\bknow|grado|\bred\b|r[eé]seau|conoc|connai|\bpns\b",
     "time": r"date|time|fecha|interview|visit|enrol|\bdata\b",
     "site": r"\bsite|city|town|ville|ciudad|cidade|sitio|region|district|provinc|locat",
     "birth": r"birth|\bdob\b|naiss|nacim|nascim",
@@ -110,24 +111,45 @@ def _taken(found: Mapping[str, Guess]) -> set[str]:
 
 def _tree(columns: _Columns, stated: Mapping[str, Any]) -> tuple[dict[str, Guess], Tree | None]:
     """The first reading in which most people have a recruiter, and nobody has too many recruits."""
-    frame, fallback = pl.DataFrame([*columns.frame, pl.Series("\0", np.ones(columns.frame.height))]), None
-    sites = [stated["site"]] if "site" in stated else [None, *columns.ranked("site", columns.site_like())]
-    linking = {k: v for k, v in stated.items() if k in ("id", "recruiter", "coupon", "coupons", "site", "seeds")}
+    frame, fallback = (
+        pl.DataFrame([*columns.frame, pl.Series("\0", np.ones(columns.frame.height))]),
+        None,
+    )
+    sites = (
+        [stated["site"]]
+        if "site" in stated
+        else [None, *columns.ranked("site", columns.site_like())]
+    )
+    linking = {
+        k: v
+        for k, v in stated.items()
+        if k in ("id", "recruiter", "coupon", "coupons", "site", "seeds")
+    }
     for site in sites:
         ids = columns.ranked("id", [n for n in columns.texts if columns.is_unique(n, site)])
-        base = {"site": Guess(site, "ids or coupons repeat, but not within its values")} if site else {}
+        base = (
+            {"site": Guess(site, "ids or coupons repeat, but not within its values")}
+            if site
+            else {}
+        )
         named = [name for name in ids if is_named(name, "id") or name == columns.frame.columns[0]]
         if fallback is None and named:
             fallback = base | {"id": Guess(named[0], "every value is different")}
-        candidates = [{}] if linking.keys() & {"recruiter", "coupon"} else _links(columns, ids, site)
+        candidates = (
+            [{}] if linking.keys() & {"recruiter", "coupon"} else _links(columns, ids, site)
+        )
         for guesses in candidates:
             guesses = base | guesses
-            if named and not any(named[0] in _taken({r: g}) for r, g in guesses.items() if r != "coupon"):
+            if named and not any(
+                named[0] in _taken({r: g}) for r, g in guesses.items() if r != "coupon"
+            ):
                 guesses.setdefault("id", Guess(named[0], "every value is different"))
             options = {role: guess.value for role, guess in guesses.items()} | linking
             with suppress(DataError):
                 tree = records_of(Sample(frame, degree="\0", **options)).people.tree
-                if tree is not None and (not guesses.keys() & {"recruiter", "coupon"} or _is_likely(tree)):
+                if tree is not None and (
+                    not guesses.keys() & {"recruiter", "coupon"} or _is_likely(tree)
+                ):
                     return guesses, tree
     return fallback or {}, None
 
@@ -137,14 +159,19 @@ def _is_likely(tree: Tree) -> bool:
 
 
 def _links(columns: _Columns, ids: list[str], site: str | None) -> Iterator[dict[str, Guess]]:
-    values, people = columns.values, columns.frame.height / len(set(columns.texts[site]) if site else [0])
+    values, people = (
+        columns.values,
+        columns.frame.height / len(set(columns.texts[site]) if site else [0]),
+    )
     many = [name for name in values if len(values[name]) >= people / _MOST_RECRUITS]
     pairs = [
         (own, other)
         for own in ids
         for other in many
-        if len(values[other] & values[own]) > 0.8 * len(values[other]) and len(values[other]) < len(values[own])
-        and not is_named(other, "age") and not is_named(other, "degree")
+        if len(values[other] & values[own]) > 0.8 * len(values[other])
+        and len(values[other]) < len(values[own])
+        and not is_named(other, "age")
+        and not is_named(other, "degree")
     ]
     for own, other in sorted(pairs, key=lambda pair: not is_named(pair[1], "recruiter"))[:_TRIED]:
         if not is_named(other, "coupon") or is_named(other, "recruiter"):
@@ -153,8 +180,15 @@ def _links(columns: _Columns, ids: list[str], site: str | None) -> Iterator[dict
                 "recruiter": Guess(other, f"its values are ids from {quoted(own)}"),
             }
     # Nobody shares a coupon, and most of those redeemed were handed out.
-    single = [n for n in many if len(values[n]) >= 0.85 * sum(c not in MARKERS for c in columns.texts[n]) * people / columns.frame.height]
-    for own in columns.ranked("coupon", [name for name in single if len(values[name]) > 0.7 * people]):
+    single = [
+        n
+        for n in many
+        if len(values[n])
+        >= 0.85 * sum(c not in MARKERS for c in columns.texts[n]) * people / columns.frame.height
+    ]
+    for own in columns.ranked(
+        "coupon", [name for name in single if len(values[name]) > 0.7 * people]
+    ):
         given = [name for name in single if name != own and _is_handed_out(columns, own, name)]
         if sum(len(values[name] & values[own]) for name in given) > 0.5 * len(values[own]):
             yield {
@@ -162,10 +196,18 @@ def _links(columns: _Columns, ids: list[str], site: str | None) -> Iterator[dict
                 "coupons": Guess(given, f"their values come back in {quoted(own)}"),
             }
     for own in (name for name in single if is_named(name, "coupon")):
-        packed = [n for n in single if any(re.search(r"\w[ ,;|]+\w", cell) for cell in columns.texts[n])]
+        packed = [
+            n for n in single if any(re.search(r"\w[ ,;|]+\w", cell) for cell in columns.texts[n])
+        ]
         for name in packed[:_TRIED]:
-            yield {"coupon": Guess(own, "its name"), "coupons": Guess([name], "it lists several in a cell")}
-        yield {"coupon": Guess(own, "its name"), "coupons": Guess("prefix", "each extends its recruiter's")}
+            yield {
+                "coupon": Guess(own, "its name"),
+                "coupons": Guess([name], "it lists several in a cell"),
+            }
+        yield {
+            "coupon": Guess(own, "its name"),
+            "coupons": Guess("prefix", "each extends its recruiter's"),
+        }
 
 
 def _is_handed_out(columns: _Columns, own: str, name: str) -> bool:
@@ -173,8 +215,14 @@ def _is_handed_out(columns: _Columns, own: str, name: str) -> bool:
     shared = len(columns.values[name] & columns.values[own])
     pairs = zip(columns.texts[own], columns.texts[name], strict=True)
     is_copy = sum(a == b not in MARKERS for a, b in pairs) > shared / 2
-    is_serial = not is_named(name, "coupon") and (is_named(name, "id") or name == columns.frame.columns[0])
-    return not is_copy and not is_serial and (shared > 0.02 * len(columns.values[own]) or is_named(name, "coupon"))
+    is_serial = not is_named(name, "coupon") and (
+        is_named(name, "id") or name == columns.frame.columns[0]
+    )
+    return (
+        not is_copy
+        and not is_serial
+        and (shared > 0.02 * len(columns.values[own]) or is_named(name, "coupon"))
+    )
 
 
 def _site_of_trees(columns: _Columns, tree: Tree, taken: set[str]) -> dict[str, Guess]:
@@ -195,11 +243,15 @@ def _degree(frame: pl.DataFrame, tree: Tree | None, taken: set[str]) -> Guess:
         if series.name not in taken and is_plain(series) and series.dtype != pl.Boolean:
             with suppress(DataError):
                 score = _degree_score(degrees(_without_negatives(series)), tree)
-                scores[series.name] = score + 4 * is_named(series.name, "degree") - 3 * is_named(series.name, "age")
+                scores[series.name] = (
+                    score + 4 * is_named(series.name, "degree") - 3 * is_named(series.name, "age")
+                )
     ranked = sorted((name for name in scores if scores[name] > 0), key=lambda name: -scores[name])
     if not ranked:
         columns = listed([quoted(name) for name in frame.columns], most=12)
-        raise DataError(f"no column looks like network sizes. Name it with --degree; there are {columns}.")
+        raise DataError(
+            f"no column looks like network sizes. Name it with --degree; there are {columns}."
+        )
     reason = "its name, and its values" if is_named(ranked[0], "degree") else "skewed counts"
     close = [quoted(name) for name in ranked[1:] if scores[name] > scores[ranked[0]] - 1.5]
     return Guess(ranked[0], reason + f"; it could also be {listed(close, last='or')}" * bool(close))
@@ -225,20 +277,38 @@ def _degree_score(values: Floats, tree: Tree | None) -> float:
     return float(score - 3 * (len(np.unique(known)) > 0.8 * len(known) > 20))
 
 
-def _time(frame: pl.DataFrame, tree: Tree | None, taken: set[str], stated: str | None) -> dict[str, Guess]:
+def _time(
+    frame: pl.DataFrame, tree: Tree | None, taken: set[str], stated: str | None
+) -> dict[str, Guess]:
     """Dates of one survey. Where day and month could be swapped, recruiters come first."""
     options = []
     for series in frame.get_columns():
         could_be = series.dtype.is_temporal() or is_text(series) or is_named(series.name, "time")
-        if series.name in taken or not (could_be and is_plain(series)) or is_named(series.name, "birth"):
+        if (
+            series.name in taken
+            or not (could_be and is_plain(series))
+            or is_named(series.name, "birth")
+        ):
             continue
         for pattern in (stated,) if stated else (None, *_patterns(series)):
             with suppress(DataError):
                 days, dated = interview_times(series, pattern)
-                early = 0.0 if tree is None else float(np.mean((days < days[tree.recruiter]) & (tree.recruiter >= 0)))
+                early = (
+                    0.0
+                    if tree is None
+                    else float(np.mean((days < days[tree.recruiter]) & (tree.recruiter >= 0)))
+                )
                 length = np.nanmax(days) - np.nanmin(days)
                 if dated and 0 < length < _LONGEST and early < 0.1 and np.isnan(days).mean() < 0.5:
-                    options.append((round(early, 2), not is_named(series.name, "time"), length, series.name, pattern))
+                    options.append(
+                        (
+                            round(early, 2),
+                            not is_named(series.name, "time"),
+                            length,
+                            series.name,
+                            pattern,
+                        )
+                    )
                 if pattern is None:
                     break
     if not options:
@@ -255,5 +325,7 @@ def _patterns(series: pl.Series) -> list[str]:
     found = re.fullmatch(r"\d\d?(\W)\d\d?\1(\d\d|\d{4})( \d\d?:\d\d)?(:\d\d)?", first.strip())
     if found is None:
         return []
-    rest = ("%Y" if len(found[2]) == 4 else "%y") + " %H:%M" * bool(found[3]) + ":%S" * bool(found[4])
+    rest = (
+        ("%Y" if len(found[2]) == 4 else "%y") + " %H:%M" * bool(found[3]) + ":%S" * bool(found[4])
+    )
     return [found[1].join((a, b, rest)) for a, b in (("%d", "%m"), ("%m", "%d"))]

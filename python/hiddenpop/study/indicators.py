@@ -1,4 +1,4 @@
-"""One indicator of a study: by site and pooled, in all and by subgroup, with small counts hidden."""
+"""One indicator of a study: by site and pooled, by subgroup, with small counts hidden."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from hiddenpop._common.arrays import Flags, Floats
+from hiddenpop._common.arrays import Flags
 from hiddenpop._common.notes import Note, grave
 from hiddenpop._common.words import quoted
 from hiddenpop.design.cells import Cells
@@ -16,14 +16,20 @@ from hiddenpop.design.classes import classify
 from hiddenpop.design.design import Design
 from hiddenpop.design.replicates import Outcome, run
 from hiddenpop.design.subgroups import Subgroups, divided, subgroups_of
-from hiddenpop.design.variables import Statistic, Variable, chosen_category, is_continuous, variable_of
+from hiddenpop.design.variables import (
+    Statistic,
+    Variable,
+    chosen_category,
+    is_continuous,
+    variable_of,
+)
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.rows import FIGURES, Figures
 from hiddenpop.sample.values import numbers
 from hiddenpop.study.privacy import identifies, identifying_error
-from hiddenpop.study.small_counts import hidden_cells
 from hiddenpop.study.settings import Indicator, Privacy, Subgroup
+from hiddenpop.study.small_counts import hidden_cells
 
 SCHEMA = {
     "number": pl.Int64,
@@ -54,7 +60,9 @@ def subgroup_column(design: Design, subgroup: Subgroup) -> pl.Series:
     """Named by its title, and cut into its classes."""
     series = design.records.column(subgroup.variable, "subgroup")
     if subgroup.breaks is not None:
-        values = numbers(design.records.numeric_column(series.name, "subgroup"), "`breaks` needs numbers.")
+        values = numbers(
+            design.records.numeric_column(series.name, "subgroup"), "`breaks` needs numbers."
+        )
         codes, labels = classify(values, subgroup.breaks)
         texts = np.array([*labels, None], dtype=object)[codes].tolist()
         series = pl.Series(series.name, texts, pl.Enum(labels))
@@ -87,9 +95,13 @@ def variable_for(design: Design, indicator: Indicator, privacy: Privacy) -> Vari
     records = design.records
     name = records.column(indicator.variable, "variable").name
     is_share = indicator.breaks is not None or indicator.category is not None
-    wanted = indicator.statistic or ("mean" if is_continuous(records, name) and not is_share else "proportion")
+    wanted = indicator.statistic or (
+        "mean" if is_continuous(records, name) and not is_share else "proportion"
+    )
     is_listed = wanted == "proportion" and indicator.breaks is None
-    if not privacy.show_ids and (identifies(records, name) if is_listed else name in records.identifying):
+    if not privacy.show_ids and (
+        identifies(records, name) if is_listed else name in records.identifying
+    ):
         raise identifying_error(name, "set show_ids = true under [privacy]")
     statistic: Statistic = "quantile" if wanted == "median" else wanted
     variable = variable_of(records, name, design.order, statistic, indicator.breaks)
@@ -121,7 +133,9 @@ def indicator_result(
     views = views_of(design, everyone)
     chosen = None if indicator.category is None else chosen_category(variable, indicator.category)
     sites = [view.numbers for view in views]
-    hidden = hidden_cells(design, variable, chosen, [t for _, t in tables], sites, privacy.hide_under)
+    hidden = hidden_cells(
+        design, variable, chosen, [t for _, t in tables], sites, privacy.hide_under
+    )
     result.blank = (variable.group < 0) & (everyone.codes >= 0)
     result.shown = None if hidden[0].any() else variable
     for (by, subgroups), marks in zip(tables, hidden, strict=True):
@@ -172,5 +186,3 @@ def shown_categories(variable: Variable, indicator: Indicator) -> Sequence[int]:
     if indicator.category is not None:
         return [chosen_category(variable, indicator.category)]
     return variable.display_order or range(len(variable.labels))
-
-

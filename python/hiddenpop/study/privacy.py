@@ -2,8 +2,7 @@
 
 import re
 from dataclasses import replace
-import numpy as np
-from hiddenpop._common.arrays import Flags, Floats
+
 from hiddenpop._common.notes import Note
 from hiddenpop._common.words import quoted, silenced
 from hiddenpop.design.variables import FEW_VALUES
@@ -14,7 +13,8 @@ from hiddenpop.sample.records import Records
 #: A column with this many categories, and few people in each, may be names or numbers of people.
 _MANY_CATEGORIES = 20
 _COUNT = re.compile(
-    r"(?<![\d.,])\d+(?= (?:person|people|degree (?:was|were)|degrees|reports?|rows?|answers?|cases?)\b)"
+    r"(?<![\d.,])\d+"
+    r"(?= (?:person|people|degree (?:was|were)|degrees|reports?|rows?|answers?|cases?)\b)"
 )
 #: How an error lists the rows at fault, and what their cells hold.
 _CELLS = re.compile(r" in rows? \d[\d, ]*(?:and [\d,]+(?: more)?)?: .*\. (?=[A-Z])")
@@ -66,5 +66,3 @@ def screened_note(note: Note, fewest: int) -> Note:
         text = _WITHOUT_FIGURES[note.code].format(quoted(note.variable))
         text = f"{note.place}: {text}" if note.place else text
     return replace(note, text=screened(text, fewest))
-
-

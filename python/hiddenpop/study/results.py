@@ -65,7 +65,9 @@ class StudyResults(Result):
 
     def _shown(self) -> pl.DataFrame | None:
         main = [row for r in self._findings.main for row in r.rows if row.get("by") is None]
-        shown = pl.DataFrame([{n: row.get(n) for n in _SHOWN} for row in main], infer_schema_length=None)
+        shown = pl.DataFrame(
+            [{n: row.get(n) for n in _SHOWN} for row in main], infer_schema_length=None
+        )
         return pl.DataFrame([s for s in shown if s.null_count() < len(s)]) if main else None
 
     def _contents(self) -> dict[str, object]:

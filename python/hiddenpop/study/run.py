@@ -14,10 +14,10 @@ from hiddenpop.sample.sample import Sample
 from hiddenpop.size.sites import at_level
 from hiddenpop.study.analyses import Analyses
 from hiddenpop.study.evidence import evidence_of
+from hiddenpop.study.findings import Findings
 from hiddenpop.study.indicators import IndicatorResult, indicator_result, subgroup_column
 from hiddenpop.study.inputs import Inputs
 from hiddenpop.study.privacy import screened_note
-from hiddenpop.study.findings import Findings
 from hiddenpop.study.results import StudyResults
 from hiddenpop.study.settings import Settings, stated
 from hiddenpop.study.sizes import site_sizes
@@ -40,8 +40,8 @@ def run(
     with silenced():
         sites = site_sizes(settings, sample, surveys)
         size: Any = {site.site: site.size for site in sites} if sample.sites else sites[0].size
-        options = stated(settings.analysis) | {"seed": settings.seed, "threads": 1}
-        design = design_of(sample, population_size=size, **options)
+        options = stated(settings.analysis)
+        design = design_of(sample, population_size=size, **options, seed=settings.seed, threads=1)
         results = _indicators(settings, design, threads, progress)
         main = [result for result in results if result.indicator.main] or results[:_MAIN]
         analyses = Analyses(settings, sample, design, size, threads)
@@ -58,7 +58,9 @@ def run(
         notes += of_design(design, subgroups_of(design)) + analyses.notes
         notes += [note for found in evidence for note in found.notes()]
         notes += [note for result in results for note in result.notes]
-        sized = {s.site: s.size for s in sites if s.size != "unknown"} if sample.sites else size
+        sized: Any = (
+            {s.site: s.size for s in sites if s.size != "unknown"} if sample.sites else size
+        )
         findings = Findings(
             settings=settings,
             inputs=inputs,
@@ -70,7 +72,9 @@ def run(
             main=main,
             analyses=analyses,
             evidence=evidence,
-            notes=[screened_note(note, settings.privacy.hide_under) for note in dict.fromkeys(notes)],
+            notes=[
+                screened_note(note, settings.privacy.hide_under) for note in dict.fromkeys(notes)
+            ],
         )
         return StudyResults(tables_of(findings), findings)
 

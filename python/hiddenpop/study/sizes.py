@@ -9,6 +9,7 @@ from hiddenpop._common.result import notes_of
 from hiddenpop._common.size import known_size
 from hiddenpop._common.words import quoted
 from hiddenpop.design.sizes import OneSize
+from hiddenpop.design.variables import indicator
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.sample.categories import key_of
 from hiddenpop.sample.sample import Sample, records_of
@@ -20,7 +21,6 @@ from hiddenpop.size.population_size import population_size
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior
 from hiddenpop.size.priors import from_keywords
-from hiddenpop.design.variables import indicator
 from hiddenpop.study.settings import Multiplier, Settings, Size, stated
 
 
@@ -63,13 +63,17 @@ def site_sizes(settings: Settings, sample: Sample, surveys: Mapping[int, Sample]
         if (place := places.get(key_of(site.site))) is not None:
             _estimate(site, settings, settings.size[place], part, surveys.get(place))
         if site.size == "unknown":
-            text = "There is no population size, so the intervals allow for any that fits the survey."
+            text = (
+                "There is no population size, so the intervals allow for any that fits the survey."
+            )
             site.notes.append(caution("size_unstated", text))
         site.notes = [note.under(name) if name else note for note in site.notes]
     return found
 
 
-def _estimate(site: SiteSize, settings: Settings, size: Size, sample: Sample, other: Sample | None) -> None:
+def _estimate(
+    site: SiteSize, settings: Settings, size: Size, sample: Sample, other: Sample | None
+) -> None:
     confidence = {}
     try:
         if size.known is not None:
@@ -142,8 +146,12 @@ def same_site(other: Sample, site: str | None) -> Sample:
 
 def _multiplier(settings: Settings, source: Multiplier, sample: Sample) -> SizeEstimate:
     records, fewest = records_of(sample), settings.privacy.hide_under
-    answers = indicator(records, source.variable, records.people.canonical_order, "variable", source.category)
+    answers = indicator(
+        records, source.variable, records.people.canonical_order, "variable", source.category
+    )
     if min((answers.group == value).sum() for value in (0, 1)) < fewest:
-        raise DataError(f"under {fewest} people gave one of the answers, which the size would reveal")
+        raise DataError(
+            f"under {fewest} people gave one of the answers, which the size would reveal"
+        )
     options = stated(source, "variable", "title", "confidence") | stated(settings.analysis)
     return multiplier(sample, source.variable, **options, seed=settings.seed, threads=1)

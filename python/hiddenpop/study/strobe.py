@@ -6,10 +6,9 @@ from typing import Any, SupportsInt
 
 import numpy as np
 
-from hiddenpop.design.design import Design, Site
+from hiddenpop.design.design import Design
 from hiddenpop.design.replicates import run
 from hiddenpop.design.subgroups import subgroups_of
-from hiddenpop.design.variables import chosen_category
 from hiddenpop.errors import HiddenPopError
 from hiddenpop.sample.degrees import degrees
 from hiddenpop.sample.links import ORPHAN
@@ -48,7 +47,10 @@ def seeds(design: Design, fewest: int) -> Iterator[Row]:
     """Recruits and waves for each seed. Seeds are numbered from the largest tree, not by id."""
     for site in design.sites:
         if (tree := site.records.people.tree) is not None:
-            sizes, waves = np.bincount(tree.root, minlength=len(tree.root)), np.zeros_like(tree.wave)
+            sizes, waves = (
+                np.bincount(tree.root, minlength=len(tree.root)),
+                np.zeros_like(tree.wave),
+            )
             np.maximum.at(waves, tree.root, tree.wave)
             trees = sorted(zip(sizes[tree.is_seed] - 1, waves[tree.is_seed], strict=True))
             for number, (recruits, last) in enumerate(reversed(trees), 1):
@@ -57,7 +59,9 @@ def seeds(design: Design, fewest: int) -> Iterator[Row]:
                 yield {"site": site.name, "seed": number, **figures}
 
 
-def missing_answers(design: Design, results: Sequence[IndicatorResult], fewest: int) -> Iterator[Row]:
+def missing_answers(
+    design: Design, results: Sequence[IndicatorResult], fewest: int
+) -> Iterator[Row]:
     """Among the people in each indicator's denominator."""
     for result in results:
         if result.blank is not None:
@@ -66,7 +70,9 @@ def missing_answers(design: Design, results: Sequence[IndicatorResult], fewest: 
                 yield {"indicator": result.title, "site": site.name, "missing": blank}
 
 
-def sensitivity(design: Design, results: Sequence[IndicatorResult], settings: Settings) -> Iterator[Row]:
+def sensitivity(
+    design: Design, results: Sequence[IndicatorResult], settings: Settings
+) -> Iterator[Row]:
     """The main indicators under other estimators, and with the other degree question."""
     designs = {}
     for name in _COMPARED:
@@ -91,6 +97,8 @@ def sensitivity(design: Design, results: Sequence[IndicatorResult], settings: Se
                 row: Row = {"indicator": result.title, "site": view.site, "category": label}
                 for name, outcomes in found.items():
                     cells = outcomes[place]
-                    value = np.nan if isinstance(cells, HiddenPopError) else cells.estimate[category]
+                    value = (
+                        np.nan if isinstance(cells, HiddenPopError) else cells.estimate[category]
+                    )
                     row[name] = None if np.isnan(value) else float(value)
                 yield row

@@ -64,7 +64,7 @@ def _screened(found: Findings, row: Row) -> Row:
 
 def _figures(size: Any) -> Row:
     if isinstance(size, tuple):
-        figures = dict(zip(_SIZE, (*size, 0.95, True, "stated"), strict=True))
+        figures: Row = dict(zip(_SIZE, (*size, 0.95, True, "stated"), strict=True))
     else:
         figures = {name: size.to_frame()[name][0] for name in _SIZE}
     return figures | {name: round(figures[name]) for name in _SIZE[:3]}

@@ -24,9 +24,14 @@ def typed(value: Any, kind: Any, place: Place, faults: Faults) -> Any:
             if dataclasses.is_dataclass(option):
                 return _table(value, option, place, faults)
             if isinstance(value, list):
-                return [typed(v, *get_args(option), (*place, at), faults) for at, v in enumerate(value)]
+                return [
+                    typed(v, get_args(option)[0], (*place, at), faults)
+                    for at, v in enumerate(value)
+                ]
             if isinstance(value, dict):
-                return {k: typed(v, get_args(option)[1], (*place, k), faults) for k, v in value.items()}
+                return {
+                    k: typed(v, get_args(option)[1], (*place, k), faults) for k, v in value.items()
+                }
             return value
     words = [word for o in options if get_origin(o) is Literal for word in get_args(o)]
     wanted = [f'"{word}"' for word in words]

@@ -123,13 +123,7 @@ impl Analysis {
             kinds,
             groups,
             subgroups,
-            common: recruits
-                .iter()
-                .map(|both| {
-                    both[0].min(both[1])
-                        >= FEWEST_RECRUITS
-                })
-                .collect(),
+            common: recruits.iter().map(|both| both[0].min(both[1]) >= FEWEST_RECRUITS).collect(),
             classes: classes.len(),
             periods: people.periods.clone(),
             statistic,

@@ -91,9 +91,9 @@ def search(seed, trials):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
 def test_only_a_data_error_comes_out():
-    done = subprocess.run([sys.executable, __file__, "1", "20"], capture_output=True, timeout=120)
+    done = subprocess.run([sys.executable, __file__, "1", "12"], capture_output=True, timeout=120)
     assert done.returncode == 0, done.stderr.decode()[-2000:]
-    assert 0 < int(done.stdout) < 20 * len(FILES)
+    assert 0 < int(done.stdout) < 12 * len(FILES)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import polars as pl
 from hiddenpop._common import checks
 from hiddenpop._common.words import counted, listed, quoted, warn
 from hiddenpop.errors import DataError
-from hiddenpop.io.formats import read_table as read_table
+from hiddenpop.io.formats import read_table
 from hiddenpop.io.table import Request, Table
 from hiddenpop.sample import text
 from hiddenpop.sample.frames import found_name, is_plain

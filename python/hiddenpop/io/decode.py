@@ -28,6 +28,12 @@ ASSUMED = Issue(
 )
 
 
+def decode(data: bytes, encoding: str | None) -> tuple[str, list[Issue]]:
+    """The same as `as_utf8`, for a small file that is wanted as text."""
+    data, issues = as_utf8(data, encoding)
+    return data.decode(), issues
+
+
 def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Issue]]:
     """The text in UTF-8 with plain newlines, and an issue if its encoding had to be assumed."""
     issues = []

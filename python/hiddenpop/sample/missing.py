@@ -79,7 +79,9 @@ def codes_by_column(
     return {name: codes for name, codes in found.items() if codes != Codes()}
 
 
-def suspect_codes(series: pl.Series, labelled: ValueLabels | None) -> tuple[list[float], list[float]]:
+def suspect_codes(
+    series: pl.Series, labelled: ValueLabels | None
+) -> tuple[list[float], list[float]]:
     """The values whose labels mean no answer, and those that look like codes for it.
 
     `series` holds the column's numbers, with the codes that the user listed as nulls.
@@ -107,9 +109,10 @@ def code_notes(series: pl.Series, labelled: ValueLabels | None) -> Notes:
                 f"{text} (labelled {quoted(labels[code])})" if code in labels else text
                 for code, text in zip(codes, shown, strict=True)
             ]
+            count = int(np.isin(_numbers(series), codes).sum())
             text = (
                 f'Column {name} has {finding} "no answer": {listed(told)}, for '
-                f"{people(int(np.isin(_numbers(series), codes).sum()))}. It is counted as a real answer. If "
+                f"{people(count)}. It is counted as a real answer. If "
                 f"it is not one, give missing={{{name}: [{', '.join(shown)}]}}."
             )
             notes.append(grave(kind, text, series.name))

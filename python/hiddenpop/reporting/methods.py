@@ -54,6 +54,13 @@ _PHRASES = {
     "hypergeometric": "hypergeometric capture-recapture",
     "latent_class": "latent-class capture-recapture (Manrique-Vallier 2016)",
 }
+_PRIORS = {
+    "beta": "a beta distribution for the sampled share, set by the size",
+    "lognormal": "lognormal",
+    "flat": "flat",
+    "inverse": "an inverse power of the size",
+    "from_posterior": "an earlier survey's posterior",
+}
 _FAMILIES = {
     "cmp": "Conway-Maxwell-Poisson",
     "negbin": "negative binomial",
@@ -74,9 +81,10 @@ def methods(
     seed: int,
     *,
     has_visibility: bool = False,
+    on_sizes: Sequence[str] = (),
     more: Sequence[str] = (),
 ) -> Methods:
-    """`sizes` are the estimated ones by site, and `more` are sentences on other analyses."""
+    """`sizes` are the estimated ones by site. `on_sizes` and `more` are further sentences."""
     by_wording: dict[str, list[str]] = {}
     for site, size in sizes.items():
         by_wording.setdefault(" ".join(_size(size)), []).append(site or "")
@@ -88,6 +96,7 @@ def methods(
                 for words, sites in by_wording.items()
             ),
             *["Sizes are posterior medians with equal-tailed intervals."] * bool(sizes),
+            *on_sizes,
             *_estimates(design, has_visibility),
             *more,
             "Convergence and bottlenecks were checked after Gile et al. 2015.",
@@ -103,7 +112,9 @@ def _size(size: SizePosterior) -> list[str]:
     sentences = [f"The population size was estimated by {_PHRASES[settings['method']]}."]
     if len(settings.get("interviews", ())) > 1:
         sentences.append("The overlap between surveys was used too (Kim and Handcock 2019).")
-    sentences.append(f"The prior was {prior['stated']}, which ends at {prior['max_size']:,}.")
+    sentences.append(
+        f"The prior was {_prior(prior['stated'])}, and ended at {prior['max_size']:,}."
+    )
     if degrees := settings.get("degrees"):
         sentences.append(
             f"Degrees were modelled as {_FAMILIES[degrees['family']]} and capped at "
@@ -113,6 +124,13 @@ def _size(size: SizePosterior) -> list[str]:
     if "with_misreports" in found:
         sentences.append(f"It was also estimated by {_PHRASES['misreports']}.")
     return sentences
+
+
+def _prior(call: str) -> str:
+    """A prior's call, such as `priors.beta(median=1500)`, in words."""
+    family, _, arguments = call.removeprefix("priors.").removesuffix(")").partition("(")
+    words = _PRIORS.get(family, f"of the kind {family}")
+    return f"{words} ({arguments.replace('=', ' ').replace('_', ' ')})" if arguments else words
 
 
 def _estimates(design: Design, has_visibility: bool) -> list[str]:

@@ -99,6 +99,7 @@ def _methods(found: Findings) -> Methods:
             )
         elif isinstance(site.size, int):
             more.append(f"{where} population size was taken as known, at {site.size:,}.")
+    on_sizes, more = more, []
     if analyses.cascades:
         more.append("The steps of the care cascade share their replicates.")
     if analyses.regressions:
@@ -114,4 +115,4 @@ def _methods(found: Findings) -> Methods:
         more.append(f"Counts under {fewest}, and figures that would reveal them, are not shown.")
     more.append("Reporting follows the STROBE-RDS checklist (White et al. 2015).")
     sizes = {site.site: site.by_degrees for site in found.sites if site.by_degrees}
-    return methods(found.design, sizes, found.settings.seed, more=more)
+    return methods(found.design, sizes, found.settings.seed, on_sizes=on_sizes, more=more)

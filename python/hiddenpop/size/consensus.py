@@ -151,8 +151,8 @@ def _of_priors(sources: list[Source]) -> Iterator[Note]:
         yield (grave if len(unbounded) == len(sources) else caution)(
             "restates_prior",
             f"The data set no upper limit for {listed(unbounded)}. Such an estimate mostly "
-            "restates "
-            "its prior, which then counts as evidence. Lower its confidence, or leave it out.",
+            "restates its prior, which then counts as evidence. Lower its confidence, or leave it "
+            "out.",
         )
 
 

@@ -14,8 +14,10 @@ from hiddenpop._common.result import notes_of
 from hiddenpop._common.words import quoted
 from hiddenpop.design.design import Design
 from hiddenpop.design.sizes import by_site
+from hiddenpop.design.subgroups import subgroups_of
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate.cascade import Cascade, cascade
+from hiddenpop.estimate.notes import of_design
 from hiddenpop.estimate.regression.regression import Regression, regression
 from hiddenpop.estimate.result import Table, blanked
 from hiddenpop.estimate.trend import Trend, trend
@@ -54,7 +56,8 @@ class Analyses:
 
     def _keep_notes(self, table: Table, title: str) -> None:
         """Those on the sample and its sizes come with the indicators already."""
-        self.notes += [n.under(title) for n in notes_of(table) if n.code not in _SAID_ELSEWHERE]
+        said = {note.code for note in of_design(self.design, subgroups_of(self.design))}
+        self.notes += [note.under(title) for note in notes_of(table) if note.code not in said]
 
     @property
     def _options(self) -> dict[str, Any]:
@@ -76,7 +79,8 @@ class Analyses:
         for number, model in enumerate(self.settings.regression, 1):
             title = model.title or f"Regression {number}: {model.outcome}"
             title += f" ({number})" * (title in self.regressions)
-            options = stated(model, "title") | {"level": self.settings.analysis.level}
+            options = stated(model, "title")
+            options["level"] = self.settings.analysis.level
             # Without every size there are no pooled weights, not even to compare with.
             is_sized = np.isfinite(self.design.size) or model.weighted
             with self._part(title):
@@ -132,8 +136,6 @@ class Analyses:
 
 
 _OF_TRENDS = ("category_absent", "trend_mimics", "likely_missing_code", "labelled_missing_code")
-_SAID_ELSEWHERE = {"size_uncertain", "size_unknown", "no_size", "many_seeds", "degrees_imputed"}
-_SAID_ELSEWHERE |= {"wild_degrees", "pooled", "models_disagree", "no_links"}
 
 
 def _size_in(earlier: Sample, given: object, part: Sample) -> object:

@@ -19,10 +19,12 @@ def remarks(notes: Iterable[Note]) -> Notes:
 
 
 def _merged(notes: Iterable[Note]) -> list[Note]:
-    """Of one kind of note on many variables, the first is given in full, or two if it is grave."""
+    """Of one kind of note on many variables or sites, one is given in full, or two if grave."""
     kinds: dict[tuple[object, ...], list[Note]] = {}
     for note in distinct_notes(notes):
-        key = (note.code, note.severity) if note.variable else (note.text,)
+        # A fault of a site's data or size is each site's own, so those are never merged.
+        is_common = note.variable or (note.place and note.severity < Severity.GRAVE)
+        key = (note.code, note.severity) if is_common else (note.text,)
         kinds.setdefault(key, []).append(note)
     merged = []
     for kind in kinds.values():
@@ -37,7 +39,7 @@ def _merged(notes: Iterable[Note]) -> list[Note]:
 
 
 def _subject(note: Note) -> str:
-    return quoted(note.variable) + (f" in {note.place}" if note.place else "")
+    return " in ".join(filter(None, (note.variable and quoted(note.variable), note.place)))
 
 
 def _naming(note: Note) -> Note:

@@ -68,6 +68,9 @@ def _check_size(size: Size, place: Place, faults: Faults) -> None:
         for number, source in numbered([*sources]):
             with faults.at(*place, key, number, "confidence"):
                 checks.number("confidence", source.confidence, above=0, most=1)
+    with faults.at(*place, "consensus", "survey_confidence"):
+        if size.consensus:
+            checks.number("confidence", size.consensus.survey_confidence, above=0, most=1)
     for number, other in numbered(size.estimates):
         if not 0 < other.lower <= other.estimate <= other.upper > other.lower:
             faults.add((*place, "estimates", number), "`lower`, `estimate` and `upper` must rise.")

@@ -108,9 +108,8 @@ def draft(source: Path, name: str, reading: Mapping[str, Any], stated: Mapping[s
         ),
         *_size_lines(records),
         "",
-        "# An indicator may also have: title, where, denominator, breaks, statistic, and main = "
-        "true",
-        "# to put it on the first page.",
+        "# An indicator may also have a title, where, denominator, breaks and statistic.",
+        "# main = true puts it on the first page.",
         "[[section]]",
         'title = "Indicators"',
         "indicators = [",

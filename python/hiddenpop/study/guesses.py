@@ -28,8 +28,8 @@ _NAMES = {
     "id": r"^id$|\bid\b|record|respond|particip|subject|^pid$|ident|folio|^code$",
     "recruiter": r"recruit|recrut|reclut|refer|parent|invit|^rec$|^rid$|^from$",
     "coupon": r"coupon|cupon|cupom|voucher|ticket",
-    "degree": r"degree|degr[eé]|network|net "
-    "?size|\bknow|grado|\bred\b|r[eé]seau|conoc|connai|\bpns\b",
+    "degree": r"degree|degr[eé]|network|net ?size|\bknow|grado|\bred\b|r[eé]seau|conoc|connai"
+    r"|\bpns\b",
     "time": r"date|time|fecha|interview|visit|enrol|\bdata\b",
     "site": r"\bsite|city|town|ville|ciudad|cidade|sitio|region|district|provinc|locat",
     "birth": r"birth|\bdob\b|naiss|nacim|nascim",

@@ -65,6 +65,8 @@ class StudyResults(Result):
 
     def _shown(self) -> pl.DataFrame | None:
         main = [row for r in self._findings.main for row in r.rows if row.get("by") is None]
+        if self._findings.sample.sites:
+            main = [row | {"site": row.get("site") or "(all)"} for row in main]
         shown = pl.DataFrame(
             [{n: row.get(n) for n in _SHOWN} for row in main], infer_schema_length=None
         )

@@ -101,6 +101,7 @@ class Consensus:
     at_least: float | None = None
     at_most: float | None = None
     bias_scale: float = 1
+    survey_confidence: float = 1
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,7 +21,7 @@ from hiddenpop.size.population_size import population_size
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior
 from hiddenpop.size.priors import from_keywords
-from hiddenpop.study.settings import Multiplier, Settings, Size, stated
+from hiddenpop.study.settings import Consensus, Multiplier, Settings, Size, stated
 
 
 @dataclass
@@ -100,11 +100,14 @@ def _estimate(
     if not (confidence or size.consensus):
         site.size = site.by_degrees or site.size
     elif site.sources:
-        options = stated(size.consensus) if size.consensus else {}
+        options = stated(size.consensus or Consensus())
+        confidence = dict.fromkeys(site.sources, options.pop("survey_confidence")) | confidence
         options["at_least"] = max(options.get("at_least", 0), len(sample))
         try:
             joined = consensus(site.sources, confidence=confidence, **options)
             site.size = joined = replace(joined, level=settings.analysis.level)
+            # The consensus says itself which of its sources lean on their priors.
+            site.notes = [note for note in site.notes if note.code != "prior_sets_limit"]
             site.notes += notes_of(joined)
         except HiddenPopError as error:
             site.fail("the consensus", error)

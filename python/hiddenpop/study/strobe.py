@@ -14,6 +14,7 @@ from hiddenpop.sample.degrees import degrees
 from hiddenpop.sample.links import ORPHAN
 from hiddenpop.study.indicators import IndicatorResult, shown_categories, views_of
 from hiddenpop.study.settings import Settings
+from hiddenpop.study.small_counts import small_counts
 
 Row = dict[str, Any]
 _COMPARED = ("auto", "ss", "rds2", "rds1", "unweighted")
@@ -47,16 +48,16 @@ def seeds(design: Design, fewest: int) -> Iterator[Row]:
     """Recruits and waves for each seed. Seeds are numbered from the largest tree, not by id."""
     for site in design.sites:
         if (tree := site.records.people.tree) is not None:
-            sizes, waves = (
-                np.bincount(tree.root, minlength=len(tree.root)),
-                np.zeros_like(tree.wave),
-            )
+            sizes = np.bincount(tree.root, minlength=len(tree.root))
+            waves = np.zeros_like(tree.wave)
             np.maximum.at(waves, tree.root, tree.wave)
             trees = sorted(zip(sizes[tree.is_seed] - 1, waves[tree.is_seed], strict=True))
-            for number, (recruits, last) in enumerate(reversed(trees), 1):
-                shown = _count(recruits, fewest)
-                figures = {"recruits": shown, "waves": None if shown is None else int(last)}
-                yield {"site": site.name, "seed": number, **figures}
+            counts = np.array([recruits or np.nan for recruits, _ in trees], dtype=float)
+            hidden = small_counts(np.append(np.nansum(counts), counts), fewest)[1:]
+            for number, place in enumerate(reversed(range(len(trees))), 1):
+                figures = (None, None) if hidden[place] else map(int, trees[place])
+                shown = dict(zip(("recruits", "waves"), figures, strict=True))
+                yield {"site": site.name, "seed": number, **shown}
 
 
 def missing_answers(

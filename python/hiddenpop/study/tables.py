@@ -102,6 +102,10 @@ def _trends(found: Findings) -> Iterator[Row]:
     for (title, site), line in found.analyses.trends.items():
         slope = {"slope": line.slope, "slope_lower": line.lower, "slope_upper": line.upper}
         for row in line.to_frame().to_dicts():
+            if row["time"] == found.settings.data.year:
+                # One figure has one interval in a report, whichever replicates gave it.
+                rows = (row for result in found.main for row in result.rows if not row.get("by"))
+                row |= next(r for r in rows if (r["indicator"], r.get("site")) == (title, site))
             shown = {name: row[name] for name in ("estimate", "lower", "upper", "cases", "n")}
             keys = {"indicator": title, "site": site, "year": row["time"]}
             yield keys | shown | slope | {"p_value": line.p_value}

@@ -1,8 +1,15 @@
 """Small builders that several test files share."""
 
+import base64
+import os
+import re
+import shutil
+import zipfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
+import pytest
 
 import hiddenpop as hp
 
@@ -42,3 +49,32 @@ def two_surveys(size=1000, count=200, seed=1, surveys=2, **network):
     for number in range(surveys):
         done.append(hp.simulate.survey(population, count, after=done, seed=10 * seed + number))
     return [survey.sample for survey in done]
+
+
+def everything_in(path):
+    """A file's text, with the images and tables that are encoded or packed in it."""
+    if path.suffix == ".xlsx":
+        with zipfile.ZipFile(path) as book:
+            return "".join(book.read(name).decode() for name in book.namelist())
+    page = path.read_text("utf-8")
+    encoded = re.findall(r"base64,([^\"]+)", page)
+    return page + "".join(base64.b64decode(part).decode(errors="replace") for part in encoded)
+
+
+@contextmanager
+def opened(path, width=900):
+    """A report in Chromium. It must ask for no other file, and open no dialog."""
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    if browser is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        window = playwright.chromium.launch(executable_path=browser)
+        page, requests, dialogs = window.new_page(viewport={"width": width, "height": 900}), [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("dialog", lambda dialog: dialogs.append(dialog.dismiss()))
+        page.goto(path.as_uri())
+        assert [url for url in requests if not url.startswith("data:")] == [page.url]
+        assert dialogs == []
+        yield page

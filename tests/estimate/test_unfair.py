@@ -46,7 +46,8 @@ def test_unknown_spans_the_intervals_at_both_ends_of_the_likelihood(example):
         hp.proportion(example, "hiv", population_size=size, replicates=8000, seed=2)
         for size in allowed["size"].gather([0, -1])
     )
-    expected = figures(most, "lower")["positive"], figures(least, "upper")["positive"]
+    limits = [end.to_frame().row(1)[3:5] for end in (least, most)]
+    expected = np.min(limits), np.max(limits)
     assert found.to_frame().row(1)[3:5] == pytest.approx(expected, abs=0.002)
     assert 'population_size="unknown"' in hp.proportion(example, "hiv", interval=None).notes[0]
 

@@ -1,5 +1,3 @@
-import base64
-import os
 import re
 import shutil
 
@@ -9,17 +7,10 @@ import polars as pl
 import pytest
 
 import hiddenpop as hp
-from support import COUPONS, INPUTS, figures, with_columns
+from support import COUPONS, INPUTS, everything_in, figures, opened, with_columns
 
 PRIOR = hp.priors.beta(median=1500)
 NAME, LABELS = "<img src=x onerror=alert(1)>", ["</td><script>alert(1)</script>", "$a$ & b", "=1+1"]
-
-
-def everything_in(path):
-    """The page, and the images and tables that are encoded in it."""
-    page = path.read_text("utf-8")
-    encoded = re.findall(r"base64,([^\"]+)", page)
-    return page + "".join(base64.b64decode(part).decode() for part in encoded)
 
 
 @pytest.fixture(scope="module")
@@ -60,23 +51,7 @@ def test_the_excel_export_has_every_table_as_text(hostile):
 
 
 def test_in_a_browser(hostile):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if browser is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser).new_page(
-            viewport={"width": 900, "height": 900}
-        )
-        requests, dialogs = [], []
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("dialog", lambda dialog: dialogs.append(dialog.dismiss()))
-        page.goto(hostile.path.as_uri())
-        assert ([url for url in requests if not url.startswith("data:")], dialogs) == (
-            [page.url],
-            [],
-        )
+    with opened(hostile.path) as page:
         assert all(words in page.inner_text("#estimates") for words in (NAME, *LABELS))
         assert page.locator("h1").all_inner_texts() == ["</title><h1>"]
         assert (

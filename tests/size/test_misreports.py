@@ -228,6 +228,13 @@ def test_it_is_a_full_posterior(tmp_path, capsys):
     assert any("between 0.6 and 0.9, as you stated" in note for note in stated.notes)
 
 
+def test_absurd_degrees_without_a_tree_set_no_upper_limit():
+    found = fit(np.resize([1, 10**12, 3, 10**6], 200))
+    assert not found.bounded_above
+    assert 200 < found.lower < found.median < found.upper
+    assert "seeds cannot be set aside" in " ".join(found.notes)
+
+
 def test_row_order_changes_nothing():
     shuffled = linked(FIELD.frame.sample(fraction=1, shuffle=True, seed=1), time="date")
     assert fit(shuffled).to_dict() == fit().to_dict()
@@ -240,7 +247,6 @@ def test_row_order_changes_nothing():
         ([7, 4], "Only 2 of 2 reports"),
         ([None] * 95 + [9, 2, 30, 1, 4], "Only 5 of 100 reports"),
         (tree_of([None, None, None]), "Only 0 of 3 reports"),
-        (np.resize([1, 10**12, 3, 10**6], 200), "seeds cannot be set aside"),
     ],
 )
 def test_data_that_say_little_give_back_the_prior(data, words):

@@ -3,11 +3,11 @@
 import argparse
 import json
 import os
+import sys
 from pathlib import Path
 
 from hiddenpop._common.files import destination, replacing
 from hiddenpop._common.tables import printable
-from hiddenpop._common.words import warn
 from hiddenpop.cli import common
 from hiddenpop.errors import DataError
 from hiddenpop.reporting.outputs import check_folder
@@ -58,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
     results = study.run(threads=options.threads)
     results.write(folder)
     for what, error in results.errors.items():
-        warn(f"{what}: {error}")
+        print(printable(f"hiddenpop: no result: {what}: {error}"), file=sys.stderr)
     if options.json:
         print(json.dumps(results.to_dict(), indent=2))
     else:

@@ -109,7 +109,7 @@ def diagnose(
 
     Example:
         >>> round(hp.diagnose(hp.datasets.example(), "hiv").differential_activity, 1)
-        1.6
+        1.5
     """
     design = design_of(sample, population_size=population_size)
     settings = {"variable": variable, "population_size": design.settings()["population_size"]}

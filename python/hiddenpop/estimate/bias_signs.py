@@ -152,8 +152,7 @@ def _without_heaviest(
     )
     text = (
         f"{who.format(shown)} much of the weight in {quoted(cells.variable.name)}. Without them "
-        "the "
-        f"estimate is {_shown(cells, without)}, not "
+        f"the estimate is {_shown(cells, without)}, not "
         f"{_shown(cells, estimate)}{_which(cells, place)}."
         " Check their degree."
     )

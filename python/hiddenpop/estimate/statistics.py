@@ -163,7 +163,7 @@ def quantile(
     Example:
         >>> median = hp.quantile(hp.datasets.example(), "age", 0.5, population_size=1000, seed=1)
         >>> median.to_frame()["estimate"].to_list()
-        [32.0]
+        [33.0]
     """
     wanted = q if isinstance(q, Iterable) and not isinstance(q, str) else [q]
     levels = tuple(checks.number("q", value, least=0, most=1) for value in wanted)

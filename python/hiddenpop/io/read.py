@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 import polars as pl
@@ -97,25 +97,16 @@ def read(
     return Sample(table, **options)
 
 
-def read_frame(
-    path: str | os.PathLike[str],
-    *,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
-    value_labels: bool = True,
-) -> pl.DataFrame:
+def read_frame(path: str | os.PathLike[str], **reading: Any) -> pl.DataFrame:
     """Any file that `read` reads, as a table, when no column is known yet."""
-    request = Request(
-        options={},
-        encoding=encoding,
-        delimiter=delimiter,
-        decimal=decimal,
-        sheet=sheet,
-        value_labels=value_labels,
-    )
-    table = _table(path, request)
+    return frame_and_roles(path, **reading)[0]
+
+
+def frame_and_roles(
+    path: str | os.PathLike[str], **reading: Any
+) -> tuple[pl.DataFrame, dict[str, Any]]:
+    """The table, and the options of `Sample` that its file states. `reading` is as in `read`."""
+    table = _table(path, Request(options={}, **reading))
     for issue in table.issues:
         if issue.serious and issue.count:
             warn(issue.summary())
@@ -124,7 +115,7 @@ def read_frame(
         # No analysis takes a column of objects, so none can misread it.
         unread = pl.Series(name, table.frame[name].to_list(), pl.Object)
         table.frame.replace_column(table.frame.get_column_index(name), unread)
-    return table.frame
+    return table.frame, table.options
 
 
 def _table(path: object, request: Request) -> Table:

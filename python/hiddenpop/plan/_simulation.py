@@ -190,6 +190,6 @@ def _notes(died: float, falls_short: bool, count: int, prior: Prior | None) -> I
     yield remark(
         "simulated",
         f"With {count:,} surveys, the design effect is known to about "
-        f"±{2 * (2 / count) ** 0.5:.0%}. "
-        "Real networks are more clustered than simulated ones, so expect a larger one.",
+        f"±{2 * (2 / count) ** 0.5:.0%}. Real networks are more clustered than simulated ones, so "
+        "expect a larger one.",
     )

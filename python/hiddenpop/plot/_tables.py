@@ -28,7 +28,15 @@ def _numbers(frame: pl.DataFrame, *names: str) -> list[Floats]:
 
 
 def cascade(table: Cascade, *, ax: Axes | None = None) -> Axes:
-    """A bar for each step and subgroup, with its interval and its target."""
+    """A bar for each step and subgroup, with its interval and its target.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> steps = {"aware": "age > 25", "treated": "age > 28", "suppressed": "age > 30"}
+        >>> ax = hp.plot.cascade(hp.cascade(hp.datasets.example(), positive="hiv", **steps))
+    """
     frame, _, settings = view_of(style.expected(table, Cascade, "hp.cascade"))
     count = frame.height // 6
     if count > _MOST_SUBGROUPS:
@@ -65,7 +73,14 @@ def cascade(table: Cascade, *, ax: Axes | None = None) -> Axes:
 
 
 def regression(table: Regression, *, ax: Axes | None = None) -> Axes:
-    """A forest plot of the crude and adjusted effects."""
+    """A forest plot of the crude and adjusted effects.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> ax = hp.plot.regression(hp.regression(hp.datasets.example(), "hiv", ["gender", "age"]))
+    """
     frame, _, settings = view_of(style.expected(table, Regression, "hp.regression"))
     if frame.height > MOST_ROWS:
         raise DataError(f"{frame.height:,} rows are past the limit of {MOST_ROWS} for this plot")
@@ -99,7 +114,15 @@ def regression(table: Regression, *, ax: Axes | None = None) -> Axes:
 
 
 def trend(table: Trend, *, ax: Axes | None = None) -> Axes:
-    """Each round's share with its interval, and the fitted line."""
+    """Each round's share with its interval, and the fitted line.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> rounds = [hp.datasets.example(), hp.datasets.field_survey()]
+        >>> ax = hp.plot.trend(hp.trend(rounds, "hiv", times=[2021, 2024]))
+    """
     frame, _, settings = view_of(style.expected(table, Trend, "hp.trend"))
     times, shares, lower, upper, errors = _numbers(
         frame, "time", "estimate", "lower", "upper", "se"

@@ -276,8 +276,7 @@ class StudyGrids:
         fewest = self.found.settings.privacy.hide_under
         return (
             "Each cell gives the estimate for the population, its "
-            f"{interval_name(self.found.design.level)}, "
-            "and the counts in the sample."
+            f"{interval_name(self.found.design.level)}, and the counts in the sample."
             + f" “Hidden” protects a count under {fewest}, or one that would reveal it."
             * bool(fewest)
         )

@@ -87,7 +87,7 @@ def degree_distribution(
 
     Example:
         >>> round(hp.degree_distribution(hp.datasets.example(), population_size=1000).mean)
-        9
+        8
     """
     data = unit_sizes(ordered_surveys(sample, None)[0], checked_model(degrees))
     size = known_size(population_size, data.people)

@@ -157,9 +157,9 @@ class SizePosterior(Posterior):
         )
         text = (
             "The two models of the size disagree. Trust the one that allows for misreported "
-            "degrees: "
-            f"{other._headline()}. The published model, which gives {self.median:,}, relies on "
-            f"accurate degrees and fairly drawn seeds, and {reason}. Use misreports=True."
+            f"degrees: {other._headline()}. The published model, which gives {self.median:,}, "
+            f"relies on accurate degrees and fairly drawn seeds, and {reason}. Use "
+            "misreports=True."
         )
         return (grave("models_disagree", text),)
 

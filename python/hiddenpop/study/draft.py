@@ -12,7 +12,7 @@ from hiddenpop._common.tables import printable
 from hiddenpop._common.words import silenced
 from hiddenpop.design.variables import is_continuous
 from hiddenpop.errors import DataError
-from hiddenpop.io.read import read, read_frame
+from hiddenpop.io.read import frame_and_roles, read
 from hiddenpop.sample.categories import categories
 from hiddenpop.sample.frames import is_plain
 from hiddenpop.sample.records import Records
@@ -29,6 +29,7 @@ _PERSONAL = re.compile(
     r"|longitude|comment|comments|notes?|remarks?|specify|interviewer)\b"
 )
 _ROLES = ("id", "recruiter", "coupon", "coupons", "degree", "time", "date_format", "site")
+_LINKS = {"recruiter", "coupon", "coupons"}
 _MOST_INDICATORS = 200
 
 _REST = """
@@ -75,7 +76,10 @@ def draft(source: Path, name: str, reading: Mapping[str, Any], stated: Mapping[s
     options for the file and for the `Sample`.
     """
     with silenced():
-        frame = read_frame(source, **reading)
+        frame, own = frame_and_roles(source, **reading)
+        if stated.keys() & _LINKS:
+            own = {role: value for role, value in own.items() if role not in _LINKS}
+        stated = {role: value for role, value in own.items() if value is not None} | dict(stated)
         roles = guessed_roles(frame, {k: v for k, v in stated.items() if k != "missing"})
         options = {role: guess.value for role, guess in roles.items()}
         listed = stated.get("missing") or {}
@@ -177,6 +181,8 @@ def _reason_against(records: Records, name: str) -> str | None:
     found = categories(series)
     if len(found.labels) < 2:
         return "everyone has the same answer"
+    if re.fullmatch(r" *(waves?|weights?|seed) *", words):
+        return "they describe the survey, and not the people"
     is_named_so = _PERSONAL.search(words) or is_named(name, "birth") or is_named(name, "coupon")
     # "Has a phone: yes or no" is an answer, and not a phone number.
     if is_named_so and not _is_yes_or_no(records, name):
@@ -185,6 +191,7 @@ def _reason_against(records: Records, name: str) -> str | None:
         is_long = max(map(len, found.labels)) > 80 or all(
             re.fullmatch(r"\+?[\d -]{7,}", t) for t in found.labels
         )
+        is_long |= all(re.match(r"\d{1,4}([-/.])\d\d?\1\d\d", label) for label in found.labels)
         is_rare = len(found.labels) > max(5, (found.codes >= 0).sum() / 2)
         return personal if is_long or is_rare or identifies(records, name) else None
     values = records.numeric_column(name, "variable").drop_nulls().to_numpy()

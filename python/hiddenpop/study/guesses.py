@@ -191,6 +191,10 @@ def _links(columns: _Columns, ids: list[str], site: str | None) -> Iterator[dict
     ):
         given = [name for name in single if name != own and _is_handed_out(columns, own, name)]
         if sum(len(values[name] & values[own]) for name in given) > 0.5 * len(values[own]):
+            # A last coupon that few were given has too few values to be found by them.
+            stems = {name.rstrip("0123456789") for name in given if name[-1].isdigit()}
+            alike = [n for n in values if n[-1].isdigit() and n.rstrip("0123456789") in stems]
+            given = [n for n in values if n != own and (n in given or n in alike)]
             yield {
                 "coupon": Guess(own, "most of its values were handed out"),
                 "coupons": Guess(given, f"their values come back in {quoted(own)}"),
@@ -298,7 +302,8 @@ def _time(
                     if tree is None
                     else float(np.mean((days < days[tree.recruiter]) & (tree.recruiter >= 0)))
                 )
-                length = np.nanmax(days) - np.nanmin(days)
+                # A few years may be mistyped.
+                length = np.ptp(np.nanquantile(days, [0.02, 0.98]))
                 if dated and 0 < length < _LONGEST and early < 0.1 and np.isnan(days).mean() < 0.5:
                     options.append(
                         (

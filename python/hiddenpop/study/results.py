@@ -46,7 +46,7 @@ class StudyResults(Result):
 
     def to_frame(self) -> pl.DataFrame:
         """The table `indicators`."""
-        return self.tables.get("indicators", pl.DataFrame()).clone()
+        return self.tables["indicators"].clone()
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Writes `report.html`, `tables.xlsx`, `results.json` and `figures/` into a folder.

@@ -67,24 +67,26 @@ def small_counts(counts: Floats, fewest: int, totals: Flags | None = None) -> Fl
     that no hidden count follows from a total by subtraction. `totals` marks what is hidden
     already in the first entry of the second axis.
     """
-    hidden = counts < fewest
+    hidden, row_totals = counts < fewest, np.broadcast_to(counts[..., :1], counts.shape)
     if totals is not None:
         hidden[:, :1] |= totals
     while hidden.any():
         before = hidden.copy()
         for axis in range(counts.ndim):
             lines, marks = np.moveaxis(counts, axis, -1), np.moveaxis(hidden, axis, -1)
-            for index in zip(*np.nonzero(marks.any(axis=-1)), strict=True):
-                _protect(lines[index], marks[index], fewest)
+            # Choosing by the last axis's total hides one whole row, and not parts of several.
+            costs = lines if axis == counts.ndim - 1 else np.moveaxis(row_totals, axis, -1)
+            for index in map(tuple, np.argwhere(marks.any(axis=-1))):
+                _protect(lines[index], costs[index], marks[index], fewest)
         if np.array_equal(before, hidden):
             break
     return hidden
 
 
-def _protect(line: Floats, hidden: Flags, fewest: int) -> None:
-    """Hides the least of the other counts while the hidden ones could be told from the total."""
+def _protect(line: Floats, cost: Floats, hidden: Flags, fewest: int) -> None:
+    """Hides the cheapest other count while the hidden ones could be told from the total."""
     if np.isnan(line[0]) or np.isnan(line[1:]).all():
         return
     while hidden.sum() == 1 or (not hidden[0] and line[hidden].sum() < fewest):
-        shown = np.where(hidden | np.isnan(line), np.inf, line)
+        shown = np.where(hidden | np.isnan(line), np.inf, cost)
         hidden[1 + shown[1:].argmin() if np.isfinite(shown[1:]).any() else 0] = True

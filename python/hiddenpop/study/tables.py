@@ -18,7 +18,7 @@ _SIZE = ("estimate", "lower", "upper", "level", "bounded_above", "method")
 
 
 def tables_of(found: Findings) -> dict[str, pl.DataFrame]:
-    """By the name of the sheet that each becomes. Empty ones are left out."""
+    """By the name of the sheet that each becomes. Only the indicators may be empty."""
     design, privacy = found.design, found.settings.privacy
     indicators = [
         row | {"message": row.get("message") and found.screened(row["message"])}
@@ -47,7 +47,7 @@ def tables_of(found: Findings) -> dict[str, pl.DataFrame]:
         "sensitivity": _frame(strobe.sensitivity(design, found.main, found.settings)),
         **{name: _frame(_screened(found, r) for r in t.to_dicts()) for name, t in checks.items()},
     }
-    return {name: frame for name, frame in tables.items() if not frame.is_empty()}
+    return {name: frame for name, frame in tables.items() if len(frame) or name == "indicators"}
 
 
 def _frame(rows: Iterable[Row]) -> pl.DataFrame:

@@ -193,8 +193,7 @@ def _measure(measure: object, outcome: Variable) -> str:
     if not is_binary and found != usual:
         raise DataError(
             f"a ratio needs a yes-or-no outcome, but {quoted(outcome.name)} holds numbers. Name "
-            "the "
-            "value that makes a case with `category`, give a condition, or use "
+            "the value that makes a case with `category`, give a condition, or use "
             'measure="difference".'
         )
     return found

@@ -98,8 +98,7 @@ def check_size(variables: list[Variable], rows: Integers, sites: int) -> None:
     if terms > MOST_TERMS or terms * len(rows) > MOST_VALUES:
         raise DataError(
             f"{terms:,} terms for {len(rows):,} people are past the limit of {MOST_TERMS} terms, "
-            "or "
-            f"of {MOST_VALUES:,} for terms times people. Use fewer predictors, or merge levels."
+            f"or of {MOST_VALUES:,} for terms times people. Use fewer predictors, or merge levels."
         )
     if len(rows) < 2 * max(terms, 1):
         raise DataError(
@@ -116,8 +115,7 @@ def check_outcome(name: str, outcome: Floats, is_binary: bool) -> None:
     if not np.ptp(outcome):
         raise DataError(
             f"the outcome {quoted(name)} has {_sameness(outcome[0], is_binary)} among the people "
-            "in "
-            "the regression. Check how it is coded, and who `where` chooses."
+            "in the regression. Check how it is coded, and who `where` chooses."
         )
 
 

@@ -1,0 +1,114 @@
+"""Reading a study file: the stored format, and its faults."""
+
+import dataclasses
+import re
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import hiddenpop as hp
+from hiddenpop.study import settings
+
+VERSION_1 = Path(__file__).with_name("version_1")
+
+
+def test_a_version_1_file_opens_and_means_what_it_did():
+    results = hp.study.load(VERSION_1 / "study.toml").run()
+    assert results.errors == {}
+    assert {"size", "size_sources", "cascade", "regressions", "trends"} < results.tables.keys()
+    sample = hp.read(VERSION_1 / "now.csv", site="site", time="date", missing={"age": [999]})
+    rows = results.to_frame().filter(pl.col("by").is_null(), site="Harbour")
+    options = {"population_size": 900, "interval": None}
+    harbour = sample.sites["Harbour"]
+    expected = [
+        hp.proportion(harbour, "hiv", **options).to_frame()["estimate"][1],
+        *hp.proportion(harbour, "gender", **options).to_frame()["estimate"],
+        *hp.proportion(harbour, "condom", where="partners > 0", **options).to_frame()["estimate"],
+        *hp.mean(harbour, "age", **options).to_frame()["estimate"],
+        *hp.quantile(harbour, "age", 0.5, **options).to_frame()["estimate"],
+        *hp.proportion(harbour, "partners", breaks=[1, 3], **options).to_frame()["estimate"],
+    ]
+    assert rows["estimate"].to_list() == pytest.approx(expected)
+    prior = hp.priors.beta(quartiles=(1500, 4000), max_size=50_000)
+    model = hp.Misreports(second_degree="degree2")
+    south = hp.population_size(sample.sites["South"], prior=prior, misreports=model)
+    assert results.size["South"].interval(0.9) == south.interval(0.9)
+    assert results.size["South"].level == 0.9
+
+
+def test_the_manual_names_every_key():
+    page = (Path(__file__).parents[2] / "docs" / "study.md").read_text("utf-8")
+    kinds = [kind for kind in vars(settings).values() if dataclasses.is_dataclass(kind)]
+    keys = {field.name for kind in kinds for field in dataclasses.fields(kind)}
+    assert len(keys) > 60
+    assert keys - set(re.findall(r"\w+", " ".join(re.findall("`[^`]+`", page)))) == set()
+
+
+def test_every_fault_is_given_at_once_with_its_line_and_the_nearest_right_word(study_of):
+    with pytest.raises(hp.DataError) as caught:
+        study_of("""\
+            [analysis]
+            estimator = "rds_2"
+            level = 95
+            [[size]]
+            prior = { medain = 1000 }
+            [[section]]
+            title = "A"
+            indicators = [
+                "hiv",
+                { variable = "hvi" },
+                { variable = "age", statistic = "meen", were = "age > 3" },
+            ]
+            [[subgroup]]
+            variable = "age"
+            [cascad]
+            """)
+    lines = str(caught.value).splitlines()
+    for line, words in [
+        (6, "Did you mean 'rds2'"),
+        (7, "analysis, level"),
+        (9, "Did you mean 'median'"),
+        (14, "Did you mean 'hiv'"),
+        (15, "Did you mean 'mean'"),
+        (15, "Did you mean 'where'"),
+        (18, "give it `breaks`"),
+        (19, "Did you mean 'cascade'"),
+    ]:
+        assert any(f.startswith(f"- line {line},") and words in f for f in lines), words
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("version = 2\nanything = 1", "reads version 1"),
+        ('data.file = "a.csv"', "must start with version = 1"),
+        ("version = 1", "'data' is needed"),
+        ('version = 1\ndata.file = "absent.csv"', "line 2, data: .*absent.csv"),
+        ("version = 1\ntitle = “A”", "straight quotation"),
+        ("version = 1\n" + "#" * 1_000_001, "limit of 1 MB"),
+        ("a = " + "[" * 5000, "not a valid study file"),
+    ],
+    ids=range(7),
+)
+def test_a_file_that_cannot_be_a_study(tmp_path, text, message):
+    (tmp_path / "s.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(hp.DataError, match=message):
+        hp.study.load(tmp_path / "s.toml")
+
+
+def test_a_condition_cannot_reach_other_files(study_of, tmp_path):
+    where = f"age IN (SELECT age FROM read_csv('{tmp_path.as_posix()}/survey.csv'))"
+    with pytest.raises(hp.DataError, match="where"):
+        study_of(
+            f'[[section]]\ntitle = "A"\nindicators = [{{variable = "hiv", where = "{where}"}}]'
+        )
+
+
+def test_a_file_from_a_windows_editor_opens(study_of, tmp_path):
+    study_of('[[section]]\ntitle = "Âge"\nindicators = ["age"]')
+    path = tmp_path / "study.toml"
+    text = path.read_text("utf-8").replace("\n", "\r\n")
+    for encoding in ("utf-8-sig", "utf-16", "cp1252"):
+        path.write_bytes(text.encode(encoding))
+        assert hp.study.load(path).run().to_frame()["section"].to_list() == ["Âge"]

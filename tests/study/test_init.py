@@ -1,0 +1,87 @@
+"""`hiddenpop init` finds a survey's columns, and its file runs as it stands."""
+
+import tomllib
+
+import numpy as np
+import polars as pl
+import pytest
+
+import hiddenpop as hp
+from hiddenpop.cli import main
+from support import INPUTS
+
+
+@pytest.fixture
+def init(tmp_path):
+    def settings_for(source, *flags):
+        if isinstance(source, pl.DataFrame):
+            source.write_csv(tmp_path / "export.csv")
+            source = tmp_path / "export.csv"
+        assert main(["init", str(source), "-o", str(tmp_path / "study.toml"), *flags]) == 0
+        assert hp.study.load(tmp_path / "study.toml").run().errors == {}
+        return tomllib.loads((tmp_path / "study.toml").read_text("utf-8"))
+
+    return settings_for
+
+
+def proposed(settings):
+    return [indicator["variable"] for indicator in settings["section"][0]["indicators"]]
+
+
+def test_columns_are_found_by_their_values_alone(init, tmp_path):
+    frame = hp.datasets.field_survey().frame.select(
+        "age", "degree", "hiv", "recruiter", "date", "id"
+    )
+    both = pl.concat([frame.with_columns(place=pl.lit(name)) for name in ("Kano", "Jos")])
+    settings = init(both.rename({name: f"q{n}" for n, name in enumerate(both.columns)}))
+    roles = {role: settings["data"][role] for role in ("degree", "recruiter", "time", "id", "site")}
+    assert list(roles.values()) == ["q1", "q3", "q4", "q5", "q6"]
+    assert proposed(settings) == ["q0", "q2"]
+    assert "size" not in settings
+    assert (tmp_path / "study.toml").read_text().count("# GUESS") == 5
+
+
+def test_coupons_are_found(init):
+    data = init(INPUTS / "field" / "coupons_ok.csv")["data"]
+    assert (data["coupon"], data["coupons"]) == ("coupon", ["c1", "c2"])
+
+
+def test_what_a_file_states_is_not_guessed(init, shared):
+    settings = init(shared / "data" / "nyjazz.rdsat")
+    assert len(settings["data"]["coupons"]) == 7
+    assert "Gender(MF)" in proposed(settings)
+
+
+def test_likely_missing_codes_are_listed(init):
+    assert init(INPUTS / "field" / "codes.csv")["data"]["missing"] == {"hiv": [9], "age": [999]}
+
+
+def test_what_could_identify_people_is_left_out(init, tmp_path):
+    frame, luck = hp.datasets.example().frame, np.random.default_rng(1)
+    rows = range(frame.height)
+    settings = init(
+        frame.with_columns(
+            q1=pl.Series([f"Amina {row % 300}" for row in rows]),
+            q2=pl.Series(luck.integers(700_000_000, 799_999_999, frame.height)),
+            q3=pl.Series([f"+254 71{row % 7} 000 111" for row in rows]),
+            first_name=pl.Series(["Ana", "Ben", "Chi", "Dan"] * (frame.height // 4)),
+            has_phone=pl.Series(["yes", "no"] * (frame.height // 2)),
+        )
+    )
+    assert not {"q1", "q2", "q3", "first_name"} & set(proposed(settings))
+    assert {"hiv", "has_phone"} < set(proposed(settings))
+    assert "Amina" not in (tmp_path / "study.toml").read_text()
+
+
+def test_awkward_names_stay_text(init):
+    name = 'a"b\\c\n[[size]]\nknown = 9 #'
+    settings = init(hp.datasets.example().frame.rename({"age": name}))
+    assert name in proposed(settings)
+    assert "size" not in settings
+
+
+def test_no_file_is_overwritten(tmp_path, capsys):
+    (tmp_path / "s.toml").write_text("mine")
+    assert main(["init", str(INPUTS / "clean.csv"), "-o", str(tmp_path / "s.toml")]) == 2
+    assert (tmp_path / "s.toml").read_text() == "mine"
+    assert "exists" in capsys.readouterr().err

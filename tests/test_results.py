@@ -26,6 +26,18 @@ RESULTS = {
     "matrix": lambda: hp.recruitment_matrix(SAMPLE, "x"),
     "dual": lambda: hp.dual_component(SAMPLE, "x"),
     "diagnostics": lambda: hp.diagnose(SAMPLE, "x"),
+    "cascade": lambda: hp.cascade(
+        SAMPLE, positive="hiv", aware="age > 25", treated="age > 28", suppressed="age > 30", by="x"
+    ),
+    "regression": lambda: hp.regression(SAMPLE, "age", ["x", "degree"]),
+    "crosstab": lambda: hp.crosstab(SAMPLE, "gender", by="x"),
+    "trend": lambda: hp.trend([SAMPLE, SAMPLE], "x", category="positive<script>\x1b[2J"),
+    "incidence": lambda: hp.incidence(
+        SAMPLE, positive="hiv", recent=pl.col("age") < 27, window=130, false_recent=0
+    ),
+    "consensus": lambda: hp.consensus({"<script>\x1b": (900, 600, 1500), "b": (1200, 800, 1700)}),
+    "sample size": lambda: hp.plan.share(0.2, half_width=0.05),
+    "precision": lambda: hp.plan.survey(hp.simulate.network(300), 60, surveys=10),
     "network": lambda: hp.simulate.network(100),
     "survey": lambda: hp.simulate.survey(hp.simulate.network(100), 50),
 }

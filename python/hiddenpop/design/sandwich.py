@@ -1,6 +1,8 @@
 """Errors that allow for the recruitment tree, from each person's influence on the estimates."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,105 +12,103 @@ from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.notes import Notes, caution, grave
 from hiddenpop._common.words import listed, quoted
 
-#: The sandwich adds up pairs of people who are at most this many steps apart, by the correlation
-#: between a recruit's influence and their recruiter's. They were fitted to simulated surveys, and
-#: `benches/tables.py` checks them on others.
-_REACHES = ((0.15, 2), (0.25, 4), (np.inf, 6))
-#: Past this correlation, even the longest reach leaves some out.
-_TOO_STRONG = 0.45
+# These were fitted to simulated surveys, and `benches/tables.py` checks them on others.
+#: Below each correlation between a recruit's influence and their recruiter's, the sandwich takes
+#: the pairs of people who are at most this many steps apart.
+_REACHES = ((0.05, 1), (0.15, 2), (0.3, 4), (np.inf, 6))
+#: A variable that is this correlated with the recruiter's stays so beyond the longest reach.
+_EXTREME = 0.75
 
 
 class Covariance(NamedTuple):
     matrix: Floats
     #: How well each variance is known, as degrees of freedom.
     df: Floats
-    #: Between the influences of a recruit and their recruiter, on average over the estimates.
-    correlation: float = 0.0
-
-    def statistic(self, estimates: Floats) -> float:
-        """Wald's, for the null that all the estimates are 0."""
-        scales = np.sqrt(self.matrix.diagonal())
-        scores, correlations = estimates / scales, self.matrix / np.outer(scales, scales)
-        return float(scores @ np.linalg.pinv(correlations, 1e-10, hermitian=True) @ scores)
+    #: The most steps between two people whose correlation it allows for, if it is by tree.
+    reach: int = 0
 
 
 @dataclass(frozen=True, eq=False)
-class TreeSandwich:
+class Forest:
+    """The people who have a part in some estimates. Every array of values has a row for each."""
+
+    #: For everyone, since the others still link these people.
     recruiter: Integers
-    #: A row for each person, which is 0 for those who have no part in the estimates.
-    influences: Floats
-    #: The same shape: in proportion to the variance that each influence is expected to have.
-    expected: Floats
-    _by_reach: dict[int, Floats] = field(default_factory=dict)
+    members: Integers
 
-    def at_reach(self, reach: int) -> Floats:
-        if reach not in self._by_reach:
-            found = _core.prevalence.tree_sandwich(self.recruiter, self.influences, reach)
-            self._by_reach[reach] = found.reshape(self.influences.shape[1], -1)
-        return self._by_reach[reach]
+    def sandwich(self, influences: Floats, expected: Floats) -> Covariance:
+        """`expected` is in proportion to the variance that each influence should have."""
+        reach = self.reach(influences)
+        matrix = _core.prevalence.tree_sandwich(self.recruiter, self._spread(influences), reach)
+        shares = expected / expected.sum(axis=0)
+        # Satterthwaite's, in which the floor halves the noise that comes from pairs.
+        noise = (shares**2).sum(axis=0) + self.products(shares, reach).diagonal() / 2
+        return Covariance(matrix.reshape(len(noise), -1), np.maximum(1 / noise, 1), reach)
 
-    def covariance(self, terms: slice) -> Covariance:
-        """Of some of the estimates. It reaches further if their influences are more correlated."""
-        correlation = self._correlation(self.influences[:, terms])
-        reach = next(reach for most, reach in _REACHES if correlation < most)
-        df = np.array([self._df(column, reach) for column in self.expected[:, terms].T])
-        return Covariance(self.at_reach(reach)[terms, terms], df, correlation)
+    def products(self, values: Floats, reach: int) -> Floats:
+        """Σ zᵢ zⱼᵀ over the ordered pairs of different people within reach."""
+        found = _core.prevalence.nearby_products(self.recruiter, self._spread(values), reach)
+        return found.reshape(values.shape[1], -1)
 
-    def _correlation(self, influences: Floats) -> float:
-        linked = np.flatnonzero(self.recruiter >= 0)
-        recruits, recruiters = influences[linked], influences[self.recruiter[linked]]
-        present = np.count_nonzero(influences, axis=1) > 0
-        pairs = np.count_nonzero(present[linked] & present[self.recruiter[linked]])
-        variances = (influences**2).sum(axis=0) / present.sum()
-        return float(np.mean((recruits * recruiters).sum(axis=0) / variances) / max(pairs, 1))
+    def reach(self, influences: Floats) -> int:
+        correlation = self._correlations(influences).sum()
+        return next(reach for most, reach in _REACHES if correlation < most)
 
-    def _df(self, variances: Floats, reach: int) -> float:
-        """Satterthwaite's, for a sum of products over the pairs within reach."""
-        shares = variances / variances.sum()
-        pairs = _core.prevalence.lagged_products(self.recruiter, shares, reach).sum()
-        return max(1 / float(np.sum(shares**2) + pairs), 1.0)
+    def is_extreme(self, reach: int, *variables: Floats) -> bool:
+        """Whether a test's errors may be too small, given its centred variables."""
+        return reach > 1 and any(self._correlations(x).max() > _EXTREME for x in variables)
 
+    def _correlations(self, values: Floats) -> Floats:
+        """Between recruits and their recruiters, in directions that are uncorrelated."""
+        scores = whitened(values, np.ones(len(values)))
+        return np.asarray(np.linalg.eigvalsh(self.products(scores, 1)) * self._people_a_link)
 
-@dataclass(frozen=True, eq=False)
-class ClusterSandwich:
-    """The usual one, with G / (G − 1) for G clusters."""
+    @cached_property
+    def _people_a_link(self) -> float:
+        count = len(self.members)
+        return count / max(float(self.products(np.ones((count, 1)), 1)[0, 0]), 1)
 
-    #: A row for each cluster: the sum of its people's influences.
-    sums: Floats
+    def _spread(self, values: Floats) -> Floats:
+        if len(values) == len(self.recruiter):
+            return values
+        everyone = np.zeros((len(self.recruiter), values.shape[1]))
+        everyone[self.members] = values
+        return everyone
 
-    @classmethod
-    def of(cls, clusters: Integers, influences: Floats) -> "ClusterSandwich":
-        places = np.unique(clusters, return_inverse=True)[1]
-        return cls(np.column_stack([np.bincount(places, column) for column in influences.T]))
-
-    def covariance(self, terms: slice) -> Covariance:
-        sums, count = self.sums[:, terms], len(self.sums)
-        matrix = np.einsum("ij,ik->jk", sums, sums) * count / max(count - 1, 1)
-        return Covariance(matrix, np.full(len(matrix), count - 1.0))
-
-
-def clusters_of(recruiter: Integers, errors: str) -> Integers:
-    """By `"recruiter"`, where each seed is alone, or by `"seed"`."""
-    own = np.arange(len(recruiter))
-    if errors == "recruiter":
-        return np.where(recruiter >= 0, recruiter, len(own) + own)
-    roots = np.where(recruiter >= 0, recruiter, own)
-    for _ in range(len(own).bit_length()):
-        roots = roots[roots]
-    return roots
-
-
-def tree_notes(recruiter: Integers, correlations: dict[str, float]) -> Notes:
-    """Where the tree sandwich falls short. `correlations` has that of each variable tested."""
-    if (recruiter < 0).all():
+    def notes(self, extreme: Sequence[str]) -> Notes:
+        """Where the errors fall short. `extreme` names the variables whose tests do."""
+        if (self.recruiter < 0).all():
+            text = (
+                "No recruitment links are known, so the errors take people to be drawn one by one. "
+                "If people recruited others like themselves, the p-values are too small."
+            )
+            return (grave("no_links", text),)
         text = (
-            "No recruitment links are known, so the errors take people to be drawn one by one. If "
-            "people recruited others like themselves, the p-values are too small."
+            "People recruited almost only their own kind, and the errors for "
+            f"{listed([quoted(name) for name in extreme])} cannot fully allow for that. Take a "
+            "p-value above 0.01 as weak evidence."
         )
-        return (grave("no_links", text),)
-    strong = [quoted(name) for name, value in correlations.items() if value > _TOO_STRONG]
-    text = (
-        f"Recruits are very like their recruiters both in the outcome and in {listed(strong)}. The "
-        "errors cannot fully allow for that, so take a p-value above 0.01 as weak evidence."
-    )
-    return (caution("extreme_homophily", text),) * bool(strong)
+        return (caution("extreme_homophily", text),) * bool(extreme)
+
+
+def whitened(values: Floats, weights: Floats) -> Floats:
+    """Combinations of the columns whose weighted sums of products are the identity."""
+    sums, directions = np.linalg.eigh(np.einsum("ij,ik->jk", values * weights[:, None], values))
+    kept = sums > 1e-12 * sums[-1]
+    return np.asarray(np.einsum("ij,jk->ik", values, directions[:, kept] / np.sqrt(sums[kept])))
+
+
+def cluster_sandwich(clusters: Integers, influences: Floats) -> Covariance:
+    """The usual one, with G / (G − 1) for G clusters, which are numbered from 0."""
+    sums = np.column_stack([np.bincount(clusters, column) for column in influences.T])
+    matrix = np.einsum("ij,ik->jk", sums, sums) * len(sums) / max(len(sums) - 1, 1)
+    return Covariance(matrix, np.full(len(matrix), len(sums) - 1.0))
+
+
+def clusters_of(forest: Forest, errors: str) -> Integers:
+    """By `"recruiter"`, where each seed is alone, or by `"seed"`."""
+    recruiter, own = forest.recruiter, np.arange(len(forest.recruiter))
+    keys = np.where(recruiter >= 0, recruiter, own + len(own) * (errors == "recruiter"))
+    for _ in range(len(own).bit_length() * (errors == "seed")):
+        keys = keys[keys]
+    return np.asarray(np.unique(keys[forest.members], return_inverse=True)[1])

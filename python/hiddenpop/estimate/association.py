@@ -1,39 +1,48 @@
-"""The test that two variables are unrelated, with errors that allow for the tree."""
+"""The test that two variables are unrelated: Pearson's, corrected as by Rao and Scott (1984).
 
+The design effects come from the tree. Each person's own variance is the one that the null implies,
+because an observed one is near 0 in an empty cell, and would find an association there.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, Integers
-from hiddenpop.design.sandwich import TreeSandwich
+from hiddenpop.design.sandwich import Forest, whitened
 
 
 class Association(NamedTuple):
+    #: Divided by the mean design effect, so that it is about `df` under the null.
     statistic: float
     df: int
+    #: Fewer than `df` where the design effects differ. The p-value takes these.
+    effective_df: float
     p_value: float
-    #: Between the influences of a recruit and their recruiter.
-    correlation: float
+    reach: int
 
 
-def association(
-    recruiter: Integers, members: Integers, weights: Floats, first: Integers, second: Integers
-) -> Association:
-    """The last three have a value for each member, and the codes run from 0 without gaps."""
-    weights = weights / weights.sum()
-    a, b = (_contrasts(codes, weights) for codes in (first, second))
-    df = a.shape[1] * b.shape[1]
-    influences, expected = np.zeros((2, len(recruiter), df))
-    influences[members] = np.einsum("i,ij,ik->ijk", weights, a, b).reshape(-1, df)
-    expected[members] = 1
-    totals = influences.sum(axis=0)
-    covariance = TreeSandwich(recruiter, influences, expected).covariance(slice(None))
-    statistic = covariance.statistic(totals)
-    p_value = _core.prevalence.p_value(statistic, df, float(covariance.df[0]))
-    return Association(statistic, df, p_value, covariance.correlation)
+def association(forest: Forest, weights: Floats, first: Integers, second: Integers) -> Association:
+    """The arrays have a value for each member, and the codes run from 0 without gaps."""
+    shares = weights**2 / np.sum(weights**2)
+    a, b = (whitened(contrasts(codes, weights), shares) for codes in (first, second))
+    # Were people drawn one by one, these columns' sums would be independent, with variance 1.
+    influences = np.einsum("i,ij,ik->ijk", np.sqrt(shares), a, b).reshape(len(shares), -1)
+    df, reach = influences.shape[1], forest.reach(influences)
+    excess = forest.products(influences, reach)
+    effect = 1 + max(float(excess.trace()), 0) / df
+    # The variance of the design effects, less what chance alone would show.
+    chance = (df + 2) * (df - 1) * forest.products(shares[:, None], reach)[0, 0]
+    spread = max(float(np.sum(excess**2) - excess.trace() ** 2 / df - chance), 0) / df
+    statistic = float(np.sum(influences.sum(axis=0) ** 2)) / effect
+    effective = df / (1 + spread / effect**2)
+    p_value = _core.prevalence.p_value(statistic * effective / df, effective, math.inf)
+    return Association(statistic, df, effective, p_value, reach)
 
 
-def _contrasts(codes: Integers, weights: Floats) -> Floats:
-    shares = np.bincount(codes, weights)
+def contrasts(codes: Integers, weights: Floats) -> Floats:
+    """An indicator of each level but the first, centred at its weighted mean."""
+    shares = np.bincount(codes, weights) / weights.sum()
     return np.asarray((np.eye(len(shares)) - shares)[codes, 1:])

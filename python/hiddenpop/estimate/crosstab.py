@@ -1,23 +1,23 @@
 """One variable's shares in each level of another, and a test that the two are unrelated."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Integers
-from hiddenpop._common.notes import Note, caution
+from hiddenpop._common.notes import Notes, caution
 from hiddenpop._common.size import Posterior
 from hiddenpop._common.words import quoted
 from hiddenpop.design.cells import Cells
-from hiddenpop.design.design import Design, Interval, design_of
+from hiddenpop.design.design import Interval, design_of
 from hiddenpop.design.estimators import Estimator
-from hiddenpop.design.sandwich import tree_notes
+from hiddenpop.design.sandwich import Forest
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import Where
 from hiddenpop.errors import DataError
-from hiddenpop.estimate.association import association
+from hiddenpop.estimate.association import association, contrasts
 from hiddenpop.estimate.parts import p_text
 from hiddenpop.estimate.question import Question
 from hiddenpop.estimate.result import Estimate
@@ -26,14 +26,23 @@ from hiddenpop.sample.sample import Sample
 #: The degrees of freedom, and those times the number of people.
 MOST_DF, MOST_VALUES = 200, 30_000_000
 _FEWEST_EXPECTED = 5
+_POOLED = caution(
+    "pooled_association",
+    "The test is of the sites together, where differences between sites can make an association. "
+    "hp.regression compares people within each site.",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Crosstab(Estimate):
     """The table of `proportion` with `by`, a column of `cases`, and a test of no association."""
 
+    #: Pearson's χ², divided by the mean design effect.
     statistic: float
     df: int
+    #: Fewer than `df` where the cells' design effects differ. The p-value takes `statistic` times
+    #: `effective_df / df` as χ² on these.
+    effective_df: float
     p_value: float
 
     def _title(self) -> str:
@@ -43,8 +52,8 @@ class Crosstab(Estimate):
         )
 
     def _contents(self) -> dict[str, object]:
-        test = {"statistic": self.statistic, "df": self.df, "p_value": self.p_value}
-        return test | super()._contents()
+        names = ("statistic", "df", "effective_df", "p_value")
+        return {name: getattr(self, name) for name in names} | super()._contents()
 
 
 def crosstab(
@@ -77,7 +86,7 @@ def crosstab(
         A `Crosstab`, with a row for each cell, and `statistic`, `df` and `p_value`.
 
     References:
-        The test is hiddenpop's own: a score test with errors that allow for the tree.
+        Rao and Scott (1984). Taking the design effects from the tree is hiddenpop's own.
 
     Example:
         >>> hp.crosstab(hp.datasets.example(), "hiv", by="gender", population_size=1000).df
@@ -95,10 +104,8 @@ def crosstab(
         threads=threads,
         progress=progress,
     )
-    name, other = (
-        design.records.column(variable, "variable").name,
-        design.records.column(by, "by").name,
-    )
+    name = design.records.column(variable, "variable").name
+    other = design.records.column(by, "by").name
     if name == other:
         raise DataError(f"variable and by are both {quoted(name)}; name two different columns")
     question = Question("proportion", name, other, where, breaks, (), visibility is not None)
@@ -114,19 +121,28 @@ def crosstab(
             f"the table has {df:,} degrees of freedom, past the limit of {MOST_DF}, or of "
             f"{MOST_VALUES:,} for those times the people. Merge categories."
         )
-    test = association(design.recruiter, cells.members, cells.weights[cells.members], first, second)
+    forest, weights = Forest(design.recruiter, cells.members), cells.weights[cells.members]
+    test = association(forest, weights, first, second)
+    # Everyone recruits within their own site, which is no sign of homophily.
+    within = [c for n, c in ((name, first), (other, second)) if n != design.records.site_column]
+    is_extreme = forest.is_extreme(test.reach, *(contrasts(codes, weights) for codes in within))
     table = question.tabulated(design, subgroups, found)
     *columns, n = table._frame.get_columns()
     taken = any(series.name == "cases" for series in columns)
     columns[0] = columns[0].alias("by_cases") if taken else columns[0]
-    said = (
-        *tree_notes(design.recruiter, {other: test.correlation}),
-        *_notes(design, cells, other, first, second),
-    )
+    said = (*forest.notes([name] * is_extreme), *_of_sparse(first, second))
+    if len(within) == 2 and np.ptp(design.site_of[cells.members]):
+        said += (_POOLED,)
     parts = {field.name: getattr(table, field.name) for field in fields(table)}
     parts["_frame"] = pl.DataFrame([*columns, pl.Series("cases", table._counts, pl.Int64), n])
     parts["_notes"] = said + table._notes
-    return Crosstab(**parts, statistic=test.statistic, df=test.df, p_value=test.p_value)
+    return Crosstab(
+        **parts,
+        statistic=test.statistic,
+        df=test.df,
+        effective_df=test.effective_df,
+        p_value=test.p_value,
+    )
 
 
 def _levels(name: str, codes: Integers) -> Integers:
@@ -140,21 +156,10 @@ def _levels(name: str, codes: Integers) -> Integers:
     return np.asarray(places)
 
 
-def _notes(
-    design: Design, cells: Cells, by: str, first: Integers, second: Integers
-) -> Iterator[Note]:
-    if np.bincount(first).min() * np.bincount(second).min() < _FEWEST_EXPECTED * len(first):
-        yield caution(
-            "sparse_table",
-            f"Some cells are expected to hold under {_FEWEST_EXPECTED} people, so the test is "
-            "rough and may miss an association. Merge rare categories.",
-        )
-    if np.ptp(design.site_of[cells.members]) and design.records.site_column not in (
-        by,
-        cells.variable.name,
-    ):
-        yield caution(
-            "pooled_association",
-            "The test is of the sites together, where differences between sites can make an "
-            "association. hp.regression compares people within each site.",
-        )
+def _of_sparse(first: Integers, second: Integers) -> Notes:
+    fewest = np.bincount(first).min() * np.bincount(second).min() / len(first)
+    text = (
+        f"Some cells are expected to hold under {_FEWEST_EXPECTED} people, so the test is rough. "
+        "Merge rare categories."
+    )
+    return (caution("sparse_table", text),) * bool(fewest < _FEWEST_EXPECTED)

@@ -81,7 +81,7 @@ class Steps:
             said += cells.variable.notes
             if cells.members.size:
                 # Those who did not reach a step would count as missing answers.
-                own = notes.of_cells(self.design, subgroups, [replace(cells, fell_back=())])
+                own = notes.of_variables(self.design, [replace(cells, fell_back=())])
                 said += [note for note in own if note.code != "missing_answers"]
         return distinct_notes(said)
 
@@ -102,7 +102,8 @@ class Steps:
     def _derived(self, step: int, answers: Integers, share: Callable[[Floats], Floats]) -> Cells:
         def figures(rows: Floats) -> Floats:
             subgroups, groups = len(self.cells.subgroups.labels), len(self.cells.categories)
-            yes = share(rows.reshape(len(rows), subgroups, groups))
+            # Replicates that "auto" has widened can fall just below 0.
+            yes = share(np.maximum(rows, 0).reshape(len(rows), subgroups, groups))
             return np.stack((1 - yes, yes), axis=2).reshape(len(rows), 2 * subgroups)
 
         own = self.variables[step]

@@ -1,6 +1,7 @@
 //! How the fields of typed Python settings become the core's values, and arrays go back.
 
-use numpy::{Element, IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
+use hiddenpop_core::Matrix;
+use numpy::{Element, IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use crate::errors::DataError;
@@ -15,6 +16,11 @@ pub fn array<T: Element>(py: Python<'_>, values: Vec<T>) -> Array<T> {
 /// A copy of a NumPy array, for `from_py_with`.
 pub fn owned<T: Element + Copy>(object: &Bound<'_, PyAny>) -> PyResult<Vec<T>> {
     Ok(object.extract::<PyReadonlyArray1<T>>()?.to_vec()?)
+}
+
+pub fn matrix(table: &PyReadonlyArray2<'_, f64>) -> Matrix<f64> {
+    let view = table.as_array();
+    Matrix::from_fn(view.nrows(), view.ncols(), |row, column| view[[row, column]])
 }
 
 /// The option that some text names. Any other text is an error.

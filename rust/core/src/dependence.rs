@@ -36,19 +36,25 @@ pub fn lagged_products(recruiter: &[i64], values: &[f64], reach: usize) -> Vec<f
     products
 }
 
-/// The tree sandwich: `Σ zᵢ zⱼᵀ` over the ordered pairs at most `reach` steps apart, with `i = j`.
-///
-/// It is never less than the sum over `i = j` alone, in any direction. `influences` has a row for
-/// each person.
-pub fn sandwich(recruiter: &[i64], influences: &DMatrix<f64>, reach: usize) -> DMatrix<f64> {
-    let mut nearby = influences.clone();
+/// `Σ zᵢ zⱼᵀ` over the ordered pairs that are 1 to `reach` steps apart. Each person has a row.
+pub fn nearby_products(recruiter: &[i64], influences: &DMatrix<f64>, reach: usize) -> DMatrix<f64> {
+    let mut nearby = DMatrix::zeros(influences.nrows(), influences.ncols());
     for (mut sums, own) in nearby.column_iter_mut().zip(influences.column_iter()) {
         by_distance(recruiter, own.as_slice(), reach, |_, further| {
             sums.iter_mut().zip(further).for_each(|(sum, value)| *sum += value);
         });
     }
+    influences.tr_mul(&nearby)
+}
+
+/// The tree sandwich: `Σ zᵢ zⱼᵀ` over the ordered pairs at most `reach` steps apart, with `i = j`.
+///
+/// It is never less than the sum over `i = j` alone, in any direction. `influences` has a row for
+/// each person.
+pub fn sandwich(recruiter: &[i64], influences: &DMatrix<f64>, reach: usize) -> DMatrix<f64> {
     // In the coordinates where the floor is the identity, each eigenvalue is raised to 1.
     let floor = influences.tr_mul(influences);
+    let whole = &floor + nearby_products(recruiter, influences, reach);
     let scales = floor.diagonal().map(|variance| variance.sqrt().max(1e-150));
     let scaled = |matrix: DMatrix<f64>| matrix.component_div(&(&scales * scales.transpose()));
     let floor = scaled(floor).symmetric_eigen();
@@ -56,7 +62,7 @@ pub fn sandwich(recruiter: &[i64], influences: &DMatrix<f64>, reach: usize) -> D
         let powers = floor.eigenvalues.map(|v| if v > 1e-12 { v.powf(exponent) } else { 0.0 });
         &floor.eigenvectors * DMatrix::from_diagonal(&powers)
     };
-    let whitened = power(-0.5).tr_mul(&scaled(influences.tr_mul(&nearby))) * power(-0.5);
+    let whitened = power(-0.5).tr_mul(&scaled(whole)) * power(-0.5);
     let mut ratios = whitened.symmetric_eigen();
     ratios.eigenvalues.apply(|ratio| *ratio = ratio.max(1.0));
     (power(0.5) * ratios.recompose() * power(0.5).transpose())

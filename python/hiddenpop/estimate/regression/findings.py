@@ -11,7 +11,6 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Note, caution, remark
 from hiddenpop._common.tables import cell
 from hiddenpop._common.words import counted, listed, people, quoted
-from hiddenpop.design.sandwich import tree_notes
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import Variable
 from hiddenpop.errors import DataError
@@ -76,11 +75,10 @@ class Findings:
     def notes(self) -> Iterator[Note]:
         model = self.model
         if model.errors == "tree":
-            correlations = {
-                p.name: max(crude.covariance.correlation, adjusted.covariance.correlation)
-                for (p, adjusted), crude in zip(self._pairs(), self.crude, strict=True)
-            }
-            yield from tree_notes(model.recruiter, correlations)
+            both = zip(model.predictors, self.crude, self.adjusted, strict=True)
+            yield from model.forest.notes(
+                [p.name for p, a, b in both if a.is_extreme or b.is_extreme]
+            )
         else:
             yield caution(
                 "cluster_errors",
@@ -88,7 +86,7 @@ class Findings:
                 'when people recruit others like themselves. Report errors="tree".',
             )
         yield from self._of_few()
-        if model.link == "log" and (over := int(np.sum(self.fitted.means > 1))):
+        if model.link == "log" and (over := int(np.sum(model.outcome - self.fitted.residuals > 1))):
             yield caution(
                 "fitted_above_one",
                 f"The model gives {people(over)} a prevalence above 100%, so constant ratios fit "
@@ -131,7 +129,7 @@ class Findings:
 
     def _of_few(self) -> Iterator[Note]:
         model, terms = self.model, len(self.fitted.coefficients) - 1
-        count, what = len(model.rows), people(len(model.rows))
+        count, what = len(model.outcome), people(len(model.outcome))
         if model.is_binary:
             cases = int(model.outcome.sum())
             count = min(cases, count - cases)
@@ -180,7 +178,7 @@ def left_out(variables: list[Variable], chosen: Subgroups, model: Model) -> Iter
     """Notes on the columns, and on the people and levels that are not in the fit."""
     asked = chosen.codes >= 0
     yield from (note for variable in variables for note in variable.notes)
-    if lost := int(asked.sum()) - len(model.rows):
+    if lost := int(asked.sum()) - len(model.outcome):
         blanks = {quoted(v.name): int(np.sum(asked & (v.group < 0))) for v in variables}
         counts = listed([f"{name} ({count:,})" for name, count in blanks.items() if count])
         text = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.words import listed, quoted
 from hiddenpop.design.design import Design
-from hiddenpop.design.sandwich import ClusterSandwich, Covariance, TreeSandwich, clusters_of
+from hiddenpop.design.sandwich import Covariance, Forest, cluster_sandwich, clusters_of
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import Variable
 from hiddenpop.errors import EstimationError
@@ -24,6 +25,8 @@ class Effects(NamedTuple):
 
     coefficients: Floats
     covariance: Covariance
+    #: Whether homophily is past what the errors can allow for.
+    is_extreme: bool = False
 
     @property
     def se(self) -> Floats:
@@ -40,29 +43,34 @@ class Effects(NamedTuple):
 
     def joint_test(self) -> tuple[float, int, float]:
         """The statistic, its degrees of freedom and the p-value."""
-        statistic, count = self.covariance.statistic(self.coefficients), len(self.coefficients)
-        df = 1 / float(np.mean(1 / self.covariance.df))
+        scores, count = self.coefficients / self.se, len(self.coefficients)
+        correlations = self.covariance.matrix / np.outer(self.se, self.se)
+        statistic = float(scores @ np.linalg.pinv(correlations, 1e-10, hermitian=True) @ scores)
+        # The floor under the tree sandwich already makes a test of several terms cautious.
+        df = (count if self.covariance.reach else 1) / float(np.mean(1 / self.covariance.df))
         return statistic, count, _core.prevalence.p_value(statistic, count, df)
 
 
 class Fitted(NamedTuple):
-    """The first column is the mean of the sites' intercepts, and the terms follow it."""
+    """The first coefficient is the mean of the sites' intercepts, and the terms' follow it."""
 
     coefficients: Floats
-    #: A row for each person in the fit.
-    influences: Floats
+    #: A row for each person: how far a residual of 1 would move each coefficient.
     sensitivities: Floats
-    means: Floats
+    residuals: Floats
+    weights: Floats
+
+    @property
+    def influences(self) -> Floats:
+        return self.sensitivities * self.residuals[:, None]
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     link: str
     errors: str
-    #: For everyone, since those who are not in the fit still link the others.
-    recruiter: Integers
-    #: Who is in the fit. The other arrays are for them.
-    rows: Integers
+    #: Who is in the fit. The arrays are for them.
+    forest: Forest
     outcome: Floats
     #: A column for each site.
     intercepts: Floats
@@ -91,35 +99,39 @@ class Model:
                 "the predictors give the outcome exactly, so there is no error to estimate. Leave "
                 "out any predictor that the outcome was computed from."
             )
-        table = found.sensitivities.reshape(-1, len(self.rows))
+        table = found.sensitivities.reshape(-1, len(residuals))
         coefficients, table = (
             np.concatenate((x[:sites].mean(axis=0)[None], x[sites:]))
             for x in (found.coefficients, table)
         )
-        return Fitted(coefficients, (table * residuals).T, table.T, found.fitted)
+        return Fitted(coefficients, table.T, residuals, weights)
 
     def effects(self, predictors: Sequence[Predictor], fitted: Fitted) -> list[Effects]:
         ends = accumulate((len(predictor.terms) for predictor in predictors), initial=1)
-        sandwich, found = self._sandwich(fitted), []
-        for predictor, (start, end) in zip(predictors, pairwise(ends), strict=True):
-            covariance = sandwich.covariance(slice(start, end))
-            floor = 1e-10 * np.sum(fitted.influences[:, start:end] ** 2, axis=0)
-            is_few = isinstance(sandwich, ClusterSandwich) and len(sandwich.sums) <= end - start
-            if is_few or not (covariance.matrix.diagonal() > floor).all():
-                raise EstimationError(
-                    f"there are too few clusters by {self.errors} to give {quoted(predictor.name)} "
-                    'an error. Use errors="tree".'
-                )
-            found.append(Effects(fitted.coefficients[start:end], covariance))
-        return found
+        pairs = zip(predictors, pairwise(ends), strict=True)
+        return [self._effects(predictor, fitted, slice(*own)) for predictor, own in pairs]
 
-    def _sandwich(self, fitted: Fitted) -> TreeSandwich | ClusterSandwich:
-        if self.errors != "tree":
-            clusters = clusters_of(self.recruiter, self.errors)
-            return ClusterSandwich.of(clusters[self.rows], fitted.influences)
-        influences, expected = np.zeros((2, len(self.recruiter), len(fitted.coefficients)))
-        influences[self.rows], expected[self.rows] = fitted.influences, fitted.sensitivities**2
-        return TreeSandwich(self.recruiter, influences, expected)
+    def _effects(self, predictor: Predictor, fitted: Fitted, own: slice) -> Effects:
+        sensitivities, residuals = fitted.sensitivities[:, own], fitted.residuals[:, None]
+        influences = sensitivities * residuals
+        if self.errors == "tree":
+            covariance = self.forest.sandwich(influences, sensitivities**2)
+            # These are the predictor's columns, less what the other terms explain.
+            columns = sensitivities / fitted.weights[:, None]
+            is_extreme = self.forest.is_extreme(covariance.reach, columns, residuals)
+            return Effects(fitted.coefficients[own], covariance, is_extreme)
+        covariance = cluster_sandwich(self._clusters, influences)
+        is_flat = covariance.matrix.diagonal() <= 1e-10 * np.sum(influences**2, axis=0)
+        if covariance.df[0] < len(predictor.terms) or is_flat.any():
+            raise EstimationError(
+                f"there are too few clusters by {self.errors} to give {quoted(predictor.name)} an "
+                'error. Use errors="tree".'
+            )
+        return Effects(fitted.coefficients[own], covariance)
+
+    @cached_property
+    def _clusters(self) -> Integers:
+        return clusters_of(self.forest, self.errors)
 
 
 def model_of(
@@ -147,9 +159,8 @@ def model_of(
         terms.check_levels(levels, predictor.codes, values, is_binary)
     unit, intercepts = float(np.ptp(values)), np.equal.outer(site_of, range(len(sites))) * 1.0
     values = values if is_binary else (values - values.mean()) / unit
-    model = Model(
-        link, errors, design.recruiter, rows, values, intercepts, predictors, is_binary, unit
-    )
+    forest = Forest(design.recruiter, rows)
+    model = Model(link, errors, forest, values, intercepts, predictors, is_binary, unit)
     names = [p.described(place) for p in predictors for place in p.terms]
     terms.check_independent(
         model.matrix(predictors), (places if places[1:] else ["a constant"]) + names

@@ -133,9 +133,8 @@ def regression(
     model = model_of(
         design, chosen, response, read, LINKS[kind], checks.choice("errors", errors, ERRORS)
     )
-    weights = (
-        _weights(design, response, chosen)[model.rows] if weighted else np.ones(len(model.rows))
-    )
+    rows = model.forest.members
+    weights = _weights(design, response, chosen)[rows] if weighted else np.ones(len(rows))
     found = Findings.of(model, weights)
     variables = [response, *(variable for variable, _ in read)]
     said = [*found.notes(), *left_out(variables, chosen, model)]
@@ -146,7 +145,7 @@ def regression(
         sites = Subgroups(design.site_of, tuple(site.name or "" for site in design.sites))
         # The unweighted result stands even where the weighted one does not exist.
         with suppress(HiddenPopError):
-            said += found.moved_by(_weights(design, response, sites)[model.rows])
+            said += found.moved_by(_weights(design, response, sites)[rows])
     method = f"weighted by {design.described()}" if weighted else "unweighted"
     what = response.name + ("" if category is None else f" = {category}")
     settings = settings_of(outcome=outcome, category=category, where=where, weighted=weighted)
@@ -157,12 +156,12 @@ def regression(
         },
         "measure": kind,
         "errors": errors,
-        "n": len(model.rows),
+        "n": len(rows),
     }
     return Regression(
         _notes=distinct_notes(sorted(said, key=lambda note: -note.severity)),
         _frame=found.frame(design.level),
-        _heading=f"{kind.replace('_', ' ').capitalize()}s for {what}: {people(len(model.rows))}, "
+        _heading=f"{kind.replace('_', ' ').capitalize()}s for {what}: {people(len(rows))}, "
         f"{method}; {100 * design.level:g}% intervals, errors by {errors}",
         _settings=settings | design.settings(),
         _sources=(design.records.source,),

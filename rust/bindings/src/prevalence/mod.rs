@@ -14,6 +14,6 @@ pub mod module {
         inputs::Undefined,
         markov::{Adjusted, Markov, Recruitments, adjusted_degrees, markov, recruitments},
         regression::{Diverged, Solved, regress},
-        variance::{critical_values, lagged_products, p_value, tree_sandwich},
+        variance::{critical_values, lagged_products, nearby_products, p_value, tree_sandwich},
     };
 }

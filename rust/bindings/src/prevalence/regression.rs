@@ -1,11 +1,10 @@
 //! Regression on a matrix of terms.
 
-use hiddenpop_core::Matrix;
 use hiddenpop_core::regression::{self, Link, Solution};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
-use crate::fields::{Array, array, one_of, owned};
+use crate::fields::{Array, array, matrix, one_of, owned};
 use crate::runner::run_here_if;
 
 #[pyclass(frozen, get_all, module = "hiddenpop._core.prevalence")]
@@ -39,8 +38,7 @@ pub fn regress(
     #[pyo3(from_py_with = owned)] weights: Vec<f64>,
     #[pyo3(from_py_with = link_of)] link: Link,
 ) -> PyResult<Outcome> {
-    let (py, view) = (terms.py(), terms.as_array());
-    let x = Matrix::from_fn(view.nrows(), view.ncols(), |row, column| view[[row, column]]);
+    let (py, x) = (terms.py(), matrix(&terms));
     let (y, weights) = (outcome.into(), weights.into());
     let is_brief = x.len() * x.ncols() < 10_000_000;
     let solution =

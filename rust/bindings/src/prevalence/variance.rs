@@ -1,11 +1,11 @@
 //! What standard errors and intervals need besides replicates.
 
+use hiddenpop_core::dependence;
 use hiddenpop_core::numeric::special::{student_quantile, wald_tail};
-use hiddenpop_core::{Matrix, dependence};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::fields::{Array, array, owned};
+use crate::fields::{Array, array, matrix, owned};
 
 /// Student's t for two-sided intervals at this level, at each number of degrees of freedom.
 #[pyfunction]
@@ -37,7 +37,17 @@ pub fn tree_sandwich(
     influences: PyReadonlyArray2<'_, f64>,
     reach: usize,
 ) -> Array {
-    let (py, view) = (influences.py(), influences.as_array());
-    let matrix = Matrix::from_fn(view.nrows(), view.ncols(), |row, column| view[[row, column]]);
+    let (py, matrix) = (influences.py(), matrix(&influences));
     array(py, py.detach(|| dependence::sandwich(&recruiter, &matrix, reach)).as_slice().to_vec())
+}
+
+/// The part of the sandwich that comes from pairs of different people, without its floor.
+#[pyfunction]
+pub fn nearby_products(
+    #[pyo3(from_py_with = owned)] recruiter: Vec<i64>,
+    influences: PyReadonlyArray2<'_, f64>,
+    reach: usize,
+) -> Array {
+    let (py, matrix) = (influences.py(), matrix(&influences));
+    array(py, py.detach(|| dependence::nearby_products(&recruiter, &matrix, reach)).data.into())
 }

@@ -53,7 +53,10 @@ def study_page(results: StudyResults, found: Findings, settings: Mapping[str, An
             drawn[f"size-{_slug(number, site.site)}"] = by_site[-1]
     # A running estimate, and an estimate for each tree, show single people's answers.
     plotted = 0 if privacy.hide_under else 2
-    sites = [EvidenceView(e, privacy.show_ids, privacy.forest, plotted, found.screened) for e in found.evidence]
+    sites = [
+        EvidenceView(e, privacy.show_ids, privacy.forest, plotted, found.screened)
+        for e in found.evidence
+    ]
     for number, view in enumerate(sites, 1):
         checks = [view.survey, *view.variables, *filter(None, [view.size])]
         for place, shown in enumerate((f for check in checks for f in check.figures), 1):
@@ -96,6 +99,7 @@ def _methods(found: Findings) -> Methods:
             )
         elif isinstance(site.size, int):
             more.append(f"{where} population size was taken as known, at {site.size:,}.")
+    on_sizes, more = more, []
     if analyses.cascades:
         more.append("The steps of the care cascade share their replicates.")
     if analyses.regressions:
@@ -111,4 +115,4 @@ def _methods(found: Findings) -> Methods:
         more.append(f"Counts under {fewest}, and figures that would reveal them, are not shown.")
     more.append("Reporting follows the STROBE-RDS checklist (White et al. 2015).")
     sizes = {site.site: site.by_degrees for site in found.sites if site.by_degrees}
-    return methods(found.design, sizes, found.settings.seed, more=more)
+    return methods(found.design, sizes, found.settings.seed, on_sizes=on_sizes, more=more)

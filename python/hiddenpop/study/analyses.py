@@ -14,9 +14,11 @@ from hiddenpop._common.result import notes_of
 from hiddenpop._common.words import quoted
 from hiddenpop.design.design import Design
 from hiddenpop.design.sizes import by_site
+from hiddenpop.design.subgroups import subgroups_of
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate.cascade import Cascade, cascade
-from hiddenpop.estimate.regression import Regression, regression
+from hiddenpop.estimate.notes import of_design
+from hiddenpop.estimate.regression.regression import Regression, regression
 from hiddenpop.estimate.result import Table, blanked
 from hiddenpop.estimate.trend import Trend, trend
 from hiddenpop.sample.sample import Sample, records_of
@@ -54,7 +56,8 @@ class Analyses:
 
     def _keep_notes(self, table: Table, title: str) -> None:
         """Those on the sample and its sizes come with the indicators already."""
-        self.notes += [n.under(title) for n in notes_of(table) if n.code not in _SAID_ELSEWHERE]
+        said = {note.code for note in of_design(self.design, subgroups_of(self.design))}
+        self.notes += [note.under(title) for note in notes_of(table) if note.code not in said]
 
     @property
     def _options(self) -> dict[str, Any]:
@@ -76,27 +79,39 @@ class Analyses:
         for number, model in enumerate(self.settings.regression, 1):
             title = model.title or f"Regression {number}: {model.outcome}"
             title += f" ({number})" * (title in self.regressions)
-            options = stated(model, "title") | {"level": self.settings.analysis.level}
+            options = stated(model, "title")
+            options["level"] = self.settings.analysis.level
             # Without every size there are no pooled weights, not even to compare with.
             is_sized = np.isfinite(self.design.size) or model.weighted
             with self._part(title):
-                found = regression(self.sample, **options, population_size=self.size if is_sized else None)
+                found = regression(
+                    self.sample, **options, population_size=self.size if is_sized else None
+                )
                 self._keep_notes(found, title)
                 self.regressions[title] = _hide_levels(found, self.settings.privacy.hide_under)
 
     def add_trends(self, rounds: Sequence[Sample], results: Sequence[IndicatorResult]) -> None:
         """For the indicators that name a category, in each site."""
-        years: list[Any] = [*(earlier.year for earlier in self.settings.round), self.settings.data.year]
+        years: list[Any] = [
+            *(earlier.year for earlier in self.settings.round),
+            self.settings.data.year,
+        ]
         order = np.argsort(years).tolist() if rounds else []
         for result in (r for r in results if rounds and r.indicator.category is not None):
             for site, part in (self.sample.sites or {"": self.sample}).items():
-                with self._part(f"The trend in {quoted(result.title)}" + f" in {site}" * bool(site)):
+                with self._part(
+                    f"The trend in {quoted(result.title)}" + f" in {site}" * bool(site)
+                ):
                     if site and not all(other.sites for other in rounds):
-                        raise DataError("the study has sites, so each round needs its `site` column")
+                        raise DataError(
+                            "the study has sites, so each round needs its `site` column"
+                        )
                     samples = [*(same_site(other, site or None) for other in rounds), part]
                     sizes = [
                         _size_in(other, earlier.population_size, own)
-                        for other, earlier, own in zip(rounds, self.settings.round, samples, strict=False)
+                        for other, earlier, own in zip(
+                            rounds, self.settings.round, samples, strict=False
+                        )
                     ] + [self.size[site] if site else self.size]
                     found = trend(
                         [samples[place] for place in order],
@@ -107,18 +122,20 @@ class Analyses:
                         population_size=[sizes[place] for place in order],
                         **self._options,
                     )
-                    self.notes += [n.under(result.title) for n in notes_of(found) if n.code in _OF_TRENDS]
+                    self.notes += [
+                        n.under(result.title) for n in notes_of(found) if n.code in _OF_TRENDS
+                    ]
                     is_hidden = _is_small(found.to_frame(), self.settings.privacy.hide_under).any()
                     if not is_hidden and result.shown is not None:
                         self.trends[result.title, site or None] = found
                     else:
-                        text = f"The trend in {quoted(result.title)} is hidden where a count is small."
+                        text = (
+                            f"The trend in {quoted(result.title)} is hidden where a count is small."
+                        )
                         self.notes.append(remark("trend_hidden", text))
 
 
 _OF_TRENDS = ("category_absent", "trend_mimics", "likely_missing_code", "labelled_missing_code")
-_SAID_ELSEWHERE = {"size_uncertain", "size_unknown", "no_size", "many_seeds", "degrees_imputed"}
-_SAID_ELSEWHERE |= {"wild_degrees", "pooled", "models_disagree", "no_links"}
 
 
 def _size_in(earlier: Sample, given: object, part: Sample) -> object:

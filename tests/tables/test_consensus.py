@@ -33,7 +33,7 @@ def test_it_matches_a_plain_double_sum(estimates, least, most):
     logs, lower, upper = np.log(list(estimates.values())).T
     biases = np.geomspace(1e-6, 1e3, 250)[:, None]
     middle = np.sinh(np.linspace(-6, 6, 1500)) / 10 + logs.mean()
-    sizes = np.unique(np.clip(middle, np.log(least), np.log(most)))
+    sizes = np.unique(np.clip(middle, np.log(least - 0.5), np.log(most + 0.5)))
     spreads = np.hypot(biases, (upper - lower) / 3.92)
     terms = sum(
         stats.norm.logpdf(y, sizes, s[:, None]) for y, s in zip(logs, spreads.T, strict=True)

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_ROUNDS = 100
+#: A smaller standard error is only rounding.
+_LEAST_ERROR = 1e-12
 _MIMICS = remark(
     "trend_mimics",
     "The rounds count as independent. Other seeds or a changed question can look like a trend.",
@@ -174,9 +176,9 @@ def trend(
     shown, usual = (_figures(found, own) for own in (designs[0].level, 0.95))
     # Unlike the replicates, the interval allows for few cases and for an unknown size.
     errors = np.maximum(usual.se, (usual.upper - usual.lower) / (2 * normal_critical(0.95)))
-    if not (errors > 0).all():
+    if not (errors > _LEAST_ERROR).all():
         raise EstimationError(
-            f"round {np.argmin(errors > 0) + 1} has no standard error: too few replicates have an "
+            f"round {np.argmin(errors > _LEAST_ERROR) + 1} has no standard error: too few replicates have an "
             'estimate, or everyone was interviewed. Use estimator="ss", and check population_size.'
         )
     line, critical = Line.through(when, shown.estimate, errors), normal_critical(designs[0].level)

@@ -86,7 +86,8 @@ def suspect_codes(
 
     `series` holds the column's numbers, with the codes that the user listed as nulls.
     """
-    values = _numbers(series)
+    if not (values := _numbers(series)).size:
+        return [], []
     levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     labels = {} if labelled is None else labelled.labels
     named = [code for code in labels if _NO_ANSWER.search(labels[code]) and code in levels]

@@ -8,7 +8,7 @@ import numpy as np
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
 
-FAMILIES = ("cmp", "negbin", "poisson_lognormal")
+FAMILIES = ("cmp", "negbin", "poisson_lognormal", "waring", "yule")
 LARGEST_CAP = 10_000
 #: Equal degrees have no spread, but the prior on the spread needs a scale.
 _LEAST_SD = 0.5
@@ -27,7 +27,7 @@ class DegreeModel:
         df_sd: How many people's worth of evidence `sd` carries.
     """
 
-    family: Literal["cmp", "negbin", "poisson_lognormal"] = "cmp"
+    family: Literal["cmp", "negbin", "poisson_lognormal", "waring", "yule"] = "cmp"
     _: KW_ONLY
     cap: int | None = None
     mean: float | None = None

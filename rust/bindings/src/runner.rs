@@ -1,7 +1,8 @@
 //! Runs a computation without the GIL, while the calling thread watches for Ctrl-C.
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use hiddenpop_core::{Control, Result};
 use pyo3::prelude::*;
@@ -35,6 +36,35 @@ pub fn run<T: Send>(
     })
 }
 
+/// The same for a job that never uses `rayon`. It runs on the calling thread, which is quicker to
+/// start, and looks up from its work when it checks its [`Control`].
+pub fn run_serial<T: Send>(
+    py: Python<'_>,
+    progress: Option<Py<PyAny>>,
+    job: impl FnOnce(&Control) -> Result<T> + Send,
+) -> PyResult<T> {
+    let state = Arc::new(Mutex::new((Instant::now(), Ok(()))));
+    let shared = Arc::clone(&state);
+    let control = Control::watched_by(move |control| {
+        let (last, outcome) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+        if last.elapsed() >= WAKE_EVERY && outcome.is_ok() {
+            *outcome = look_up(control, progress.as_ref()).inspect_err(|_| control.cancel());
+            *last = Instant::now();
+        }
+    });
+    let result = py.detach(|| job(&control));
+    std::mem::replace(&mut state.lock().unwrap_or_else(PoisonError::into_inner).1, Ok(()))?;
+    result.map_err(to_python)
+}
+
+/// Fails on Ctrl-C, and otherwise reports progress.
+fn look_up(control: &Control, progress: Option<&Py<PyAny>>) -> PyResult<()> {
+    Python::attach(|py| {
+        py.check_signals()?;
+        progress.map_or(Ok(()), |show| show.call1(py, control.progress()).map(drop))
+    })
+}
+
 fn watch<T>(
     receiver: &Receiver<Result<T>>,
     control: &Control,
@@ -46,10 +76,7 @@ fn watch<T>(
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(HiddenPopError::new_err("a worker thread failed"));
             }
-            Err(RecvTimeoutError::Timeout) => Python::attach(|py| {
-                py.check_signals()?;
-                progress.map_or(Ok(()), |show| show.call1(py, control.progress()).map(drop))
-            })?,
+            Err(RecvTimeoutError::Timeout) => look_up(control, progress)?,
         }
     }
 }

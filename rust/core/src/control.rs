@@ -5,20 +5,31 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use crate::{Error, Result};
 
 /// A long computation calls [`Control::check`] or [`Control::advance`] every few milliseconds.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Control {
     cancelled: AtomicBool,
     done: AtomicU64,
     total: AtomicU64,
+    watcher: Option<Watcher>,
 }
 
+type Watcher = Box<dyn Fn(&Control) + Send + Sync>;
+
 impl Control {
+    /// For a computation that no other thread watches: each check first calls `watcher`.
+    pub fn watched_by(watcher: impl Fn(&Self) + Send + Sync + 'static) -> Self {
+        Self { watcher: Some(Box::new(watcher)), ..Self::default() }
+    }
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
 
     /// Fails once the computation has been cancelled.
     pub fn check(&self) -> Result<()> {
+        if let Some(watcher) = &self.watcher {
+            watcher(self);
+        }
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use super::inputs::{self, SurveyArrays};
 use crate::Floats;
 use crate::errors::to_python;
-use crate::runner::run;
+use crate::runner::run_serial;
 
 fn restored(panels: Vec<Panel>) -> Likelihood {
     Likelihood { curve: Interpolant { panels } }
@@ -23,7 +23,7 @@ pub fn likelihood(
 ) -> PyResult<Vec<Panel>> {
     let (py, model) = (model.py(), inputs::degree_model(model)?);
     let surveys = inputs::surveys(&surveys, model.cap)?;
-    let found = run(py, 1, progress, |control| Likelihood::new(&surveys, model, control))?;
+    let found = run_serial(py, progress, |control| Likelihood::new(&surveys, model, control))?;
     Ok(found.curve.panels)
 }
 
@@ -56,6 +56,7 @@ pub fn population<'py>(
 ) -> PyResult<(Floats<'py>, Floats<'py>)> {
     let (py, model) = (model.py(), inputs::degree_model(model)?);
     let surveys = inputs::surveys(&surveys, model.cap)?;
-    let found = run(py, 1, None, |control| exact::population(&surveys, model, &unseen, control))?;
+    let found =
+        run_serial(py, None, |control| exact::population(&surveys, model, &unseen, control))?;
     Ok((found.everyone.into_pyarray(py), found.expected_seen.into_pyarray(py)))
 }

@@ -25,6 +25,8 @@ pub fn degree_model(object: &Bound<'_, PyAny>) -> PyResult<DegreeModel> {
         "cmp" => Family::Cmp,
         "negbin" => Family::NegativeBinomial,
         "poisson_lognormal" => Family::PoissonLognormal,
+        "waring" => Family::Waring,
+        "yule" => Family::Yule,
         other => return Err(DataError::new_err(format!("unknown degree family {other}"))),
     };
     Ok(DegreeModel {

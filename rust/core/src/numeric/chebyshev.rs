@@ -66,11 +66,14 @@ impl Interpolant {
             return f64::NAN;
         };
         let z = ((2.0 * x - low - high) / (high - low)).clamp(-1.0, 1.0);
-        let (mut next, mut after) = (0.0, 0.0);
-        for &coefficient in coefficients.iter().rev() {
-            (next, after) = (2.0 * z * next + (coefficient - after), next);
+        // Clenshaw's recurrence in T₂(z), for the even and the odd terms side by side.
+        let twice = 4.0 * z * z - 2.0;
+        let (pairs, rest) = coefficients.as_chunks::<2>();
+        let (mut next, mut after) = ([rest.first().copied().unwrap_or(0.0), 0.0], [0.0; 2]);
+        for pair in pairs.iter().rev() {
+            (next, after) = ([0, 1].map(|i| twice * next[i] + (pair[i] - after[i])), next);
         }
-        next - z * after
+        next[0] - 0.5 * twice * after[0] + z * (next[1] - after[1])
     }
 }
 

@@ -3,6 +3,7 @@
 pub mod chebyshev;
 pub mod convergence;
 pub mod hermite;
+pub mod lanes;
 pub mod lattice;
 pub mod mode;
 pub mod roots;

@@ -2,37 +2,33 @@
 
 /// The root of `f` between `low` and `high`, if its sign differs there.
 ///
-/// Ridders' method: each round at least halves the bracket, and convergence is quadratic.
-pub fn bracketed(mut f: impl FnMut(f64) -> f64, mut low: f64, mut high: f64) -> Option<f64> {
-    let (mut at_low, mut at_high) = (f(low), f(high));
-    if at_low.is_nan() || at_high.is_nan() || (at_low > 0.0) == (at_high > 0.0) {
+/// Chandrupatla's (1997) method: inverse quadratic interpolation where it is safe, or bisection.
+pub fn bracketed(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Option<f64> {
+    // Each is a point and its value. The root lies between the newest and the opposite one.
+    let (mut newest, mut opposite) = ((low, f(low)), (high, f(high)));
+    if newest.1.is_nan() || opposite.1.is_nan() || (newest.1 > 0.0) == (opposite.1 > 0.0) {
         return None;
     }
-    let mut root = f64::INFINITY;
-    for _ in 0..200 {
-        let middle = 0.5 * (low + high);
-        let at_middle = f(middle);
-        let spread = (at_middle * at_middle - at_low * at_high).sqrt();
-        let shift = (middle - low) * (at_low - at_high).signum() * at_middle / spread;
-        let next = if shift.is_finite() { middle + shift } else { middle };
-        let at_next = f(next);
-        let tolerance = 1e-12 * (1.0 + next.abs());
-        let settled = (next - root).abs() < tolerance && at_next.abs() < 1e-9;
-        if at_next == 0.0 || settled || high - low < tolerance {
-            return Some(next);
+    let mut share = 0.5;
+    loop {
+        let x = newest.0 + share * (opposite.0 - newest.0);
+        let mut dropped = std::mem::replace(&mut newest, (x, f(x)));
+        if (newest.1 > 0.0) != (dropped.1 > 0.0) {
+            std::mem::swap(&mut dropped, &mut opposite);
         }
-        root = next;
-        for (x, value) in [(middle, at_middle), (next, at_next)] {
-            if (low..=high).contains(&x) {
-                if (value > 0.0) == (at_low > 0.0) {
-                    (low, at_low) = (x, value);
-                } else {
-                    (high, at_high) = (x, value);
-                }
-            }
+        let ((a, at_a), (b, at_b), (c, at_c)) = (newest, opposite, dropped);
+        let least = 5e-13 * (1.0 + a.abs()) / (b - a).abs();
+        if at_a == 0.0 || least.is_nan() || least > 0.5 {
+            return Some(if at_b.abs() < at_a.abs() { b } else { a });
+        }
+        let (place, height) = ((a - b) / (c - b), (at_a - at_b) / (at_c - at_b));
+        share = 0.5;
+        if height * height < place && (1.0 - height).powi(2) < 1.0 - place {
+            let by_opposite = at_a / (at_b - at_a) * at_c / (at_b - at_c);
+            let by_dropped = at_a / (at_c - at_a) * at_b / (at_c - at_b);
+            share = (by_opposite + by_dropped * (c - a) / (b - a)).clamp(least, 1.0 - least);
         }
     }
-    Some(root)
 }
 
 #[test]

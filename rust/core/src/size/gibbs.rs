@@ -164,7 +164,7 @@ impl<'a> Chain<'a> {
 
     fn draw_unseen_singly(&mut self, time: f64, control: &Control) -> Result<()> {
         let mut below = 0.0;
-        for (cumulative, mass) in self.tails.iter_mut().zip(&self.degrees.mass) {
+        for (cumulative, mass) in self.tails.iter_mut().zip(self.degrees.mass()) {
             below += mass;
             *cumulative = below;
         }

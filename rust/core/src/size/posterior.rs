@@ -29,9 +29,11 @@ impl Blocks {
 
     /// `log_likelihood` takes the number unseen. The first `singles` sizes each get their own block.
     pub fn new(prior: &Prior, log_likelihood: impl Fn(f64) -> f64, singles: f64) -> Result<Self> {
-        let block = |first: f64, last: f64| {
+        let mut edge = None;
+        let mut block = |first: f64, last: f64| {
             let unseen = 0.5 * (first + last) - prior.people;
-            Block { first, last, log_mass: prior.log_mass(first, last) + log_likelihood(unseen) }
+            let log_prior = prior.log_mass_after(&mut edge, first, last);
+            Block { first, last, log_mass: log_prior + log_likelihood(unseen) }
         };
         // No likelihood is narrower in log m than about 1 / √n.
         let growth = (0.2 / prior.people.sqrt()).min(0.01);
@@ -95,7 +97,7 @@ fn normalised(blocks: &[Block]) -> Result<Vec<f64>> {
 }
 
 /// The likeliest single size, searched for around the densest block.
-fn mode(blocks: &[Block], log_mass: impl Fn(f64) -> f64) -> f64 {
+fn mode(blocks: &[Block], mut log_mass: impl FnMut(f64) -> f64) -> f64 {
     let mut densest = (0, f64::NEG_INFINITY);
     for (index, block) in blocks.iter().enumerate() {
         let density = block.log_mass - (block.last - block.first + 1.0).ln();

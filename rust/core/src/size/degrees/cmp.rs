@@ -22,12 +22,12 @@ pub struct Cmp {
 impl Cmp {
     /// Writes the two sufficient statistics into the scores, and also returns a starting θ.
     pub fn new(centre: f64, sd: f64, terms: &mut Terms) -> (Self, [f64; 2]) {
-        let cap = terms.log_weight.len() as f64;
+        let cap = terms.cap as f64;
         let far = if cap - centre >= centre - 1.0 { cap } else { 1.0 };
         let (level, slope) = (ln_gamma(centre + 1.0), digamma(centre + 1.0));
         let bend = |size: f64| ln_gamma(size + 1.0) - level - slope * (size - centre);
         let far_bend = bend(far);
-        let [linear, curved] = &mut terms.scores;
+        let [_, linear, curved] = terms.columns();
         for ((linear, curved), size) in linear.iter_mut().zip(curved).zip(1..) {
             *linear = (f64::from(size) - centre) / sd;
             *curved = bend(f64::from(size)) / far_bend;
@@ -36,11 +36,12 @@ impl Cmp {
         (Self { far: (far - centre) / sd }, [0.0, (height / LINEAR_HEIGHT).asinh()])
     }
 
+    #[inline(always)]
     pub fn fill(&self, theta: &[f64], terms: &mut Terms) -> f64 {
         let growth = theta[1].exp();
         let curvature = 0.5 * LINEAR_HEIGHT * (growth - growth.recip()) - theta[0] * self.far;
-        let [linear, curved] = &terms.scores;
-        for ((weight, linear), curved) in terms.log_weight.iter_mut().zip(linear).zip(curved) {
+        let [weights, linear, curved] = terms.columns();
+        for ((weight, linear), curved) in weights.iter_mut().zip(&*linear).zip(&*curved) {
             *weight = theta[0] * linear + curvature * curved;
         }
         0.5 * LINEAR_HEIGHT * (growth + growth.recip())

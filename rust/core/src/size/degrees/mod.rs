@@ -4,10 +4,15 @@
 //! any long tail runs along an axis.
 
 mod cmp;
+mod mixing;
 mod negbin;
 mod poisson_lognormal;
+mod terms;
 mod tilt;
+mod waring;
 
+use crate::numeric::lanes::{LANES, Lanes, exp, vectorised};
+use terms::Terms;
 pub use tilt::Tilt;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,10 +20,13 @@ pub enum Family {
     Cmp,
     NegativeBinomial,
     PoissonLognormal,
+    Waring,
+    Yule,
 }
 
 /// `μ | σ ~ Normal(mean, σ² / df_mean)` and `σ² ~ scaled inverse χ²(df_sd, sd²)`, where μ and σ²
-/// are the mean and variance of the distribution as truncated.
+/// are the mean and variance of the distribution as truncated. In the Yule family μ settles σ², and
+/// the prior density of μ is this joint one.
 #[derive(Debug, Clone, Copy)]
 pub struct DegreeModel {
     pub family: Family,
@@ -31,16 +39,9 @@ pub struct DegreeModel {
 
 impl DegreeModel {
     fn log_prior(&self, mean: f64, variance: f64) -> f64 {
-        let spread = self.df_sd * self.sd * self.sd + self.df_mean * (mean - self.mean).powi(2);
-        -0.5 * ((self.df_sd + 3.0) * variance.ln() + spread / variance)
+        let squares = self.df_sd * self.sd * self.sd + self.df_mean * (mean - self.mean).powi(2);
+        -0.5 * ((self.df_sd + 3.0) * variance.ln() + squares / variance)
     }
-}
-
-/// A family's unnormalised log masses, and their derivatives by two parameters.
-#[derive(Debug, Clone)]
-struct Terms {
-    log_weight: Vec<f64>,
-    scores: [Vec<f64>; 2],
 }
 
 #[derive(Debug, Clone)]
@@ -48,6 +49,13 @@ enum Shape {
     Cmp(cmp::Cmp),
     NegativeBinomial,
     PoissonLognormal(poisson_lognormal::PoissonLognormal),
+    Waring {
+        centre: f64,
+    },
+    /// Its θ₁ is an idle standard normal variable, so that every family has two coordinates.
+    Yule {
+        centre: f64,
+    },
 }
 
 /// The distribution at the θ last given to [`Degrees::set`].
@@ -57,8 +65,8 @@ pub struct Degrees {
     shape: Shape,
     terms: Terms,
     log_total: f64,
-    /// The probability of each size, from 1 to the cap.
-    pub mass: Vec<f64>,
+    /// The probability of each size, padded as the terms are.
+    mass: Vec<f64>,
     pub mean: f64,
     pub variance: f64,
     /// A θ whose distribution is near the moments given to [`Degrees::new`].
@@ -68,8 +76,7 @@ pub struct Degrees {
 impl Degrees {
     /// `mean` and `sd` are rough moments of the sizes. They only centre the coordinates.
     pub fn new(model: DegreeModel, (mean, sd): (f64, f64)) -> Self {
-        let zeros = vec![0.0; model.cap];
-        let mut terms = Terms { log_weight: zeros.clone(), scores: [zeros.clone(), zeros.clone()] };
+        let mut terms = Terms::new(model.cap);
         let sd = sd.max(0.7);
         let (shape, start) = match model.family {
             Family::Cmp => {
@@ -81,8 +88,16 @@ impl Degrees {
                 let (shape, start) = poisson_lognormal::PoissonLognormal::new(mean, sd, model.cap);
                 (Shape::PoissonLognormal(shape), start)
             }
+            Family::Waring => (Shape::Waring { centre: mean }, waring::start(mean)),
+            Family::Yule => (Shape::Yule { centre: mean }, waring::yule_start(mean)),
         };
-        Self { model, shape, terms, log_total: 0.0, mass: zeros, mean, variance: sd * sd, start }
+        let mass = vec![0.0; terms.log_weight.len()];
+        Self { model, shape, terms, log_total: 0.0, mass, mean, variance: sd * sd, start }
+    }
+
+    /// The probability of each size, from 1 to the cap.
+    pub fn mass(&self) -> &[f64] {
+        &self.mass[..self.model.cap]
     }
 
     /// Moves to `theta` and returns the log prior density there, which is −∞ out of range.
@@ -90,58 +105,97 @@ impl Degrees {
         if !(theta[0].abs() < 1e4 && theta[1].abs() < 30.0) {
             return f64::NEG_INFINITY;
         }
-        // The determinant of the map from θ to the parameters that the scores belong to.
-        let stretch = match &self.shape {
-            Shape::Cmp(shape) => shape.fill(theta, &mut self.terms),
-            Shape::NegativeBinomial => negbin::fill(theta, &mut self.terms),
-            Shape::PoissonLognormal(shape) => shape.fill(theta, &mut self.terms),
-        };
-        self.normalise();
-        let jacobian = stretch * self.moment_jacobian();
+        let jacobian = vectorised(
+            #[inline(always)]
+            || self.fill(theta),
+        );
         let log_prior = self.model.log_prior(self.mean, self.variance) + jacobian.abs().ln();
         if log_prior.is_finite() { log_prior } else { f64::NEG_INFINITY }
     }
 
     /// The log probability of `counts[u − 1]` people with each size `u`.
     pub fn log_likelihood(&self, counts: &[f64]) -> f64 {
-        let terms = counts.iter().zip(&self.terms.log_weight);
-        terms.map(|(count, weight)| count * (weight - self.log_total)).sum()
+        let (weights, whole) = (&self.terms.log_weight, counts.len() - counts.len() % LANES);
+        let rest = counts[whole..].iter().zip(&weights[whole..]);
+        let terms = Lanes::of(counts).zip(Lanes::of(weights));
+        let sum = vectorised(
+            #[inline(always)]
+            || {
+                terms
+                    .fold(Lanes::ZERO, |sum, (count, weight)| {
+                        sum + count * (weight - self.log_total)
+                    })
+                    .sum()
+            },
+        );
+        sum + rest.map(|(count, weight)| count * (weight - self.log_total)).sum::<f64>()
     }
 
+    /// Sets the masses and their moments, and returns the determinant of ∂(μ, σ²) / ∂θ.
+    #[inline(always)]
+    fn fill(&mut self, theta: &[f64]) -> f64 {
+        // The determinant of the map from θ to the parameters that the scores belong to.
+        let stretch = match &self.shape {
+            Shape::Cmp(shape) => shape.fill(theta, &mut self.terms),
+            Shape::NegativeBinomial => negbin::fill(theta, &mut self.terms),
+            Shape::PoissonLognormal(shape) => shape.fill(theta, &mut self.terms),
+            Shape::Waring { centre } => waring::fill(theta, *centre, &mut self.terms),
+            Shape::Yule { centre } => waring::fill(&[theta[0], 0.0], *centre, &mut self.terms),
+        };
+        self.normalise();
+        let [by_first, by_second] = self.moment_derivatives();
+        match self.shape {
+            Shape::Yule { .. } => stretch * by_first[0] * (-0.5 * theta[1] * theta[1]).exp(),
+            _ => stretch * (by_first[0] * by_second[1] - by_second[0] * by_first[1]),
+        }
+    }
+
+    #[inline(always)]
     fn normalise(&mut self) {
         let log_weight = &self.terms.log_weight;
-        let top = log_weight.iter().fold(f64::NEG_INFINITY, |a, &b| if b > a { b } else { a });
-        let (mut total, mut first) = (0.0, 0.0);
-        for ((mass, weight), size) in self.mass.iter_mut().zip(log_weight).zip(1..) {
-            *mass = (weight - top).exp();
-            total += *mass;
-            first += *mass * f64::from(size);
+        let top =
+            Lanes::of(log_weight).fold(Lanes([f64::NEG_INFINITY; LANES]), Lanes::max).largest();
+        for (mass, weight) in self.mass.iter_mut().zip(log_weight) {
+            *mass = exp(weight - top);
         }
+        let (mut total, mut first, mut size) = (Lanes::ZERO, Lanes::ZERO, Lanes::ONE_TO_FOUR);
+        for mass in Lanes::of(&self.mass) {
+            total += mass;
+            first += mass * size;
+            size = size + LANES as f64;
+        }
+        let total = total.sum();
         let scale = total.recip();
         self.mass.iter_mut().for_each(|mass| *mass *= scale);
-        self.mean = first * scale;
+        self.mean = first.sum() * scale;
         self.log_total = top + total.ln();
     }
 
-    /// Sets the variance, and returns the determinant of ∂(μ, σ²) by the scores' parameters.
-    /// Each derivative is the covariance of a score with `u − μ` or with `(u − μ)²`.
-    fn moment_jacobian(&mut self) -> f64 {
+    /// Sets the variance, and returns the derivatives of (μ, σ²) by each score's parameter.
+    /// They are the covariances of the score with `u − μ` and with `(u − μ)²`.
+    #[inline(always)]
+    fn moment_derivatives(&mut self) -> [[f64; 2]; 2] {
         let [first, second] = &self.terms.scores;
-        let middle = (self.mean.round() as usize).clamp(1, self.mass.len()) - 1;
-        let mut variance = 0.0;
-        let mut sums = [[0.0; 2]; 3];
-        for (((mass, a), b), size) in self.mass.iter().zip(first).zip(second).zip(1..) {
-            let gap = f64::from(size) - self.mean;
-            let scores = [mass * (a - first[middle]), mass * (b - second[middle])];
-            variance += mass * gap * gap;
-            for (sum, power) in sums.iter_mut().zip([1.0, gap, gap * gap]) {
-                sum[0] += power * scores[0];
-                sum[1] += power * scores[1];
+        let middle = ((self.mean + 0.5) as usize).clamp(1, self.model.cap) - 1;
+        let centres = [first[middle], second[middle]];
+        let (mut variance, mut gap) = (Lanes::ZERO, Lanes::ONE_TO_FOUR - self.mean);
+        let mut sums = [[Lanes::ZERO; 3]; 2];
+        for ((mass, a), b) in Lanes::of(&self.mass).zip(Lanes::of(first)).zip(Lanes::of(second)) {
+            let powers = [mass, mass * gap, mass * gap * gap];
+            let scores = [a - centres[0], b - centres[1]];
+            variance += powers[2];
+            for power in 0..3 {
+                sums[0][power] += powers[power] * scores[0];
+                sums[1][power] += powers[power] * scores[1];
             }
+            gap = gap + LANES as f64;
         }
-        self.variance = variance;
-        let by_variance = |i: usize| sums[2][i] - variance * sums[0][i];
-        sums[1][0] * by_variance(1) - sums[1][1] * by_variance(0)
+        self.variance = variance.sum();
+        let [a, b] = sums;
+        [
+            [a[1].sum(), (a[2] - a[0] * self.variance).sum()],
+            [b[1].sum(), (b[2] - b[0] * self.variance).sum()],
+        ]
     }
 }
 
@@ -151,7 +205,9 @@ mod tests {
 
     #[test]
     fn the_jacobian_matches_differences_of_the_moments() {
-        for family in [Family::Cmp, Family::NegativeBinomial, Family::PoissonLognormal] {
+        for family in
+            [Family::Cmp, Family::NegativeBinomial, Family::PoissonLognormal, Family::Waring]
+        {
             let model =
                 DegreeModel { family, cap: 80, mean: 7.0, sd: 3.0, df_mean: 1.0, df_sd: 5.0 };
             let mut degrees = Degrees::new(model, (9.0, 5.0));

@@ -2,20 +2,54 @@
 //!
 //! θ₁ is `log v`, and `a = log(centre) + θ₀ · (v + 1 / centre) · scale`. So θ₀ settles both in the
 //! Poisson limit `v → 0` and in the power-law limit `v → ∞`.
+//!
+//! Each mass is an integral. Its log is smooth in `log u`, so the larger sizes are interpolated.
 
 use super::Terms;
-use crate::numeric::hermite;
+use super::mixing::Mixing;
+use crate::numeric::chebyshev::{lagrange_weights, node};
+use crate::numeric::lanes::{LANES, Lanes};
 use crate::numeric::special::ln_gamma;
 
-/// The Gauss-Hermite nodes used up to each size. The integrand nears a normal as the size grows.
-const NODES: [(usize, usize); 4] = [(2, 32), (8, 16), (64, 9), (usize::MAX, 5)];
+/// The sizes up to this are integrated one by one. Each panel then reaches three times as far.
+const DIRECT: usize = 16;
+const NODES: usize = 10;
+
+/// Neighbouring sizes that one polynomial in `log u` serves.
+#[derive(Debug, Clone)]
+struct Panel {
+    /// Each node's size and log factorial.
+    nodes: [(f64, f64); NODES],
+    /// For each vector of sizes, the weight of each node.
+    weights: Vec<[Lanes; NODES]>,
+}
+
+fn with_log_factorial(size: f64) -> (f64, f64) {
+    (size, ln_gamma(size + 1.0))
+}
+
+impl Panel {
+    /// The sizes above `low`, up to `high`.
+    fn new(low: usize, high: usize) -> Self {
+        let logs: [f64; NODES] =
+            std::array::from_fn(|i| node((low as f64).ln(), (high as f64).ln(), i, NODES - 1));
+        let vector = |first: usize| {
+            let rows: [_; LANES] =
+                std::array::from_fn(|lane| lagrange_weights(&logs, ((first + lane) as f64).ln()));
+            std::array::from_fn(|node| Lanes::from_fn(|lane| rows[lane][node]))
+        };
+        let weights = (low + 1..=high).step_by(LANES).map(vector).collect();
+        Self { nodes: logs.map(|log| with_log_factorial(log.exp())), weights }
+    }
+}
 
 #[derive(Debug, Clone)]
 pub struct PoissonLognormal {
     centre: f64,
     scale: f64,
-    log_factorials: Vec<f64>,
-    rules: Vec<(usize, Vec<(f64, f64)>)>,
+    mixing: Mixing,
+    direct: Vec<(f64, f64)>,
+    panels: Vec<Panel>,
 }
 
 impl PoissonLognormal {
@@ -23,80 +57,62 @@ impl PoissonLognormal {
     pub fn new(centre: f64, sd: f64, cap: usize) -> (Self, [f64; 2]) {
         let v = ((sd * sd / centre - 1.0).max(0.05) / centre).ln_1p();
         let scale = (v + centre.recip()).sqrt().recip();
-        let shape = Self {
-            centre,
-            scale,
-            log_factorials: (1..=cap).map(|size| ln_gamma(size as f64 + 1.0)).collect(),
-            rules: NODES.iter().map(|&(last, count)| (last, hermite::rule(count))).collect(),
-        };
-        (shape, [-0.5 * v * scale, v.ln()])
+        let direct = (1..=cap.min(DIRECT)).map(|size| with_log_factorial(size as f64)).collect();
+        let lows = std::iter::successors(Some(DIRECT), |low| Some(3 * low));
+        let panel = |low: usize| Panel::new(low, cap.next_multiple_of(LANES).min(3 * low));
+        let panels = lows.take_while(|&low| low < cap).map(panel).collect();
+        (Self { centre, scale, mixing: Mixing::new(), direct, panels }, [-0.5 * v * scale, v.ln()])
     }
 
+    #[inline(always)]
     pub fn fill(&self, theta: &[f64], terms: &mut Terms) -> f64 {
         let v = theta[1].exp();
         let stretch = (v + self.centre.recip()) * self.scale;
         let a = self.centre.ln() + theta[0] * stretch;
         let mut mode = a.min(((1.0 + a.max(0.0) / v).ln()).max(0.0));
-        let mut size = 1;
-        for (last, rule) in &self.rules {
-            while size <= terms.log_weight.len().min(*last) {
-                let [log_mass, by_a, by_v] = integrate(size as f64, a, v, &mut mode, rule);
-                terms.log_weight[size - 1] = log_mass - self.log_factorials[size - 1];
-                terms.scores[0][size - 1] = by_a;
-                terms.scores[1][size - 1] = by_v;
-                size += 1;
-            }
+        let mut at = |(size, log_factorial): (f64, f64)| {
+            let [log_mass, by_a, by_v] = self.mixing.integrate(size, a, v, &mut mode);
+            [log_mass - log_factorial, by_a, by_v]
+        };
+        let (weights, [first, second]) = (&mut terms.log_weight, &mut terms.scores);
+        for (index, &size) in self.direct.iter().enumerate() {
+            [weights[index], first[index], second[index]] = at(size);
         }
+        let mut done = DIRECT;
+        for panel in &self.panels {
+            let values = panel.nodes.map(&mut at);
+            for (column, all) in [&mut *weights, &mut *first, &mut *second].into_iter().enumerate()
+            {
+                for (sizes, shares) in all[done..].as_chunks_mut().0.iter_mut().zip(&panel.weights)
+                {
+                    let terms = shares.iter().zip(&values);
+                    *sizes =
+                        terms.fold(Lanes::ZERO, |sum, (&share, at)| sum + share * at[column]).0;
+                }
+            }
+            done += LANES * panel.weights.len();
+        }
+        weights[terms.cap..].fill(f64::NEG_INFINITY);
         stretch
     }
 }
 
-/// The log of `∫ exp(u·z − e^z − (z − a)² / 2v) dz`, and its derivatives by `a` and `log v`, up to
-/// terms that do not depend on `u`. `mode` is a guess at the integrand's, and is corrected.
-fn integrate(u: f64, a: f64, v: f64, mode: &mut f64, rule: &[(f64, f64)]) -> [f64; 3] {
-    let mut rate = mode.exp();
-    for _ in 0..100 {
-        let step = (v * (u - rate) - (*mode - a)) / (v * rate + 1.0);
-        if step.abs() < 1e-5 * (v / (v * rate + 1.0)).sqrt() {
-            break;
-        }
-        // A long step upward overshoots the exponential, so it stops where the rate passes `u`.
-        *mode = (*mode + step).min(mode.max(u.ln()) + 1.0);
-        rate = mode.exp();
-    }
-    let offset = *mode - a;
-    let width = (v / (v * rate + 1.0)).sqrt();
-    let mut sums = [0.0; 3];
-    for &(node, weight) in rule {
-        let shift = width * node;
-        let growth = rate * shift.exp_m1();
-        let exponent = u * shift - growth - shift * (offset + 0.5 * shift) / v;
-        let share = weight * (exponent + 0.5 * node * node).exp();
-        if share == 0.0 {
-            continue;
-        }
-        // The two forms agree, by parts. Each cancels badly where the other does not.
-        let (by_a, by_v) = if v * rate < 0.1 {
-            let residual = u - rate - growth;
-            (residual, 0.5 * v * (residual * residual - rate - growth))
-        } else {
-            ((offset + shift) / v, 0.5 * ((offset + shift).powi(2) / v - 1.0))
-        };
-        sums = [sums[0] + share, sums[1] + share * by_a, sums[2] + share * by_v];
-    }
-    let at_mode = u * *mode - rate - 0.5 * offset * offset / v;
-    [at_mode + (width * sums[0]).ln(), sums[1] / sums[0], sums[2] / sums[0]]
-}
-
 #[test]
-fn matches_a_fine_riemann_sum() {
-    for (a, v) in [(2.0, 0.01), (1.0, 0.5), (3.0, 2.0), (-2.0, 9.0)] {
-        for (size, count) in [(1.0, 32), (3.0, 16), (9.0, 9), (65.0, 5)] {
-            let exponent = |z: f64| size * z - z.exp() - 0.5 * (z - a) * (z - a) / v;
-            let terms = (-30_000..8000).map(|i| exponent(f64::from(i) * 1e-3).exp() * 1e-3);
-            let found = integrate(size, a, v, &mut 0.0, &hermite::rule(count))[0];
-            let expected = (terms.sum::<f64>() / std::f64::consts::TAU.sqrt()).ln();
-            assert!((found - expected).abs() < 5e-5, "{a} {v} {size}");
+fn the_interpolated_masses_match_their_integrals() {
+    let (cap, mut terms) = (1501, Terms::new(1501));
+    for centre in [2.0, 30.0, 700.0] {
+        let shape = PoissonLognormal::new(centre, centre, cap).0;
+        for theta in (-20..12).flat_map(|y| [-3.0, 0.0, 2.0].map(|x| [x, f64::from(y)])) {
+            let a = centre.ln() + theta[0] * shape.fill(&theta, &mut terms);
+            let top = terms.log_weight.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            for (found, size) in terms.log_weight[..cap].iter().zip(1..) {
+                let (size, log_factorial) = with_log_factorial(f64::from(size));
+                let [exact, ..] = shape.mixing.integrate(size, a, theta[1].exp(), &mut size.ln());
+                let (error, depth) = (found - (exact - log_factorial), top - found);
+                // Only an error in a mass too small for any survey to show may be larger.
+                let tolerance = if depth < 30.0 { 5e-5 } else { 1e-4 * depth };
+                assert!(error.abs() < tolerance, "{centre} {theta:?} {size}: {error} {depth}");
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The sizes of the people still unseen at time `t`, whose mass is `f(u) · e^(−t·u) / γ(t)`.
 
 use super::Degrees;
+use crate::numeric::lanes::{LANES, Lanes, vectorised};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Tilt {
@@ -14,27 +15,48 @@ pub struct Tilt {
 
 impl Degrees {
     pub fn tilt(&self, time: f64) -> Tilt {
-        let first = -(-time).exp_m1();
-        let decay = if time < 0.5 { 1.0 - first } else { (-time).exp() };
-        // `seen` and `unseen` sum to 1, but each is kept for the digits that the other loses.
-        let (mut survival, mut drawn, mut size) = (decay, first, 1.0);
-        let (mut seen, mut unseen, mut sum, mut squares) = (0.0, 0.0, 0.0, 0.0);
-        for mass in &self.mass {
+        let decay = (-time).exp();
+        let square = decay * decay;
+        let powers = Lanes([decay, square, square * decay, square * square]);
+        let [unseen, sum, squares] = vectorised(
+            #[inline(always)]
+            || self.unseen_moments(time, powers),
+        );
+        // Near 1, the share unseen has lost the digits that the share seen keeps.
+        let hazard =
+            if unseen > 0.999 { -(-self.seen(time, powers)).ln_1p() } else { -unseen.ln() };
+        let mean = sum / unseen;
+        Tilt { time, hazard, mean, variance: squares / unseen - mean * mean }
+    }
+
+    /// `Σ f(u) qᵘ uᵏ` for `k` from 0 to 2, given the first four powers of `q`.
+    #[inline(always)]
+    fn unseen_moments(&self, time: f64, powers: Lanes) -> [f64; 3] {
+        let (mut survival, mut size) = (powers, Lanes::ONE_TO_FOUR);
+        let [mut unseen, mut sum, mut squares] = [Lanes::ZERO; 3];
+        // Past here, qᵘ is negligible beside q to the mean size, which is at most the share unseen.
+        let reach = (self.mean + 45.0 / time) as usize;
+        for mass in Lanes::of(&self.mass).take(reach / LANES + 1) {
             let left = mass * survival;
-            seen += mass * drawn;
             unseen += left;
             sum += left * size;
             squares += left * size * size;
-            drawn += survival * first;
-            survival *= decay;
-            size += 1.0;
-            if survival < 1e-300 {
-                break;
-            }
+            survival = survival * powers.0[LANES - 1];
+            size = size + LANES as f64;
         }
-        let hazard = if unseen > 0.5 { -(-seen).ln_1p() } else { -unseen.ln() };
-        let mean = sum / unseen;
-        Tilt { time, hazard, mean, variance: squares / unseen - mean * mean }
+        [unseen.sum(), sum.sum(), squares.sum()]
+    }
+
+    /// `Σ f(u) (1 − qᵘ)`.
+    fn seen(&self, time: f64, powers: Lanes) -> f64 {
+        let [a, b, c, stride] = powers.0;
+        let first = Lanes([1.0, 1.0 + a, 1.0 + a + b, 1.0 + a + b + c]) * -(-time).exp_m1();
+        let (mut seen, mut drawn) = (Lanes::ZERO, first);
+        for mass in Lanes::of(&self.mass) {
+            seen += mass * drawn;
+            drawn = drawn * stride + first.0[LANES - 1];
+        }
+        seen.sum()
     }
 
     /// The tilt with this hazard, by Halley's method from the time `guess`.
@@ -62,7 +84,7 @@ impl Degrees {
     /// Each size's probability of belonging to a person who is still unseen at `time`.
     pub fn unseen(&self, time: f64) -> impl Iterator<Item = f64> {
         let decay = (-time).exp();
-        self.mass.iter().scan(1.0, move |survival, mass| {
+        self.mass().iter().scan(1.0, move |survival, mass| {
             *survival *= decay;
             Some(mass * *survival)
         })

@@ -8,6 +8,7 @@
 use std::f64::consts::PI;
 
 use crate::numeric::chebyshev::Interpolant;
+use crate::numeric::lanes::{LANES, Lanes, vectorised};
 use crate::{Control, Result};
 
 const POINTS: usize = 32;
@@ -34,17 +35,29 @@ impl Duration {
         let draws = rates.len() as f64;
         let slowest = rates.iter().copied().fold(f64::INFINITY, f64::min);
         let scale = 0.5 * draws / rates.iter().copied().fold(0.0, f64::max);
-        let (mean, variance) = inverse_sums(rates, 0.0);
+        let [mean, variance] = inverse_sums(rates, 0.0);
         let end = mean + REACH * variance.sqrt();
         let gaps: Vec<f64> = rates.iter().map(|rate| rate - slowest).collect();
         let mut smooth_part = |x: f64| {
             control.check()?;
             let time = scale * x.exp_m1().max(1e-14);
-            Ok(log_density_over_power(&gaps, time) - slowest * time)
+            let log_density = vectorised(
+                #[inline(always)]
+                || log_density_over_power(&gaps, time),
+            );
+            Ok(log_density - slowest * time)
         };
         let mut curve = Interpolant::default();
         let tolerance = TOLERANCE + 1e-11 * draws;
-        curve.extend(&mut smooth_part, 0.0, (end / scale).ln_1p(), tolerance)?;
+        // One polynomial seldom spans it all, so that is not tried.
+        for share in [0.5, 1.0] {
+            curve.extend(
+                &mut smooth_part,
+                curve.end(),
+                share * (end / scale).ln_1p(),
+                tolerance,
+            )?;
+        }
         Ok(Self { curve, scale, power: draws - 1.0, end, slowest })
     }
 
@@ -55,19 +68,38 @@ impl Duration {
     }
 }
 
-/// `Σ 1 / (b + z)` and `Σ 1 / (b + z)²`.
-fn inverse_sums(rates: &[f64], z: f64) -> (f64, f64) {
-    let inverses = rates.iter().map(|rate| (rate + z).recip());
-    inverses.fold((0.0, 0.0), |(first, second), x| (first + x, second + x * x))
+/// `Σ 1 / (b + z)ᵏ` for `k` from 1 to `K`.
+#[inline(always)]
+fn inverse_sums<const K: usize>(rates: &[f64], z: f64) -> [f64; K] {
+    let mut sums = [Lanes::ZERO; K];
+    let mut last = Lanes([f64::INFINITY; LANES]);
+    last.0.iter_mut().zip(rates.as_chunks::<LANES>().1).for_each(|(lane, rate)| *lane = *rate);
+    for rate in Lanes::of(rates).chain([last]) {
+        let inverse = Lanes([1.0; LANES]) / (rate + z);
+        let mut power = inverse;
+        for sum in &mut sums {
+            *sum += power;
+            power = power * inverse;
+        }
+    }
+    sums.map(Lanes::sum)
+}
+
+/// `log Π (b + z) · t`.
+#[inline(always)]
+fn log_product(rates: &[f64], z: f64, time: f64) -> f64 {
+    let product = |block: &[f64]| block.iter().map(|rate| (rate + z) * time).product::<f64>();
+    rates.chunks(16).map(|block| product(block).ln()).sum()
 }
 
 /// The saddle point, and the integrand's width there, for rates of which the least is 0.
+#[inline(always)]
 fn saddle(rates: &[f64], time: f64) -> (f64, f64) {
     let draws = rates.len() as f64;
     let mut z = (draws / time - rates.iter().sum::<f64>() / draws).max(time.recip());
     loop {
         // Newton's method on the reciprocal of the sum, which is concave, rises to the root.
-        let (first, second) = inverse_sums(rates, z);
+        let [first, second] = inverse_sums(rates, z);
         let width = second.sqrt().recip();
         let step = (first / time - 1.0) * first / second;
         if step > 0.02 * width {
@@ -79,44 +111,25 @@ fn saddle(rates: &[f64], time: f64) -> (f64, f64) {
 }
 
 /// `log g(t) − (draws − 1) · log t`, for rates of which the least is 0.
+#[inline(always)]
 fn log_density_over_power(rates: &[f64], time: f64) -> f64 {
     let (z, width) = saddle(rates, time);
     if width < NEARLY_NORMAL * z {
         return by_expansion(rates, time, z);
     }
-    pulp::Arch::new().dispatch(Contour(rates, time, z, width))
-}
-
-/// The arguments of [`along_contour`], which `pulp` compiles for the processor at hand.
-struct Contour<'a>(&'a [f64], f64, f64, f64);
-
-impl pulp::WithSimd for Contour<'_> {
-    type Output = f64;
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> f64 {
-        along_contour(self.0, self.1, self.2, self.3)
-    }
+    along_contour(rates, time, z, width)
 }
 
 /// Daniels' (1954) saddlepoint expansion, to its second correction.
+#[inline(always)]
 fn by_expansion(rates: &[f64], time: f64, mut z: f64) -> f64 {
     for _ in 0..2 {
-        let (first, second) = inverse_sums(rates, z);
+        let [first, second] = inverse_sums(rates, z);
         z += (first / time - 1.0) * first / second;
     }
-    let (mut sums, mut log_product) = ([0.0; 5], 0.0);
-    for block in rates.chunks(16) {
-        log_product += block.iter().map(|rate| (rate + z) * time).product::<f64>().ln();
-        for rate in block {
-            let x = (rate + z).recip();
-            let powers =
-                [x * x, x * x * x, (x * x) * (x * x), (x * x) * (x * x * x), (x * x * x).powi(2)];
-            sums.iter_mut().zip(powers).for_each(|(sum, power)| *sum += power);
-        }
-    }
+    let sums: [f64; 6] = inverse_sums(rates, z);
     let standardised = |order: usize, factorial: f64| {
-        factorial * sums[order - 2] / sums[0].sqrt().powi(order as i32)
+        factorial * sums[order - 1] / sums[1].sqrt().powi(order as i32)
     };
     let [k3, k4, k5, k6] =
         [(3, 2.0), (4, 6.0), (5, 24.0), (6, 120.0)].map(|(order, f)| standardised(order, f));
@@ -124,7 +137,8 @@ fn by_expansion(rates: &[f64], time: f64, mut z: f64) -> f64 {
     let second = -k6 / 48.0 + 35.0 * k4 * k4 / 384.0 + 7.0 * k3 * k5 / 48.0
         - 35.0 * k3 * k3 * k4 / 64.0
         + 385.0 * k3.powi(4) / 1152.0;
-    z * time - log_product + ((1.0 + first + second) * time / (2.0 * PI * sums[0]).sqrt()).ln()
+    z * time - log_product(rates, z, time)
+        + ((1.0 + first + second) * time / (2.0 * PI * sums[1]).sqrt()).ln()
 }
 
 #[inline(always)]
@@ -135,21 +149,21 @@ fn along_contour(rates: &[f64], time: f64, z: f64, width: f64) -> f64 {
     });
     let left = angles.map(|(_, cosh)| -BEND * width * (cosh - 1.0));
     let up = angles.map(|(sinh, _)| width * sinh);
+    let square_re: [f64; POINTS] = std::array::from_fn(|i| left[i] * left[i] - up[i] * up[i]);
+    let square_im: [f64; POINTS] = std::array::from_fn(|i| 2.0 * left[i] * up[i]);
     // At each point, Π (1 + offset / (b + z)) = (re + i·im) · e^exponent.
     let (mut re, mut im, mut exponent) = ([1.0; POINTS], [0.0; POINTS], [0.0; POINTS]);
-    let mut log_at_saddle = z * time;
-    for block in rates.chunks(16) {
-        let mut product = 1.0;
-        for rate in block {
-            let inverse = (rate + z).recip();
-            product *= (rate + z) * time;
+    for block in rates.chunks(64) {
+        for pair in block.chunks(2) {
+            let (x, y) = ((pair[0] + z).recip(), pair.get(1).map_or(0.0, |b| (b + z).recip()));
+            let (sum, product) = (x + y, x * y);
             for point in 0..POINTS {
-                let (a, b) = (1.0 + left[point] * inverse, up[point] * inverse);
+                let a = 1.0 + left[point] * sum + square_re[point] * product;
+                let b = up[point] * sum + square_im[point] * product;
                 (re[point], im[point]) =
                     (re[point] * a - im[point] * b, re[point] * b + im[point] * a);
             }
         }
-        log_at_saddle -= product.ln();
         for point in 0..POINTS {
             let size = re[point].abs() + im[point].abs();
             if !(1e-100..1e100).contains(&size) {
@@ -160,14 +174,17 @@ fn along_contour(rates: &[f64], time: f64, z: f64, width: f64) -> f64 {
     }
     let mut sum = 0.0;
     for (point, (sinh, cosh)) in angles.into_iter().enumerate() {
-        let size = (left[point] * time - exponent[point] - re[point].hypot(im[point]).ln()).exp();
+        let (re, im) = (re[point], im[point]);
+        let modulus = (re * re + im * im).sqrt();
+        let size = (left[point] * time - exponent[point]).exp() / modulus;
         if size < 1e-13 {
             break;
         }
-        let (sin, cos) = (up[point] * time - im[point].atan2(re[point])).sin_cos();
-        sum += size * (cos * cosh - sin * BEND * sinh);
+        let (sin, cos) = (up[point] * time).sin_cos();
+        sum +=
+            size / modulus * ((cos * re + sin * im) * cosh - (sin * re - cos * im) * BEND * sinh);
     }
-    log_at_saddle + (sum * STEP * width * time / PI).ln()
+    z * time - log_product(rates, z, time) + (sum * STEP * width * time / PI).ln()
 }
 
 #[cfg(test)]

@@ -35,9 +35,9 @@ pub struct Slices<'a> {
     pub degrees: Degrees,
     /// The coordinate, peak and lattice steps of each slice so far: where the next one starts.
     solved: Vec<(f64, Peak, [f64; 2])>,
-    /// Two Gauss-Hermite rules, which replace the lattice wherever they agree. They cannot see a
-    /// far tail, so they are given up unless the lattice confirms them on the first slice.
-    hermite: Option<[Vec<(f64, f64)>; 2]>,
+    /// Gauss-Hermite rules, which replace the lattice wherever two in a row agree. They cannot see
+    /// a far tail, so they are given up unless the lattice confirms them on the first slice.
+    hermite: Vec<Vec<(f64, f64)>>,
 }
 
 fn agree(a: &Rule<[f64; 2]>, b: &Rule<[f64; 2]>) -> bool {
@@ -63,7 +63,7 @@ impl Slices<'_> {
         let mut time = 0.0;
         let mut log_density = |theta: &[f64]| {
             let log_prior = self.degrees.set(theta);
-            if log_prior == f64::NEG_INFINITY || self.control.check().is_err() {
+            if log_prior == f64::NEG_INFINITY {
                 return f64::NEG_INFINITY;
             }
             let Some(tilt) = self.degrees.tilt_to(hazard, time) else {
@@ -74,10 +74,11 @@ impl Slices<'_> {
             log_prior + sizes + self.duration.log_density(time) - tilt.mean.ln()
         };
         let peak = start.climb(&mut log_density);
-        let quick = self.hermite.as_ref().and_then(|rules| {
-            let [rough, fine] =
-                rules.each_ref().map(|nodes| hermite::plane(&mut log_density, &peak, nodes).ok());
-            fine.filter(|fine| rough.is_some_and(|rough| agree(&rough, fine)))
+        let mut rough = None;
+        let quick = self.hermite.iter().find_map(|nodes| {
+            let fine = hermite::plane(&mut log_density, &peak, nodes).ok()?;
+            let before = rough.replace(fine.log_integral)?;
+            ((fine.log_integral - before).abs() < AGREEMENT).then_some(fine)
         });
         let rule = match quick {
             Some(rule) if !self.solved.is_empty() => Ok(rule),
@@ -86,7 +87,7 @@ impl Slices<'_> {
                 let confirmed =
                     rule.as_ref().is_ok_and(|rule| quick.is_some_and(|quick| agree(&quick, rule)));
                 if self.solved.is_empty() && !confirmed {
-                    self.hermite = None;
+                    self.hermite.clear();
                 }
                 rule
             }
@@ -128,7 +129,7 @@ impl<'a> Hazard<'a> {
             duration: Duration::new(&surveys.remaining, control)?,
             degrees: Degrees::new(model, surveys.weighted_moments()),
             solved: Vec::new(),
-            hermite: (surveys.people >= MANY_PEOPLE).then(|| [4, 5].map(hermite::rule)),
+            hermite: (4..=6).filter(|_| surveys.people >= MANY_PEOPLE).map(hermite::rule).collect(),
         };
         let draws = surveys.remaining.len() as f64;
         let mut smooth_part =

@@ -65,7 +65,7 @@ fn unseen_and_seen(slices: &mut Slices, x: f64) -> Result<[Vec<f64>; 2]> {
     let hazard = hazard_at(x);
     let rule = slices.integrate(x)?;
     let degrees = &mut slices.degrees;
-    let [mut unseen, mut seen] = [0; 2].map(|_| vec![0.0; degrees.mass.len()]);
+    let [mut unseen, mut seen] = [0; 2].map(|_| vec![0.0; degrees.mass().len()]);
     let (per_unseen, per_seen) = (hazard.exp(), -(-hazard).exp_m1().recip());
     for (theta, weight) in rule.points.iter().filter(|point| point.1 > 1e-12) {
         degrees.set(theta);
@@ -73,7 +73,7 @@ fn unseen_and_seen(slices: &mut Slices, x: f64) -> Result<[Vec<f64>; 2]> {
         for (index, left) in degrees.unseen(tilt.time).enumerate() {
             let drawn = -(-tilt.time * (index + 1) as f64).exp_m1();
             unseen[index] += weight * left * per_unseen;
-            seen[index] += weight * degrees.mass[index] * drawn * per_seen;
+            seen[index] += weight * degrees.mass()[index] * drawn * per_seen;
         }
     }
     Ok([unseen, seen])

@@ -31,16 +31,28 @@ pub struct Prior {
 impl Prior {
     /// The log mass of the sizes from `first` to `last`, which should span under a few per cent.
     pub fn log_mass(&self, first: f64, last: f64) -> f64 {
+        self.log_mass_after(&mut None, first, last)
+    }
+
+    /// The same for one block after another. `edge` keeps the tails where the last one ended.
+    pub fn log_mass_after(
+        &self,
+        edge: &mut Option<(f64, (f64, f64))>,
+        first: f64,
+        last: f64,
+    ) -> f64 {
         if first < self.people || last > self.max_size {
             return f64::NEG_INFINITY;
         }
-        let (middle, log_width) = (0.5 * (first + last), (last - first + 1.0).ln());
+        let (middle, log_width) = (0.5 * (first + last), || (last - first + 1.0).ln());
         match &self.shape {
             Shape::Inverse { order } if middle < *order => f64::NEG_INFINITY,
-            Shape::Inverse { order } => log_width - ln_rising(middle - order, *order),
+            Shape::Inverse { order } => log_width() - ln_rising(middle - order, *order),
             Shape::Table { edges, masses } => table_mass(edges, masses, first, last + 1.0).ln(),
             Shape::Beta { .. } | Shape::Lognormal { .. } => {
-                let (start, end) = (self.tails(first - 0.5), self.tails(last + 0.5));
+                let known = edge.filter(|edge| edge.0 == first).map(|edge| edge.1);
+                let start = known.unwrap_or_else(|| self.tails(first - 0.5));
+                let end = edge.insert((last + 1.0, self.tails(last + 0.5))).1;
                 let (tail, mass) = if end.0 < start.1 {
                     (end.0, end.0 - start.0)
                 } else {
@@ -50,7 +62,7 @@ impl Prior {
                 if mass > 1e-3 * tail && mass > 1e-280 {
                     mass.ln()
                 } else {
-                    log_width + self.log_density(middle.max(self.people + 0.25))
+                    log_width() + self.log_density(middle.max(self.people + 0.25))
                 }
             }
         }

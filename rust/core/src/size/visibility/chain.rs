@@ -25,7 +25,7 @@ pub struct Run {
 
 impl Run {
     fn new(target: &Target) -> Self {
-        let summary = Summary::new(target.interviews(), target.degrees.mass.len());
+        let summary = Summary::new(target.interviews(), target.degrees.mass().len());
         Self { points: Vec::new(), values: Vec::new(), summary, tally: [[1.0, 0.25]; 2] }
     }
 

@@ -48,7 +48,7 @@ impl Summary {
             self.p_values[terms.index] +=
                 scale * ranked.map(|(mass, rank)| mass * rank).sum::<f64>();
         });
-        let mass = &target.degrees.mass;
+        let mass = target.degrees.mass();
         let unseen = target.degrees.unseen(target.first_time);
         let seen: Vec<f64> = mass.iter().zip(unseen).map(|(all, unseen)| all - unseen).collect();
         let scale = seen.iter().sum::<f64>().recip();

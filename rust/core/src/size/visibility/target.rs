@@ -226,7 +226,7 @@ impl<'a> Target<'a> {
             hazard
         }));
         self.times.resize(waits.len(), [0.0; 2]);
-        solve_times::<L>(&self.degrees.mass, self.degrees.mean, &self.hazards, &mut self.times);
+        solve_times::<L>(self.degrees.mass(), self.degrees.mean, &self.hazards, &mut self.times);
         Some(self.degrees.tilt_to(hazard, -self.times.last()?[0].ln())?.time)
     }
 
@@ -234,7 +234,7 @@ impl<'a> Target<'a> {
     fn set_weights(&mut self, earlier: f64) {
         let (first, [new, again]) = (-(-earlier).exp_m1(), &mut self.weights);
         let (mut missed, mut seen) = (1.0, 0.0);
-        for (index, mass) in self.degrees.mass.iter().enumerate() {
+        for (index, mass) in self.degrees.mass().iter().enumerate() {
             (missed, seen) = (missed * (1.0 - first), seen + missed * first);
             let weight = mass.max(1e-100) * (index + 1) as f64;
             (new[index], again[index]) = (weight * missed, weight * seen);

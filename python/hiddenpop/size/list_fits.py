@@ -14,7 +14,7 @@ from hiddenpop.size.histories import Histories
 from hiddenpop.size.prior import ResolvedPrior
 
 #: The sweeps for each draw kept, round by round, until the draws are enough.
-_THINNING = (2, 6, 24, 96)
+_THINNING = (1, 1, 3, 9, 27)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -21,6 +21,19 @@ pub fn below(rng: &mut Generator, bound: usize) -> usize {
     ((u128::from(rng.random::<u64>()) * bound as u128) >> 64) as usize
 }
 
+/// A gamma variable with this shape and a scale of 1.
+pub fn gamma(rng: &mut Generator, shape: f64) -> f64 {
+    Gamma::new(shape, 1.0).map_or(f64::NAN, |law| rng.sample(law))
+}
+
+/// The log of one, which a small shape would round to 0.
+pub fn log_gamma(rng: &mut Generator, shape: f64) -> f64 {
+    if shape < 1.0 {
+        return gamma(rng, shape + 1.0).ln() - rng.sample::<f64, _>(Exp1) / shape;
+    }
+    gamma(rng, shape).ln()
+}
+
 /// The failures before this many successes, at these odds of failure. Past 10¹⁵ it is infinite.
 pub fn negative_binomial(rng: &mut Generator, successes: f64, odds: f64) -> f64 {
     let rate = Gamma::new(successes, odds).map_or(0.0, |gamma| rng.sample(gamma));

@@ -26,6 +26,13 @@ impl Lanes {
         Self([f(0), f(1), f(2), f(3)])
     }
 
+    /// The first four powers of `q`.
+    #[inline(always)]
+    pub fn powers(q: f64) -> Self {
+        let square = q * q;
+        Self([q, square, square * q, square * square])
+    }
+
     /// The values four at a time, without any that are left over.
     #[inline(always)]
     pub fn of(values: &[f64]) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator {
@@ -42,6 +49,13 @@ impl Lanes {
     pub fn max(self, other: Self) -> Self {
         Self::from_fn(
             |lane| if self.0[lane] > other.0[lane] { self.0[lane] } else { other.0[lane] },
+        )
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        Self::from_fn(
+            |lane| if self.0[lane] < other.0[lane] { self.0[lane] } else { other.0[lane] },
         )
     }
 
@@ -92,19 +106,24 @@ impl AddAssign for Lanes {
     }
 }
 
-/// `eˣ` to about 1e-13 for `x` below 700, without a branch or a call. It is 0 below −700.
+/// `eˣ` for `x` below 700. It is 0 below −700.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
+    f64::from_bits(exp_in_range(x).to_bits() & if x < -700.0 { 0 } else { u64::MAX })
+}
+
+/// `eˣ` to about 3e-12 for `x` within 700 of 0, without a branch or a call.
+#[inline(always)]
+pub fn exp_in_range(x: f64) -> f64 {
     /// Adding this rounds to a whole number, and leaves that plus the exponent's bias in the low bits.
     const ROUNDER: f64 = 6_755_399_441_055_744.0 + 1023.0;
     let shifted = x * LOG2_E + ROUNDER;
     let r = x - (shifted - ROUNDER) * LN_2;
-    // The (5, 5) Padé approximant of exp(r), for |r| up to half of log 2.
+    // The (4, 4) Padé approximant of exp(r), for |r| up to half of log 2.
     let square = r * r;
-    let even = 30240.0 + square * (3360.0 + square * 30.0);
-    let odd = r * (15120.0 + square * (420.0 + square));
-    let value = (even + odd) / (even - odd) * f64::from_bits(shifted.to_bits() << 52);
-    f64::from_bits(value.to_bits() & if x < -700.0 { 0 } else { u64::MAX })
+    let even = 1680.0 + square * (180.0 + square);
+    let odd = r * (840.0 + square * 20.0);
+    (even + odd) / (even - odd) * f64::from_bits(shifted.to_bits() << 52)
 }
 
 /// `log x` to about 1e-15 for a positive normal `x`, without a branch or a call.
@@ -127,7 +146,7 @@ pub fn ln(x: f64) -> f64 {
 fn the_exponential_and_the_logarithm_match_the_standard_ones() {
     for step in -5000..5000 {
         let x = f64::from(step).powi(3) * 5e-9;
-        assert!((exp(x) / x.exp() - 1.0).abs() < 1e-13, "{x}");
+        assert!((exp(x) / x.exp() - 1.0).abs() < 4e-12, "{x}");
         assert!((ln(x.exp()) - x).abs() < 1e-15 * (1.0 + x.abs()), "{x}");
     }
     assert_eq!([exp(-701.0), exp(-1e300), exp(f64::NEG_INFINITY)], [0.0; 3]);

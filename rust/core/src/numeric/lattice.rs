@@ -8,12 +8,14 @@ use super::mode::Peak;
 use crate::{Control, Error, Result};
 
 /// The plane is followed until the log density lies this far below its highest value.
-const PLANE_DEPTH: f64 = 12.0;
+pub(super) const PLANE_DEPTH: f64 = 12.0;
 const LINE_DEPTH: f64 = 18.0;
 /// The largest accepted error of the rule with twice the step.
-const PLANE_TOLERANCE: f64 = 5e-3;
+pub(super) const PLANE_TOLERANCE: f64 = 5e-3;
 const LINE_TOLERANCE: f64 = 1e-4;
-const MOST_POINTS: usize = 60_000;
+/// A plane that needs more points is better integrated row by row.
+const MOST_POINTS: usize = 1500;
+const LONGEST_ROW: usize = 6000;
 /// The first steps in the plane, in standard deviations.
 pub const FIRST_STEPS: [f64; 2] = [0.85, 0.85];
 
@@ -38,7 +40,7 @@ impl<P> Rule<P> {
         Ok(Self { points, log_integral })
     }
 
-    fn alternating_sum(&self, index: impl Fn(usize) -> i64) -> f64 {
+    pub(super) fn alternating_sum(&self, index: impl Fn(usize) -> i64) -> f64 {
         let signed = |(at, p): (usize, &(P, f64))| if index(at) % 2 == 0 { p.1 } else { -p.1 };
         self.points.iter().enumerate().map(signed).sum::<f64>().abs()
     }
@@ -150,7 +152,7 @@ fn scan(
             (before, value) = (value, f(i));
             *top = top.max(value);
             row.push((i, value));
-            if row.len() > MOST_POINTS / 10 {
+            if row.len() > LONGEST_ROW {
                 return Err(too_many_points());
             }
         }

@@ -6,6 +6,7 @@ pub mod hermite;
 pub mod lanes;
 pub mod lattice;
 pub mod mode;
+pub mod nested;
 pub mod roots;
 pub mod special;
 pub mod transport;

@@ -23,21 +23,21 @@ pub fn normal_quantile(p: f64) -> f64 {
     -SQRT_2 * erfc_inv(2.0 * p)
 }
 
-/// NaN unless `freedom` is positive.
-pub fn student_quantile(p: f64, freedom: f64) -> f64 {
-    if freedom > 200.0 {
+/// NaN unless `df` is positive.
+pub fn student_quantile(p: f64, df: f64) -> f64 {
+    if df > 200.0 {
         // Fisher's expansion. The inverse beta function stalls at huge degrees of freedom.
         let (z, square) = (normal_quantile(p), normal_quantile(p).powi(2));
-        let second = (5.0 * square * square + 16.0 * square + 3.0) / (96.0 * freedom);
-        return z * (1.0 + ((square + 1.0) / 4.0 + second) / freedom);
+        let second = (5.0 * square * square + 16.0 * square + 3.0) / (96.0 * df);
+        return z * (1.0 + ((square + 1.0) / 4.0 + second) / df);
     }
-    StudentsT::new(0.0, 1.0, freedom).map_or(f64::NAN, |law| law.inverse_cdf(p))
+    StudentsT::new(0.0, 1.0, df).map_or(f64::NAN, |law| law.inverse_cdf(p))
 }
 
 #[test]
 fn student_quantiles_match_the_tables() {
-    for (freedom, expected) in [(1.0, 12.7062), (10.0, 2.2281), (500.0, 1.9647), (1e12, 1.96)] {
-        assert!((student_quantile(0.975, freedom) - expected).abs() < 1e-4);
+    for (df, expected) in [(1.0, 12.7062), (10.0, 2.2281), (500.0, 1.9647), (1e12, 1.96)] {
+        assert!((student_quantile(0.975, df) - expected).abs() < 1e-4);
     }
 }
 

@@ -61,19 +61,23 @@ impl Transport {
         Some(Self { layers: (0..root.nrows()).map(layer).collect() })
     }
 
-    /// None if the points are too much alike to show a spread in every direction.
-    pub fn learn(points: &[&[f64]]) -> Option<Self> {
+    /// From points and their weights, which should sum to about their effective number.
+    ///
+    /// None if the points are too much alike to vary in every direction.
+    pub fn learn(points: &[(&[f64], f64)]) -> Option<Self> {
+        let weights: Vec<f64> = points.iter().map(|point| point.1).collect();
         let mut features = vec![vec![1.0]; points.len()];
         let mut layers = Vec::new();
-        for coordinate in 0..points.first()?.len() {
+        for coordinate in 0..points.first()?.0.len() {
             let width = features[0].len();
             let design = DMatrix::from_fn(points.len(), width, |row, column| features[row][column]);
-            let values = DVector::from_fn(points.len(), |row, _| points[row][coordinate]);
-            let mut normal = design.tr_mul(&design);
+            let values = DVector::from_fn(points.len(), |row, _| points[row].0[coordinate]);
+            let weighted = design.map_with_location(|row, _, feature| weights[row] * feature);
+            let mut normal = weighted.tr_mul(&design);
             (1..width).for_each(|column| normal[(column, column)] += 1.0);
-            let coefficients = normal.cholesky()?.solve(&design.tr_mul(&values));
+            let coefficients = normal.cholesky()?.solve(&weighted.tr_mul(&values));
             let residuals = values - design * &coefficients;
-            let quantiles = knot_quantiles(residuals.as_slice())?;
+            let quantiles = knot_quantiles(residuals.as_slice(), &weights)?;
             for (features, &residual) in features.iter_mut().zip(&residuals) {
                 push_features(features, coordinate, broken_line(&quantiles, &KNOTS, residual).0);
             }
@@ -108,10 +112,16 @@ impl Transport {
 }
 
 /// No piece is let be much narrower than the whole, as repeated draws could make it.
-fn knot_quantiles(values: &[f64]) -> Option<[f64; 5]> {
-    let mut sorted = values.to_vec();
-    sorted.sort_unstable_by(f64::total_cmp);
-    let mut found = KNOTS.map(|score| sorted[(normal_cdf(score) * sorted.len() as f64) as usize]);
+fn knot_quantiles(values: &[f64], weights: &[f64]) -> Option<[f64; 5]> {
+    let mut sorted: Vec<(f64, f64)> = values.iter().copied().zip(weights.iter().copied()).collect();
+    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut total = 0.0;
+    for (_, weight) in &mut sorted {
+        total += *weight;
+        *weight = total;
+    }
+    let quantile = |level: f64| sorted[sorted.partition_point(|point| point.1 < level * total)].0;
+    let mut found = KNOTS.map(|score| quantile(normal_cdf(score)));
     let least = 0.12 * (found[4] - found[0]);
     for (inner, outer) in [(2, 3), (3, 4)] {
         found[outer] = found[outer].max(found[inner] + least);
@@ -127,7 +137,7 @@ fn straightens_a_bent_ridge_and_maps_back() {
     let mut normal = || rng.sample::<f64, _>(rand_distr::StandardNormal);
     let bent = |(a, b): (f64, f64)| [a, 3.0 * (0.5 * a).tanh().powi(2) + 0.2 * b];
     let points: Vec<[f64; 2]> = (0..4000).map(|_| bent((normal(), normal()))).collect();
-    let map = Transport::learn(&points.iter().map(|p| &p[..]).collect::<Vec<_>>()).unwrap();
+    let map = Transport::learn(&points.iter().map(|p| (&p[..], 1.0)).collect::<Vec<_>>()).unwrap();
     let (back, log_volume) = map.point(&map.scores(&[0.3, 0.1]));
     assert!((back[0] - 0.3).abs() < 1e-12 && (back[1] - 0.1).abs() < 1e-12);
     // A linear map would leave the second coordinate a deviation of 0.6, not 0.2.

@@ -55,11 +55,11 @@ pub fn sample(
     control: &Control,
 ) -> Result<Vec<Draws>> {
     control.plan(settings.chains * (settings.warmup + settings.draws * settings.thin));
-    let spread = Blocks::of_prior(prior)?;
+    let sizes = Blocks::of_prior(prior)?;
     (0..settings.chains)
         .into_par_iter()
         .map(|index| {
-            let start = spread.rough_quantile((index as f64 + 0.5) / settings.chains as f64);
+            let start = sizes.rough_quantile((index as f64 + 0.5) / settings.chains as f64);
             let rng = stream(settings.seed, index as u64);
             Chain::new(surveys, model, prior, start, rng).run(settings, control)
         })

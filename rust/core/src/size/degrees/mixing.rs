@@ -37,7 +37,8 @@ impl Mixing {
     }
 
     /// The log of `∫ exp(u·z − e^z − (z − a)² / 2v) dz`, and its derivatives by `a` and `log v`, up
-    /// to terms that do not depend on `u`. `mode` is a guess at the integrand's, and is corrected.
+    /// to terms that do not depend on `u`, and a multiple of the first derivative in the second.
+    /// `mode` is a guess at the integrand's, and is corrected.
     pub fn integrate(&self, u: f64, a: f64, v: f64, mode: &mut f64) -> [f64; 3] {
         let rate = find_mode(u, a, v, mode);
         let (mode, offset, width) = (*mode, *mode - a, (v / (v * rate + 1.0)).sqrt());
@@ -48,7 +49,9 @@ impl Mixing {
         } else {
             (&self.hermite[NODES.partition_point(|nodes| nodes.0 < u)][..], 0.0, width)
         };
-        let (precision, by_rates) = (v.recip(), v * rate < 0.1 && !at_cliff);
+        // At a large v, `a` is huge. Measuring z from 0 then keeps the digits that depend on `u`.
+        let pivot = if v > 1.0 { 0.0 } else { a };
+        let (precision, by_rates) = (v.recip(), v <= 1.0 && v * rate < 0.1 && !at_cliff);
         let [total, first, second] = vectorised(
             #[inline(always)]
             || {
@@ -62,7 +65,7 @@ impl Mixing {
                     let (gap, less) = if by_rates {
                         (rates - u, rates)
                     } else {
-                        (shift + offset, Lanes([v; LANES]))
+                        (shift + (mode - pivot), Lanes([v; LANES]))
                     };
                     total += share;
                     first += share * gap;
@@ -72,7 +75,7 @@ impl Mixing {
             },
         );
         let [by_a, by_v] = if by_rates { [-1.0, 0.5 * v] } else { [precision, 0.5 * precision] };
-        let at_mode = u * mode - rate - 0.5 * offset * offset * precision;
+        let at_mode = u * mode - rate - (mode - pivot) * (0.5 * (mode + pivot) - a) * precision;
         [at_mode + (unit * total).ln(), by_a * first / total, by_v * second / total]
     }
 }
@@ -98,6 +101,7 @@ fn matches_a_fine_riemann_sum() {
     for (a, v) in [(2.0, 0.01), (1.0, 0.5), (3.0, 2.0)].into_iter().chain(wide) {
         for size in [1.0, 2.0, 3.0, 9.0, 17.0, 65.0] {
             let [found, ..] = Mixing::new().integrate(size, a, v, &mut 0.0);
+            let found = found - if v > 1.0 { 0.5 * a * a / v } else { 0.0 };
             let exponent = |z: f64| size * z - z.exp() - 0.5 * (z - a) * (z - a) / v - found;
             let terms = (-60_000..800).map(|i| exponent(f64::from(i) * 0.01).exp() * 0.01);
             let error = terms.sum::<f64>().ln();

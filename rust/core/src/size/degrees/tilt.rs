@@ -15,9 +15,7 @@ pub struct Tilt {
 
 impl Degrees {
     pub fn tilt(&self, time: f64) -> Tilt {
-        let decay = (-time).exp();
-        let square = decay * decay;
-        let powers = Lanes([decay, square, square * decay, square * square]);
+        let powers = Lanes::powers((-time).exp());
         let [unseen, sum, squares] = vectorised(
             #[inline(always)]
             || self.unseen_moments(time, powers),

@@ -5,6 +5,7 @@ use crate::numeric::chebyshev::Interpolant;
 use crate::numeric::hermite;
 use crate::numeric::lattice::{self, Rule};
 use crate::numeric::mode::Peak;
+use crate::numeric::nested;
 use crate::size::Surveys;
 use crate::size::degrees::{DegreeModel, Degrees};
 use crate::{Control, Error, Result};
@@ -83,7 +84,8 @@ impl Slices<'_> {
         let rule = match quick {
             Some(rule) if !self.solved.is_empty() => Ok(rule),
             quick => {
-                let rule = lattice::plane(&mut log_density, &peak, &mut steps, self.control);
+                let rule = lattice::plane(&mut log_density, &peak, &mut steps, self.control)
+                    .or_else(|_| nested::plane(&mut log_density, &peak, self.control));
                 let confirmed =
                     rule.as_ref().is_ok_and(|rule| quick.is_some_and(|quick| agree(&quick, rule)));
                 if self.solved.is_empty() && !confirmed {

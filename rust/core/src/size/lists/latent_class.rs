@@ -4,17 +4,16 @@
 //! class's chance of being on each list is uniform.
 
 use rand::RngExt;
-use rand_distr::{Binomial, Exp1, Gamma};
+use rand_distr::Binomial;
 use rayon::prelude::*;
 
+use super::mixture::{ByClass, CLASSES, CONCENTRATION_PRIOR, LEAST_CONCENTRATION, Mixture, Tally};
 use crate::numeric::convergence::{Convergence, LARGEST_RHAT, assess};
-use crate::random::{Generator, accept, negative_binomial, stream};
+use crate::random::{Generator, accept, gamma, log_gamma, negative_binomial, stream};
 use crate::size::posterior::Blocks;
 use crate::size::prior::Prior;
 use crate::{Control, Result};
 
-const CLASSES: usize = 10;
-const CONCENTRATION_PRIOR: f64 = 0.25;
 const CHAINS: usize = 4;
 const DRAWS: usize = 5000;
 const EFFECTIVE_DRAWS: f64 = 1000.0;
@@ -33,15 +32,13 @@ pub fn sample(
     seed: u64,
     control: &Control,
 ) -> Result<(Vec<Vec<f64>>, Convergence)> {
-    let spread = Blocks::of_prior(prior)?;
+    let sizes = Blocks::of_prior(prior)?;
     let chain = |index: usize| Chain {
         patterns,
         prior,
         rng: stream(seed, index as u64),
-        size: spread.rough_quantile((index as f64 + 0.5) / CHAINS as f64),
-        concentration: 1.0,
-        shares: [(CLASSES as f64).recip(); CLASSES],
-        chances: vec![[0.3; CLASSES]; lists],
+        size: sizes.rough_quantile((index as f64 + 0.5) / CHAINS as f64),
+        mixture: Mixture::new(lists),
     };
     let mut chains: Vec<Chain> = (0..CHAINS).map(chain).collect();
     let mut round = 0;
@@ -61,71 +58,63 @@ pub fn sample(
     }
 }
 
-type ByClass = [f64; CLASSES];
-
 struct Chain<'a> {
     patterns: &'a [Pattern],
     prior: &'a Prior,
     rng: Generator,
     size: f64,
-    concentration: f64,
-    shares: ByClass,
-    /// For each list.
-    chances: Vec<ByClass>,
+    mixture: Mixture,
 }
 
 impl Chain<'_> {
     fn advance(&mut self, sweeps: usize, control: &Control) -> Result<f64> {
         for _ in 0..sweeps {
             control.advance(1)?;
-            self.draw_size();
-            let (mut members, mut listed) =
-                ([0.0; CLASSES], vec![[0.0; CLASSES]; self.chances.len()]);
-            let unseen = (0, (self.size - self.prior.people) as u64);
-            for &(pattern, count) in self.patterns.iter().chain([&unseen]) {
-                for (class, count) in self.allot(pattern, count).into_iter().enumerate() {
-                    members[class] += count;
-                    let on =
-                        listed.iter_mut().enumerate().filter(|(list, _)| pattern >> list & 1 == 1);
-                    on.for_each(|(_, listed)| listed[class] += count);
-                }
+            let mut explored = self.mixture.clone();
+            explored.explore(self.patterns, &mut self.rng);
+            if self.draw_size(explored.probability(0)) {
+                self.mixture = explored;
             }
-            for (list, listed) in listed.iter().enumerate() {
-                let chance = |k: usize| {
-                    self.log_beta(1.0 + listed[k], 1.0 + members[k] - listed[k])[0].exp()
-                };
-                self.chances[list] = std::array::from_fn(chance);
-            }
-            self.draw_shares(&members);
+            self.draw_size(self.mixture.probability(0));
+            self.draw_given_classes();
         }
         Ok(self.size)
     }
 
-    /// The probability of being in each class and having this pattern.
-    fn joint(&self, pattern: u64) -> ByClass {
-        let mut joint = self.shares;
-        for (list, chances) in self.chances.iter().enumerate() {
-            let on = pattern >> list & 1 == 1;
-            joint.iter_mut().zip(chances).for_each(|(j, &c)| *j *= if on { c } else { 1.0 - c });
-        }
-        joint
-    }
-
-    /// Under the paper's prior, 1 / N, the unseen are negative binomial. That is proposed.
-    fn draw_size(&mut self) {
-        let missed: f64 = self.joint(0).iter().sum();
+    /// Under the paper's prior, 1 / N, the unseen are negative binomial. That is proposed, given
+    /// the chance of being missed, and the result is whether the real prior accepted it.
+    fn draw_size(&mut self, missed: f64) -> bool {
         let size = self.prior.people
             + negative_binomial(&mut self.rng, self.prior.people, missed / (1.0 - missed));
         let excess = |size: f64| self.prior.log_mass(size, size) + size.ln();
         let log_ratio = excess(size) - excess(self.size);
-        if accept(&mut self.rng, log_ratio) {
+        let accepted = accept(&mut self.rng, log_ratio);
+        if accepted {
             self.size = size;
         }
+        accepted
+    }
+
+    /// The paper's Gibbs steps: everyone's class, and then the parameters.
+    fn draw_given_classes(&mut self) {
+        let mut tally = Tally::new(self.mixture.chances.len());
+        let unseen = (0, (self.size - self.prior.people) as u64);
+        for &(pattern, count) in self.patterns.iter().chain([&unseen]) {
+            tally.add(pattern, self.allot(pattern, count));
+        }
+        let Tally { members, listed } = tally;
+        for (chances, listed) in self.mixture.chances.iter_mut().zip(&listed) {
+            *chances = std::array::from_fn(|class| {
+                let on = gamma(&mut self.rng, 1.0 + listed[class]);
+                on / (on + gamma(&mut self.rng, 1.0 + members[class] - listed[class]))
+            });
+        }
+        self.draw_shares(&members);
     }
 
     /// Divides the people of one pattern among the classes.
     fn allot(&mut self, pattern: u64, mut count: u64) -> ByClass {
-        let joint = self.joint(pattern);
+        let joint = self.mixture.joint(pattern);
         std::array::from_fn(|class| {
             if count == 0 {
                 return 0.0;
@@ -138,31 +127,17 @@ impl Chain<'_> {
     }
 
     fn draw_shares(&mut self, members: &ByClass) {
-        let mut log_rest = 0.0;
+        let mut sticks = [0.0; CLASSES];
         for class in 0..CLASSES - 1 {
             let later: f64 = members[class + 1..].iter().sum();
-            let [log_taken, log_left] =
-                self.log_beta(1.0 + members[class], self.concentration + later);
-            self.shares[class] = (log_rest + log_taken).exp();
-            log_rest += log_left;
+            let shapes = [1.0 + members[class], self.mixture.concentration + later];
+            let [taken, left] = shapes.map(|shape| log_gamma(&mut self.rng, shape));
+            sticks[class] = (taken - left).max(0.0) + (-(taken - left).abs()).exp().ln_1p();
         }
-        self.shares[CLASSES - 1] = log_rest.exp();
-        let shape = CONCENTRATION_PRIOR + (CLASSES - 1) as f64;
-        self.concentration =
-            (self.log_gamma(shape).exp() / (CONCENTRATION_PRIOR - log_rest)).max(1e-100);
-    }
-
-    /// The logs of a beta draw and of its complement, which a small shape would round to 0.
-    fn log_beta(&mut self, a: f64, b: f64) -> [f64; 2] {
-        let logs = [self.log_gamma(a), self.log_gamma(b)];
-        let log_sum = logs[0].max(logs[1]) + (-(logs[0] - logs[1]).abs()).exp().ln_1p();
-        logs.map(|log| log - log_sum)
-    }
-
-    fn log_gamma(&mut self, shape: f64) -> f64 {
-        if shape < 1.0 {
-            return self.log_gamma(shape + 1.0) - self.rng.sample::<f64, _>(Exp1) / shape;
-        }
-        Gamma::new(shape, 1.0).map_or(f64::NAN, |law| self.rng.sample(law).ln())
+        let rate = CONCENTRATION_PRIOR + sticks.iter().sum::<f64>();
+        let drawn = gamma(&mut self.rng, CONCENTRATION_PRIOR + (CLASSES - 1) as f64);
+        self.mixture.concentration = (drawn / rate).max(LEAST_CONCENTRATION);
+        sticks[CLASSES - 1] = gamma(&mut self.rng, 1.0) / self.mixture.concentration;
+        self.mixture.set_sticks(sticks);
     }
 }

@@ -1,6 +1,7 @@
 //! Capture-recapture from lists of people, without their degrees.
 
 pub mod latent_class;
+mod mixture;
 
 use super::exact::Likelihood;
 use crate::Result;

@@ -10,23 +10,35 @@ use crate::random::{Generator, accept, below};
 use crate::{Control, Error, Result};
 
 /// The degrees of freedom of the independent proposal, whose tails must outweigh the target's.
-const FREEDOM: usize = 10;
+const DF: usize = 10;
 /// One draw in this many enters the summary.
 const SUMMARY_STRIDE: usize = 12;
 
 /// A chain's draws under one set of proposals.
 pub struct Run {
     pub points: Vec<f64>,
-    pub values: Vec<[f64; 7]>,
+    pub values: Vec<[f64; 8]>,
     pub summary: Summary,
+    /// Every leap tried, and the log of its importance weight.
+    pub leaps: Vec<(Vec<f64>, f64)>,
     /// The moves tried and accepted: walks, then leaps.
     tally: [[f64; 2]; 2],
 }
 
 impl Run {
     fn new(target: &Target) -> Self {
-        let summary = Summary::new(target.interviews(), target.degrees.mass().len());
-        Self { points: Vec::new(), values: Vec::new(), summary, tally: [[1.0, 0.25]; 2] }
+        let summary = Summary::new(
+            target.interviews(),
+            target.model.degrees.cap,
+            target.model.largest_report,
+        );
+        Self {
+            points: Vec::new(),
+            values: Vec::new(),
+            summary,
+            leaps: Vec::new(),
+            tally: [[1.0, 0.25]; 2],
+        }
     }
 
     /// The shares of walks and of leaps that were accepted.
@@ -42,8 +54,10 @@ pub struct Chain<'a> {
     point: Vec<f64>,
     waits: Vec<f64>,
     log_density: f64,
+    /// The log density of the last point tried.
+    tried: f64,
     /// The quantities that are reported, at `point`.
-    values: [f64; 7],
+    values: [f64; 8],
     /// The length of a random-walk step, in scores.
     step: f64,
 }
@@ -59,7 +73,8 @@ impl<'a> Chain<'a> {
             point,
             waits,
             log_density: f64::NEG_INFINITY,
-            values: [0.0; 7],
+            tried: f64::NEG_INFINITY,
+            values: [0.0; 8],
             step: 0.7,
         };
         for attempt in 0..100 {
@@ -80,14 +95,15 @@ impl<'a> Chain<'a> {
 
     /// A draw from the multivariate t.
     fn heavy_scores(&mut self) -> Vec<f64> {
-        let squares: f64 = (0..FREEDOM).map(|_| self.normal().powi(2)).sum();
-        (0..self.point.len()).map(|_| self.normal() * (FREEDOM as f64 / squares).sqrt()).collect()
+        let squares: f64 = (0..DF).map(|_| self.normal().powi(2)).sum();
+        (0..self.point.len()).map(|_| self.normal() * (DF as f64 / squares).sqrt()).collect()
     }
 
     /// Accepts or refuses a point, with new waits if given. `log_ratio` is the proposal's part.
     fn try_move(&mut self, point: Vec<f64>, waits: Option<&mut Vec<f64>>, log_ratio: f64) -> bool {
         let log_density =
             self.target.log_density(&point, waits.as_deref().unwrap_or(&self.waits), false);
+        self.tried = log_density;
         if !accept(&mut self.rng, log_density - self.log_density + log_ratio) {
             return false;
         }
@@ -98,7 +114,16 @@ impl<'a> Chain<'a> {
         let ([intercept, by_time, by_size], size) =
             (found.recruits, self.target.size(found.place, false).0);
         let (precision, sd) = (found.log_precision.exp(), degrees.variance.sqrt());
-        self.values = [size, degrees.mean, sd, precision, intercept, by_time, by_size];
+        self.values = [
+            size,
+            degrees.mean,
+            sd,
+            precision,
+            intercept,
+            by_time,
+            by_size,
+            found.log_optimism.exp(),
+        ];
         (self.point, self.log_density) = (point, log_density);
         true
     }
@@ -142,13 +167,17 @@ impl<'a> Chain<'a> {
                 };
                 let (point, next_volume) = map.point(&next);
                 self.run.tally[usize::from(leap)][0] += 1.0;
+                let log_proposal = log_heavy_density(&next) - next_volume;
                 if self.try_move(
-                    point,
+                    point.clone(),
                     leap.then_some(&mut waits),
                     log_ratio + next_volume - log_volume,
                 ) {
                     (scores, log_volume) = (next, next_volume);
                     self.run.tally[usize::from(leap)][1] += 1.0;
+                }
+                if leap && !summarise {
+                    self.run.leaps.push((point, self.tried - log_proposal));
                 }
             }
             if summarise && self.run.values.len().is_multiple_of(SUMMARY_STRIDE) {
@@ -163,5 +192,5 @@ impl<'a> Chain<'a> {
 
 fn log_heavy_density(scores: &[f64]) -> f64 {
     let squares: f64 = scores.iter().map(|score| score * score).sum();
-    -0.5 * (FREEDOM + scores.len()) as f64 * (squares / FREEDOM as f64).ln_1p()
+    -0.5 * (DF + scores.len()) as f64 * (squares / DF as f64).ln_1p()
 }

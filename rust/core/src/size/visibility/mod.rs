@@ -9,10 +9,11 @@
 //! ```
 //!
 //! where `Mᵢ` is the probability of person `i`'s report and recruits. The data say little about
-//! `E`, and what remains is a smooth target in at most seven dimensions.
+//! `E`, and what remains is a smooth target in at most eight dimensions.
 
 mod chain;
 mod kernel;
+mod modes;
 mod overlap;
 mod profile;
 mod reports;
@@ -29,7 +30,7 @@ use super::prior::Prior;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Person {
-    /// The scaled report, from 1 to the cap, or 0 if there is none to use.
+    /// The report, from 1 to the largest, or 0 if there is none to use.
     pub report: usize,
     /// Up to the survey's coupon limit.
     pub recruits: usize,
@@ -50,7 +51,7 @@ pub struct Survey {
 #[derive(Debug, Clone, Copy)]
 pub enum Precision {
     Fixed(f64),
-    ScaledInverseChiSquared { freedom: f64, scale: f64 },
+    ScaledInverseChiSquared { df: f64, scale: f64 },
 }
 
 #[derive(Debug, Clone)]
@@ -60,6 +61,11 @@ pub struct Model {
     pub prior: Prior,
     pub known_size: Option<f64>,
     pub precision: Precision,
+    /// If the optimism is sampled, the centre `o₀` of its prior: given ν, `Normal(o₀, 1 / ν²)` above 0.
+    /// Otherwise it has been divided out of the reports.
+    pub optimism: Option<f64>,
+    /// A report this large stands for any larger one too.
+    pub largest_report: usize,
     /// The share of reports that are uniform, whatever the size.
     pub outliers: f64,
     /// The size at which `log u` is centred in the recruits' rate.

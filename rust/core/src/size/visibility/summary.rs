@@ -16,13 +16,13 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new(people: usize, cap: usize) -> Self {
+    pub(super) fn new(people: usize, cap: usize, largest_report: usize) -> Self {
         let (sizes, p_values) = (vec![0.0; people * cap], vec![0.0; people]);
         Self {
             sizes,
             p_values,
             population: vec![0.0; cap],
-            expected_reports: vec![0.0; cap],
+            expected_reports: vec![0.0; largest_report],
             count: 0.0,
         }
     }
@@ -52,11 +52,11 @@ impl Summary {
         let unseen = target.degrees.unseen(target.first_time);
         let seen: Vec<f64> = mass.iter().zip(unseen).map(|(all, unseen)| all - unseen).collect();
         let scale = seen.iter().sum::<f64>().recip();
-        for (index, mass) in mass.iter().enumerate() {
-            let terms = seen.iter().zip(target.reports.row(index + 1));
-            self.expected_reports[index] += scale * terms.map(|(a, b)| a * b).sum::<f64>();
-            self.population[index] += mass;
+        for (expected, report) in self.expected_reports.iter_mut().zip(1..) {
+            let terms = seen.iter().zip(target.reports.row(report));
+            *expected += scale * terms.map(|(a, b)| a * b).sum::<f64>();
         }
+        self.population.iter_mut().zip(mass).for_each(|(sum, mass)| *sum += mass);
         self.count += 1.0;
     }
 
@@ -80,7 +80,7 @@ impl Summary {
 /// For each report and each size, the chance of a lower report and half that of the same one.
 fn mid_ranks(terms: &Terms, cap: usize) -> Vec<f64> {
     let (mut ranks, mut below) = (vec![f64::NAN; cap], vec![0.0; cap]);
-    for report in 1..=cap {
+    for report in 1..=terms.reports.largest {
         for (below, chance) in below.iter_mut().zip(terms.reports.row(report)) {
             ranks.push(*below + 0.5 * chance);
             *below += chance;

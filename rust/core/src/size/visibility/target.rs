@@ -1,9 +1,13 @@
 //! The log posterior of the parameters, given the exponentials behind the interview times.
 
-use super::kernel::{WIDTH, recruit_row, solve_times, weighted_sum};
+use std::ops::Range;
+
+use super::kernel::{recruit_row, solve_times, weighted_sum};
 use super::overlap::{self, Span};
 use super::reports::Reports;
 use super::{Model, Person, Precision, Survey};
+use crate::numeric::lanes::{exp, vectorised};
+use crate::numeric::special::normal_cdf;
 use crate::size::degrees::Degrees;
 
 /// The prior deviations of the recruits' intercept, and of the effects of time left and of size.
@@ -14,6 +18,7 @@ pub struct Parameters {
     /// The logit of the unseen people's place in the prior's range.
     pub place: f64,
     pub log_precision: f64,
+    pub log_optimism: f64,
     pub theta: [f64; 2],
     pub recruits: [f64; 3],
 }
@@ -39,6 +44,8 @@ pub struct Target<'a> {
     log_sizes: Vec<f64>,
     hazards: Vec<f64>,
     times: Vec<[f64; 2]>,
+    /// Each person's rate of recruiting at the typical size.
+    scales: Vec<f64>,
     /// Over the sizes: the effect on recruiting, the recruits' probability, and `f(u)·u` for a new
     /// person and for a recaptured one.
     effects: Vec<f64>,
@@ -50,7 +57,12 @@ pub struct Target<'a> {
 
 impl<'a> Target<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let reports = Reports::new(model.degrees.cap, model.outliers);
+        let reports = Reports::new(
+            model.degrees.cap,
+            model.largest_report,
+            model.outliers,
+            model.optimism.is_some(),
+        );
         let order = |survey: &Survey| {
             let mut order: Vec<usize> = (0..survey.people.len()).collect();
             order.sort_by_key(|&person| survey.people[person].recruits);
@@ -65,6 +77,7 @@ impl<'a> Target<'a> {
             reports,
             hazards: Vec::new(),
             times: Vec::new(),
+            scales: Vec::new(),
             effects: zeros.clone(),
             recruits: zeros.clone(),
             weights: [zeros.clone(), zeros],
@@ -76,19 +89,27 @@ impl<'a> Target<'a> {
         self.orders.iter().map(Vec::len).sum()
     }
 
-    /// Which of the place, the precision, θ and the three recruit terms are free.
-    fn free(&self) -> [bool; 7] {
+    /// Which of the place, the precision, the optimism, θ and the three recruit terms are free.
+    fn free(&self) -> [bool; 8] {
+        let (place, optimism) = (self.model.known_size.is_none(), self.model.optimism.is_some());
         let precision = !matches!(self.model.precision, Precision::Fixed(_));
         let recruits = self.model.surveys.iter().any(|survey| survey.coupons > 0);
-        [self.model.known_size.is_none(), precision, true, true, recruits, recruits, recruits]
+        [place, precision, optimism, true, true, recruits, recruits, recruits]
+    }
+
+    /// Where a point holds the logs of the precision and the optimism, if they are free.
+    pub fn report_coordinates(&self) -> Range<usize> {
+        let among = |first: usize| self.free()[..first].iter().filter(|&&free| free).count();
+        among(1)..among(3)
     }
 
     /// The free coordinates of a rough guess, with this many people unseen.
     pub fn start(&self, unseen: f64) -> Vec<f64> {
         let range = self.model.prior.max_size - self.model.prior.people + 1.0;
+        let place = ((unseen + 0.5) / (range - unseen - 0.5)).ln();
+        let log_optimism = self.model.optimism.map_or(0.0, f64::ln);
         let [first, second] = self.degrees.start;
-        let all =
-            [((unseen + 0.5) / (range - unseen - 0.5)).ln(), -1.0, first, second, 0.0, 0.0, 0.0];
+        let all = [place, -1.0 - log_optimism, log_optimism, first, second, 0.0, 0.0, 0.0];
         all.into_iter().zip(self.free()).filter(|pair| pair.1).map(|pair| pair.0).collect()
     }
 
@@ -102,8 +123,9 @@ impl<'a> Target<'a> {
         Parameters {
             place: all[0],
             log_precision,
-            theta: [all[2], all[3]],
-            recruits: [all[4], all[5], all[6]],
+            log_optimism: all[2],
+            theta: [all[3], all[4]],
+            recruits: [all[5], all[6], all[7]],
         }
     }
 
@@ -134,28 +156,40 @@ impl<'a> Target<'a> {
         waits: &[f64],
         visit: impl FnMut(Terms),
     ) -> f64 {
-        let mut log_prior = self.degrees.set(&parameters.theta);
-        if let Precision::ScaledInverseChiSquared { freedom, scale } = self.model.precision {
-            log_prior -= 0.5
-                * freedom
-                * (parameters.log_precision + scale * (-parameters.log_precision).exp());
-        }
-        let scores =
-            parameters.recruits.iter().zip(RECRUIT_PRIOR).map(|(value, sd)| (value / sd).powi(2));
-        log_prior -= 0.5 * scores.sum::<f64>();
+        let log_prior = self.degrees.set(&parameters.theta) + self.log_prior(parameters);
         if !log_prior.is_finite() || parameters.recruits.iter().any(|value| value.abs() > 20.0) {
             return f64::NEG_INFINITY;
         }
         let log_likelihood = if self.model.vectorised {
-            pulp::Arch::new().dispatch(Vectorised { target: self, parameters, size, waits, visit })
+            vectorised(
+                #[inline(always)]
+                || self.log_likelihood(parameters, size, waits, visit),
+            )
         } else {
-            self.log_likelihood::<1>(parameters, size, waits, visit)
+            self.log_likelihood(parameters, size, waits, visit)
         };
         if log_likelihood.is_finite() { log_prior + log_likelihood } else { f64::NEG_INFINITY }
     }
 
+    /// Of everything but N and θ.
+    fn log_prior(&self, parameters: &Parameters) -> f64 {
+        let Parameters { log_precision, log_optimism, recruits, .. } = *parameters;
+        let precision = log_precision.exp();
+        let scores = recruits.iter().zip(RECRUIT_PRIOR).map(|(value, sd)| (value / sd).powi(2));
+        let mut log_prior = -0.5 * scores.sum::<f64>();
+        if let Precision::ScaledInverseChiSquared { df, scale } = self.model.precision {
+            log_prior -= 0.5 * df * (log_precision + scale / precision);
+        }
+        if let Some(centre) = self.model.optimism {
+            log_prior += log_optimism + log_precision
+                - 0.5 * ((log_optimism.exp() - centre) * precision).powi(2)
+                - normal_cdf(centre * precision).ln();
+        }
+        log_prior
+    }
+
     #[inline(always)]
-    fn log_likelihood<const L: usize>(
+    fn log_likelihood(
         &mut self,
         parameters: &Parameters,
         size: f64,
@@ -163,29 +197,32 @@ impl<'a> Target<'a> {
         mut visit: impl FnMut(Terms),
     ) -> f64 {
         let [intercept, by_time, by_size] = parameters.recruits;
-        self.reports.set(parameters.log_precision.exp());
-        self.effects
-            .iter_mut()
-            .zip(&self.log_sizes)
-            .for_each(|(e, log)| *e = (by_size * log).exp());
+        let precision = parameters.log_precision.exp();
+        match self.model.optimism {
+            Some(_) => self.reports.set_with_optimism(parameters.log_optimism.exp(), precision),
+            None => self.reports.set(precision),
+        }
+        self.effects.iter_mut().zip(&self.log_sizes).for_each(|(e, log)| *e = exp(by_size * log));
         let (mut total, mut product) = (0.0, 1.0);
         let (mut earlier, mut offset) = (Span::default(), 0);
         for (number, survey) in self.model.surveys.iter().enumerate() {
-            let Some(time) = self.set_times::<L>(size, &waits[offset..][..survey.people.len()])
-            else {
+            let Some(time) = self.set_times(size, &waits[offset..][..survey.people.len()]) else {
                 return f64::NEG_INFINITY;
             };
             self.set_weights(earlier.time);
+            self.scales.clear();
+            self.scales.extend(
+                survey.people.iter().map(|person| exp(intercept + by_time * person.time_left)),
+            );
             self.recruits.fill(1.0);
             let mut row_of = (usize::MAX, 0.0);
             for &at in &self.orders[number] {
-                let (person, [q, density]) = (&survey.people[at], self.times[at]);
+                let (person, [q, per_density]) = (&survey.people[at], self.times[at]);
                 if survey.coupons > 0 && row_of != (person.recruits, person.time_left) {
                     row_of = (person.recruits, person.time_left);
-                    let scale = (intercept + by_time * person.time_left).exp();
                     let censored = person.recruits >= survey.coupons;
-                    recruit_row::<L>(
-                        scale,
+                    recruit_row(
+                        self.scales[at],
                         &self.effects,
                         person.recruits,
                         censored,
@@ -194,7 +231,7 @@ impl<'a> Target<'a> {
                 }
                 let weights = &self.weights[usize::from(person.recaptured)];
                 let factors = [weights.as_slice(), self.reports.row(person.report), &self.recruits];
-                product *= weighted_sum::<L>(factors[0], factors[1], factors[2], q) / density;
+                product *= weighted_sum(factors, q) * per_density;
                 if !(1e-60..1e60).contains(&product) {
                     (total, product) = (total + product.ln(), 1.0);
                 }
@@ -218,7 +255,7 @@ impl<'a> Target<'a> {
 
     /// Solves for one survey's interview times, and gives the last.
     #[inline(always)]
-    fn set_times<const L: usize>(&mut self, size: f64, waits: &[f64]) -> Option<f64> {
+    fn set_times(&mut self, size: f64, waits: &[f64]) -> Option<f64> {
         let mut hazard = 0.0;
         self.hazards.clear();
         self.hazards.extend(waits.iter().zip(0..).map(|(wait, before)| {
@@ -226,7 +263,7 @@ impl<'a> Target<'a> {
             hazard
         }));
         self.times.resize(waits.len(), [0.0; 2]);
-        solve_times::<L>(self.degrees.mass(), self.degrees.mean, &self.hazards, &mut self.times);
+        solve_times(self.degrees.mass(), self.degrees.mean, &self.hazards, &mut self.times);
         Some(self.degrees.tilt_to(hazard, -self.times.last()?[0].ln())?.time)
     }
 
@@ -239,22 +276,5 @@ impl<'a> Target<'a> {
             let weight = mass.max(1e-100) * (index + 1) as f64;
             (new[index], again[index]) = (weight * missed, weight * seen);
         }
-    }
-}
-
-struct Vectorised<'a, 'm, V> {
-    target: &'a mut Target<'m>,
-    parameters: &'a Parameters,
-    size: f64,
-    waits: &'a [f64],
-    visit: V,
-}
-
-impl<V: FnMut(Terms)> pulp::WithSimd for Vectorised<'_, '_, V> {
-    type Output = f64;
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> f64 {
-        self.target.log_likelihood::<WIDTH>(self.parameters, self.size, self.waits, self.visit)
     }
 }

@@ -65,4 +65,8 @@ def outcome(seed: int) -> tuple[float, bool]:
 if __name__ == "__main__":
     seconds, answered = np.transpose(in_parallel(outcome, [(seed,) for seed in range(INPUTS)]))
     print(f"{INPUTS} inputs; errors for the seeds {np.flatnonzero(answered == 0).tolist()}")
-    print("Seconds: median {:.3f}, 99% {:.2f}, most {:.1f}".format(*np.percentile(seconds, [50, 99, 100])))
+    print(
+        "Seconds: median {:.3f}, 99% {:.2f}, most {:.1f}".format(
+            *np.percentile(seconds, [50, 99, 100])
+        )
+    )

@@ -18,28 +18,31 @@ from hiddenpop.errors import (
 
 if _typing.TYPE_CHECKING:
     from hiddenpop import datasets, plot, priors, simulate
+    from hiddenpop.design.estimators import HCG, RDS1, DualComponent
     from hiddenpop.diagnostics.diagnose import Diagnostics, diagnose
+    from hiddenpop.estimate.compare import compare
+    from hiddenpop.estimate.dual_component import DualComponentAnalysis, dual_component
+    from hiddenpop.estimate.recruitment_matrix import RecruitmentMatrix, recruitment_matrix
+    from hiddenpop.estimate.result import Estimate
+    from hiddenpop.estimate.statistics import mean, proportion, quantile
+    from hiddenpop.estimate.weights import weights
     from hiddenpop.io.read import read
-    from hiddenpop.prevalence.compare import compare
-    from hiddenpop.prevalence.dual_component import DualComponentAnalysis, dual_component
-    from hiddenpop.prevalence.estimate import Estimate
-    from hiddenpop.prevalence.estimators import RDS1, DualComponent
-    from hiddenpop.prevalence.recruitment_matrix import RecruitmentMatrix, recruitment_matrix
-    from hiddenpop.prevalence.statistics import mean, proportion, quantile
-    from hiddenpop.prevalence.weights import weights
     from hiddenpop.reporting.report import Report, report
     from hiddenpop.sample.sample import Sample
     from hiddenpop.size.capture_recapture import capture_recapture
     from hiddenpop.size.degree_distribution import DegreeDistribution, degree_distribution
-    from hiddenpop.size.degree_model import DegreeModel
     from hiddenpop.size.estimate import SizeEstimate
-    from hiddenpop.size.gibbs import Gibbs
+    from hiddenpop.size.models.degree_model import DegreeModel
+    from hiddenpop.size.models.gibbs import Gibbs
+    from hiddenpop.size.models.misreports import Misreports
+    from hiddenpop.size.models.visibility.settings import Visibility
     from hiddenpop.size.multiplier import multiplier
     from hiddenpop.size.population_size import population_size
     from hiddenpop.size.posterior import SizePosterior
-    from hiddenpop.size.visibility.settings import Visibility
+    from hiddenpop.size.sites import SiteSizes
 
 __all__ = [
+    "HCG",
     "RDS1",
     "ConvergenceWarning",
     "DataError",
@@ -53,9 +56,11 @@ __all__ = [
     "EstimationError",
     "Gibbs",
     "HiddenPopError",
+    "Misreports",
     "RecruitmentMatrix",
     "Report",
     "Sample",
+    "SiteSizes",
     "SizeEstimate",
     "SizePosterior",
     "Visibility",
@@ -89,24 +94,26 @@ _MODULES = (
 _HOMES = {
     "diagnostics.diagnose": ("Diagnostics", "diagnose"),
     "io.read": ("read",),
-    "prevalence.compare": ("compare",),
-    "prevalence.dual_component": ("DualComponentAnalysis", "dual_component"),
-    "prevalence.estimate": ("Estimate",),
-    "prevalence.estimators": ("RDS1", "DualComponent"),
-    "prevalence.recruitment_matrix": ("RecruitmentMatrix", "recruitment_matrix"),
-    "prevalence.statistics": ("mean", "proportion", "quantile"),
-    "prevalence.weights": ("weights",),
+    "estimate.compare": ("compare",),
+    "estimate.dual_component": ("DualComponentAnalysis", "dual_component"),
+    "estimate.result": ("Estimate",),
+    "design.estimators": ("HCG", "RDS1", "DualComponent"),
+    "estimate.recruitment_matrix": ("RecruitmentMatrix", "recruitment_matrix"),
+    "estimate.statistics": ("mean", "proportion", "quantile"),
+    "estimate.weights": ("weights",),
     "reporting.report": ("Report", "report"),
     "sample.sample": ("Sample",),
     "size.capture_recapture": ("capture_recapture",),
     "size.degree_distribution": ("DegreeDistribution", "degree_distribution"),
-    "size.degree_model": ("DegreeModel",),
+    "size.models.degree_model": ("DegreeModel",),
     "size.estimate": ("SizeEstimate",),
-    "size.gibbs": ("Gibbs",),
+    "size.models.gibbs": ("Gibbs",),
+    "size.models.misreports": ("Misreports",),
     "size.multiplier": ("multiplier",),
     "size.population_size": ("population_size",),
+    "size.sites": ("SiteSizes",),
     "size.posterior": ("SizePosterior",),
-    "size.visibility.settings": ("Visibility",),
+    "size.models.visibility.settings": ("Visibility",),
 }
 
 # Hidden from type checkers, which would otherwise accept any name.

@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hiddenpop._common.result import Result
+from hiddenpop._common.words import quoted
+from hiddenpop.design.design import INTERVALS
+from hiddenpop.design.estimators import ESTIMATORS, HCG
+from hiddenpop.errors import DataError
 from hiddenpop.io.read import read
-from hiddenpop.prevalence.estimators import TITLES
-from hiddenpop.prevalence.plan import INTERVALS
 from hiddenpop.sample.sample import Sample
 
 if TYPE_CHECKING:
@@ -21,19 +23,20 @@ _COLUMNS = {
     "recruiter": "recruiters' ids",
     "degree": "network sizes",
     "time": "interview dates",
+    "site": "sites, if the file holds several surveys",
     "coupon": "coupons redeemed, in place of --recruiter",
 }
 _LISTS = {
     "coupons": ("COLUMN", "the columns of coupons handed out, or the word prefix"),
-    "seeds": ("ID", "the seeds, if the file does not mark them"),
-    "missing": ("CODE", "codes such as 999 that mean no answer in the degree"),
+    "seeds": ("ID", "the seeds, if the file does not mark them; for one site, North=1,2"),
+    "missing": ("CODE", "codes for no answer: 999 for the degree, age=99,999 for another column"),
 }
 _FILE = {
     "date_format": "such as %%d/%%m/%%Y",
     "encoding": "such as cp1251",
     "delimiter": "the character between cells, or the word tab",
     "decimal": "the decimal mark",
-    "sheet": "a workbook's sheet",
+    "sheet": "a workbook's sheet, or an R file's data frame",
 }
 
 
@@ -46,7 +49,9 @@ def command(
 
 
 def add_file(parser: argparse.ArgumentParser, count: str | None = None) -> None:
-    parser.add_argument("file", nargs=count, metavar="FILE", help="text, Excel, Stata and others")
+    parser.add_argument(
+        "file", nargs=count, metavar="FILE", help="text, Excel, R, Stata and others"
+    )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     group = parser.add_argument_group(
         "reading the file", "Columns called id, recruiter and degree are found by themselves."
@@ -67,10 +72,32 @@ def add_running(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, help="the most threads to use")
 
 
+def add_estimator(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument("--estimator", choices=tuple(ESTIMATORS), help="default ss; auto is safest")
+    parser.add_argument("--joint", action="store_true", help="HCG by its author's definition")
+
+
 def add_weighting(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--estimator", choices=tuple(TITLES), help="default ss")
-    parser.add_argument("--population-size", type=number, metavar="N", help="if it is known")
-    parser.add_argument("--visibility", action="store_true", help="allow for misreported degrees")
+    add_estimator(parser)
+    parser.add_argument(
+        "--population-size",
+        type=size_or_unknown,
+        action=BySite,
+        metavar="N",
+        help="a number, the word unknown, or SITE=N,SITE=N",
+    )
+    parser.add_argument("--visibility", action="store_true", help="infer visibilities from degrees")
+
+
+def add_subgroups(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--by", action="append", metavar="COLUMN", help="its values are subgroups; A,B for several"
+    )
+
+
+def subgroups(options: argparse.Namespace, sample: Sample) -> str | list[str] | None:
+    names = split(options.by or (), sample.frame.columns)
+    return names[0] if len(names) == 1 else names or None
 
 
 def add_bootstrap(parser: argparse.ArgumentParser) -> None:
@@ -82,9 +109,34 @@ def number(text: str) -> float:
     return float(text.replace("_", ""))
 
 
+def size_or_unknown(text: str) -> object:
+    """A number or "unknown", or those for each site."""
+    if "=" in text:
+        pairs = (pair.rpartition("=") for pair in text.split(","))
+        return {site.strip(): size_or_unknown(value) for site, _, value in pairs}
+    return text if text == "unknown" else number(text)
+
+
+def number_by_site(text: str) -> object:
+    return size_or_unknown(text) if "=" in text else number(text)
+
+
+class BySite(argparse.Action):
+    """An option whose SITE=N pairs add up when it is given more than once."""
+
+    def __call__(self, _: object, options: argparse.Namespace, new: Any, __: object = None) -> None:
+        old = getattr(options, self.dest)
+        are_pairs = isinstance(old, dict) and isinstance(new, dict)
+        setattr(options, self.dest, old | new if are_pairs else new)
+
+
 def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
     """The options that the user set, so that the library's own defaults hold for the rest."""
     found = {name: value for name in names if (value := getattr(options, name, None)) is not None}
+    if "estimator" in names and options.joint:
+        if found.get("estimator", "hcg") != "hcg":
+            raise DataError("--joint goes with --estimator hcg")
+        found["estimator"] = HCG(joint=True)
     return found | ({"interval": None} if found.get("interval") == "none" else {})
 
 
@@ -98,10 +150,27 @@ def file_options(options: argparse.Namespace) -> dict[str, Any]:
     return found | ({"delimiter": "\t"} if options.delimiter in ("tab", r"\t") else {})
 
 
+def _by_name(items: list[str], unnamed: str) -> list[str] | dict[str, list[str]]:
+    """Reads `9 age=99,999 hiv=9` as a list for each name. Without any name, it is one list."""
+    if not any("=" in item for item in items):
+        return split(items)
+    found: dict[str, list[str]] = {}
+    for item in items:
+        name, _, values = item.rpartition("=")
+        if not name and found.keys() - {unnamed}:
+            raise DataError(f"{quoted(item)} has no name before it; write, for example, age=99,999")
+        found.setdefault(name or unnamed, []).extend(values.split(","))
+    return found
+
+
 def read_sample(path: str, options: argparse.Namespace) -> Sample:
-    lists: dict[str, Any] = {name: split(items) for name, items in given(options, *_LISTS).items()}
-    if lists.get("coupons") == ["prefix"]:
-        lists["coupons"] = "prefix"
+    lists = given(options, *_LISTS)
+    if "coupons" in lists:
+        lists["coupons"] = "prefix" if options.coupons == ["prefix"] else split(options.coupons)
+    if "missing" in lists:
+        lists["missing"] = _by_name(options.missing, options.degree or "degree")
+    if "seeds" in lists:
+        lists["seeds"] = _by_name(options.seeds, "") if options.site else split(options.seeds)
     return read(path, **given(options, *_COLUMNS, "max_coupons"), **lists, **file_options(options))
 
 

@@ -1,7 +1,6 @@
 """Reported network sizes."""
 
-from collections.abc import Iterable
-from numbers import Real
+from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
@@ -10,7 +9,8 @@ from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.values import bad_cells, numbers, parse_number
+from hiddenpop.sample.source import ValueLabels
+from hiddenpop.sample.values import bad_cells, numbers
 
 LARGEST_DEGREE = 1e12
 #: Degrees are heaped past this `heaped_share`, which is twice what chance gives.
@@ -22,13 +22,11 @@ _LONG_CODES = [777, 888, 997, 998, 999, 7777, 8888, 9997, 9998, 9999, 88888, 999
 _SHORT_CODES = [77, 88, 97, 98, 99]
 
 
-def degrees(series: pl.Series, missing: object = ()) -> Floats:
+def degrees(series: pl.Series) -> Floats:
     """Degrees of 0 or at least 1, with NaN for no answer."""
     if series.dtype == pl.Boolean:
         raise DataError(f"column {quoted(series.name)} holds true and false, not network sizes")
-    words, codes = missing_codes(missing)
-    found = numbers(series, _REMEDY, words)
-    found[np.isin(found, codes)] = np.nan
+    found = numbers(series, _REMEDY)
     for wrong, problem in (
         (found < 0, "a negative degree"),
         ((found > 0) & (found < 1), "a degree between 0 and 1"),
@@ -44,27 +42,13 @@ def degrees(series: pl.Series, missing: object = ()) -> Floats:
     return found
 
 
-def missing_codes(missing: object) -> tuple[list[str], list[float]]:
-    several = isinstance(missing, Iterable) and not isinstance(missing, str)
-    words, codes = [], []
-    for code in missing if several else [missing]:  # type: ignore[attr-defined]
-        if isinstance(code, str):
-            words.append(code.strip())
-            code = parse_number(code.strip())
-        if isinstance(code, Real):
-            codes.append(float(code))
-        elif code is not None:
-            raise DataError(f"missing must list numbers or text, not {quoted(code)}")
-    return words, codes
-
-
 def heaped_share(degree: Floats) -> float | None:
     """The share of the degrees of 3 or more that are multiples of 5, if there are enough."""
     roundable = degree[degree >= 3]
     return float(np.mean(roundable % 5 == 0)) if len(roundable) >= 20 else None
 
 
-def degree_issues(degree: Floats, ties: Integers) -> list[Issue]:
+def degree_issues(degree: Floats, ties: Integers, labelled: ValueLabels | None) -> list[Issue]:
     """`ties` counts each person's recruits and recruiter."""
     far_out = degree > 5 * np.nanmedian(degree)
     likely_code = np.isin(degree, _LONG_CODES) | (np.isin(degree, _SHORT_CODES) & far_out)
@@ -83,4 +67,13 @@ def degree_issues(degree: Floats, ties: Integers) -> list[Issue]:
         issue("degree_zero", degree == 0, f"the degree is 0. {filled}"),
         issue("degree_likely_code", likely_code, code, serious=True),
         issue("degree_below_ties", (degree > 0) & (degree < ties), below),
+        _labelled_degrees(degree, {} if labelled is None else labelled.labels),
     ]
+
+
+def _labelled_degrees(degree: Floats, labels: Mapping[float, str]) -> Issue:
+    told = {code: f"{code} = {label}" for code, label in labels.items() if code}
+    rows = np.flatnonzero(np.isin(degree, list(told)))
+    message = "this degree has a label, so it may be a code. It is kept unless listed in `missing`."
+    shown = [told[code] for code in degree[rows].tolist()]
+    return Issue("degree_labelled", rows, message, shown, serious=True)

@@ -1,12 +1,17 @@
 """What was noticed in a survey that does not stop its analysis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice, repeat
 
+import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Integers
+from hiddenpop._common.notes import Note, Severity
 from hiddenpop._common.words import people, quoted, warn
+
+_MOST_HINTS = 6
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,8 @@ class Issue:
     cells: Sequence[object] | None = None
     #: Whether it could change a result enough that users are warned as well.
     serious: bool = False
+    #: A sentence, or nothing, for each of `rows`. It may name a coupon, so reports leave it out.
+    hints: Sequence[str] | None = None
 
     @property
     def count(self) -> int:
@@ -30,23 +37,49 @@ class Issue:
     def summary(self) -> str:
         return self.message if self.rows is None else f"{people(self.count)}: {self.message}"
 
+    def advice(self) -> str:
+        """The summary and the first hints, for the user's eyes alone."""
+        return " ".join([self.summary(), *islice(filter(None, self.hints or ()), _MOST_HINTS)])
 
-def issue_frame(issues: Sequence[Issue], ids: Sequence[str]) -> pl.DataFrame:
+    def note(self) -> Note:
+        return Note(
+            self.kind, Severity.CAUTION if self.serious else Severity.REMARK, self.summary()
+        )
+
+    def within(self, rows: Integers) -> "Issue":
+        """The same finding for a table of these rows alone, which must be in rising order."""
+        if self.rows is None:
+            return self
+        kept = np.flatnonzero(np.isin(self.rows, rows))
+        return self.picked(kept, np.searchsorted(rows, self.rows[kept]))
+
+    def picked(self, places: Integers, rows: Integers) -> "Issue":
+        """The finding for the people at these places in its list, who now have these rows."""
+        cells = self.cells and [self.cells[place] for place in places.tolist()]
+        hints = self.hints and [self.hints[place] for place in places.tolist()]
+        return replace(self, rows=rows, cells=cells, hints=hints)
+
+
+def issue_frame(
+    issues: Sequence[Issue], ids: pl.Series, sites: pl.Series | None = None
+) -> pl.DataFrame:
     kinds: list[str] = []
-    who: list[str | None] = []
+    rows: list[int | None] = []
     messages: list[str] = []
     for issue in issues:
         kinds += [issue.kind] * issue.count
-        who += [None] if issue.rows is None else [ids[row] for row in issue.rows.tolist()]
-        if issue.cells is None:
-            messages += [issue.message] * issue.count
-        else:
-            messages += [f"{quoted(cell)}: {issue.message}" for cell in issue.cells]
-    schema = dict.fromkeys(("kind", "id", "message"), pl.String)
-    return pl.DataFrame({"kind": kinds, "id": who, "message": messages}, schema=schema)
+        rows += [None] if issue.rows is None else issue.rows.tolist()
+        texts = [f"{quoted(cell)}: {issue.message}" for cell in issue.cells or ()]
+        texts = texts or [issue.message] * issue.count
+        messages += map(str.rstrip, map("{} {}".format, texts, issue.hints or repeat("")))
+    places = pl.Series(rows, dtype=pl.get_index_type())
+    found: dict[str, object] = {"kind": kinds, "id": ids.gather(places), "message": messages}
+    if sites is not None:
+        found["site"] = sites.gather(places)
+    return pl.DataFrame(found, schema=dict.fromkeys(found, pl.String))
 
 
 def warn_of(issues: Sequence[Issue]) -> None:
-    serious = [issue.summary() for issue in issues if issue.serious]
+    serious = [issue.advice() for issue in issues if issue.serious]
     if serious:
         warn(" ".join(serious) + " See sample.issues, or run `hiddenpop check`.")

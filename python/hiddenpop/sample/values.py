@@ -2,27 +2,30 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
-from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.words import listed, quoted, rows
 from hiddenpop.errors import DataError
+from hiddenpop.sample import text
+from hiddenpop.sample.grammar import NO_VALUE, number_readings, parse_number
 
-#: Text that means "no value" where a number, a date or a yes or no belongs.
-NO_VALUE = frozenset({"", ".", "-", "na", "n/a", "#n/a", "nan", "nat", "null"})
-#: What R, Stata, SAS, Excel and databases write for a missing value, also among text.
-MISSING_TEXT = frozenset({"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "."})
-
-_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
-_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ \u00a0\u202f'][0-9]{3})+([.,][0-9]+)?")
-_YES = ("1", "true", "t", "yes", "y", "oui", "si", "sí", "sim", "ja", "да", "так", "vrai", "wahr")
-_NO = ("0", "false", "f", "no", "n", "non", "não", "nao", "nein", "нет", "ні", "faux", "falsch")
-_ANSWERS = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
+#: Without spaces, hyphens or accents.
+_YES = (
+    "true t yes y oui si sim ja да так vrai wahr verdadero verdadeiro + positive pos positif "
+    "positivo positiva positiv seropositive seropositif seropositivo hivpositive reactive reactif "
+    "reactivo reagente положительныи позитивнии"
+)
+_NO = (
+    "false f no n non nao nein нет ні faux falsch falso negative neg negatif negativo negativa "
+    "negativ seronegative seronegatif seronegativo hivnegative nonreactive notreactive nonreactif "
+    "noreactivo naoreagente отрицательныи негативнии"
+)
+_ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
 def bad_cells(series: pl.Series, where: Integers, problem: str, remedy: str) -> DataError:
@@ -50,36 +53,22 @@ def as_floats(series: pl.Series) -> Floats:
     return np.array(written.cast(pl.Float64).to_numpy(), dtype=np.float64)
 
 
-def first_rows(codes: Integers) -> Integers:
-    """The row in which each code first appears, for codes numbered in order of appearance."""
-    highest = np.maximum.accumulate(np.concatenate(([-1], codes)))
-    return np.flatnonzero(highest[1:] > highest[:-1])
-
-
-def distinct(cells: Sequence[str | None]) -> tuple[Integers, list[str]]:
+def distinct(series: pl.Series) -> tuple[Integers, list[str]]:
     """Each cell's code, which is −1 for a blank, and each code's text without outer spaces."""
-    (codes,) = _core.tree.encode([cells], False)
-    return codes, [(cells[row] or "").strip() for row in first_rows(codes).tolist()]
+    if series.dtype == pl.Duration:
+        return text.distinct(pl.Series(as_text(series), dtype=pl.String))
+    return text.distinct(series.cast(pl.String))
 
 
-def spread(values: Sequence[float], codes: Integers) -> Floats:
+def by_row(values: Sequence[float], codes: Integers) -> Floats:
     """Each row's value from those of the distinct cells, and NaN for a blank."""
     return np.array([*values, math.nan])[codes]
 
 
-def parse_number(text: str) -> float | None:
-    """Reads `7`, `7.5`, `7,5` and `1 200`. None for other text, and for the ambiguous `1,200`."""
-    if _GROUPED.fullmatch(text):
-        return float(re.sub(r"[^0-9.,+-]", "", text).replace(",", "."))
-    if _NUMBER.fullmatch(text) and not _THOUSANDS_OR_DECIMALS.fullmatch(text):
-        return float(text.replace(",", "."))
-    return None
-
-
-def numbers(series: pl.Series, remedy: str, missing: Collection[str] = ()) -> Floats:
-    """Finite numbers, with NaN for a blank and for the text in `missing`."""
+def numbers(series: pl.Series, remedy: str) -> Floats:
+    """Finite numbers, with NaN for a blank."""
     if is_text(series):
-        found = _numbers_from_text(series, remedy, NO_VALUE | {m.casefold() for m in missing})
+        found = _numbers_from_text(series, remedy)
     elif series.dtype.is_numeric() or series.dtype == pl.Boolean:
         found = as_floats(series)
     else:
@@ -89,28 +78,36 @@ def numbers(series: pl.Series, remedy: str, missing: Collection[str] = ()) -> Fl
     return found
 
 
-def _numbers_from_text(series: pl.Series, remedy: str, missing: Collection[str]) -> Floats:
-    codes, texts = distinct(as_text(series))
-    parsed = [math.nan if text.casefold() in missing else parse_number(text) for text in texts]
+def _numbers_from_text(series: pl.Series, remedy: str) -> Floats:
+    codes, texts = distinct(series)
+    parsed = [math.nan if cell in NO_VALUE else parse_number(cell) for cell in texts]
     bad = [code for code, value in enumerate(parsed) if value is None]
     if bad:
         where = np.flatnonzero(np.isin(codes, bad))
-        if all(_THOUSANDS_OR_DECIMALS.fullmatch(texts[code]) for code in bad):
+        if all(number_readings(texts[code]) for code in bad):
             problem = "a comma that may mark thousands or decimals"
             remedy = 'Write 1200 or 1.2, or give hp.read the decimal mark: decimal="." or ",".'
             raise bad_cells(series, where, problem, remedy)
         raise bad_cells(series, where, "text that is not a number", remedy)
-    return spread([value for value in parsed if value is not None], codes)
+    return by_row([value for value in parsed if value is not None], codes)
+
+
+def unaccented(word: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", word) if not unicodedata.combining(c))
 
 
 def yes_or_no(series: pl.Series) -> Floats:
     """1 for yes, 0 for no and NaN for a blank, from Booleans, 0 and 1, or words."""
-    remedy = "Use true and false, 1 and 0, or yes and no."
+    remedy = (
+        "Use true and false, 1 and 0, or yes and no. Otherwise say which value means yes, with a "
+        'condition such as "column = 1", and list any code for no answer in `missing`.'
+    )
     if is_text(series):
-        codes, texts = distinct(as_text(series))
-        known = _ANSWERS | dict.fromkeys(NO_VALUE, math.nan)
-        answers = [known.get(text.casefold(), parse_number(text)) for text in texts]
-        found = spread([-1.0 if answer is None else answer for answer in answers], codes)
+        codes, texts = distinct(series)
+        known = _ANSWERS | dict.fromkeys(NO_VALUE, math.nan) | ({"-": 0} if "+" in texts else {})
+        words = [re.sub(r"\b[\s_-]+\b|_", "", unaccented(cell.casefold())) for cell in texts]
+        answers = [known.get(w, parse_number(t)) for w, t in zip(words, texts, strict=True)]
+        found = by_row([-1.0 if answer is None else answer for answer in answers], codes)
     else:
         found = numbers(series, remedy)
     other = np.flatnonzero(~(np.isnan(found) | (found == 0) | (found == 1)))

@@ -8,11 +8,12 @@ import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, read_only
+from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
-from hiddenpop.size.degree_model import DegreeModel
-from hiddenpop.size.prior import known_size
+from hiddenpop._common.size import known_size
+from hiddenpop.size.models.degree_model import MISFIT, DegreeModel, misfit_notes
+from hiddenpop.size.models.unit_sizes import UnitSizes, checked_model, unit_sizes
 from hiddenpop.size.surveys import Survey, ordered_surveys
-from hiddenpop.size.unit_sizes import UnitSizes, checked_model, unit_sizes
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -21,7 +22,7 @@ class DegreeDistribution(Result):
 
     #: `probabilities[0]` is the share with degree 1.
     probabilities: Floats
-    notes: tuple[str, ...]
+    _notes: Notes
     _observed: Floats
     _expected: Floats
     _settings: Mapping[str, object]
@@ -64,9 +65,14 @@ def averaged(
     data: UnitSizes, sizes: Sequence[int], settings: Mapping[str, object]
 ) -> DegreeDistribution:
     """The mean of the distributions at these equally likely population sizes."""
-    unseen = [(size - data.people, 1 / len(sizes)) for size in sizes]
-    everyone, expected = _core.size.population(data.surveys, data.model, unseen)
-    return DegreeDistribution(everyone, data.notes, data.observed(), expected, settings)
+    found, observed = _core.size.population(data, sizes), data.observed()
+    notes = misfit_notes(data.model, observed, found.expected_seen, data.people) + data.notes
+    return DegreeDistribution(found.everyone, notes, observed, found.expected_seen, settings)
+
+
+def warn_of_misfit(distribution: DegreeDistribution) -> Notes:
+    """Raises the note that its family fits badly as a warning, if it has one, and gives it."""
+    return tuple(note.warned() for note in distribution._notes if note.code == MISFIT)
 
 
 def degree_distribution(
@@ -75,7 +81,20 @@ def degree_distribution(
     population_size: float,
     degrees: DegreeModel = DegreeModel(),
 ) -> DegreeDistribution:
-    """The population's degrees when its size is known, free of the sample's bias to large ones."""
+    """The population's degrees when its size is known, free of the sample's bias to large ones.
+
+    Returns:
+        A `DegreeDistribution`.
+
+    References:
+        Handcock, Gile and Mar (2014).
+
+    Example:
+        >>> round(hp.degree_distribution(hp.datasets.example(), population_size=1000).mean)
+        9
+    """
     data = unit_sizes(ordered_surveys(sample, None)[0], checked_model(degrees))
     size = known_size(population_size, data.people)
-    return averaged(data, [size], {**data.settings(), "population_size": size})
+    found = averaged(data, [size], {**data.settings(), "population_size": size})
+    warn_of_misfit(found)
+    return found

@@ -1,6 +1,7 @@
 """Reported degrees as the whole numbers from 1 to the cap that the size model needs."""
 
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ def unit_sizes(surveys: list[Ordered], model: DegreeModel) -> UnitSizes:
     again = np.concatenate([survey.recaptured for survey in surveys])
     changes = (
         (np.isnan(reported), "missing and took the median"),
-        (reported % 1 > 0, "rounded to a whole number"),
+        (reported > np.floor(reported), "rounded to a whole number"),
         (sizes > rounded, "raised to the number of ties in the recruitment tree, or to 1"),
         (sizes > cap, f"above the cap of {cap:,} and counted as {cap:,}"),
     )
@@ -70,9 +71,9 @@ def unit_sizes(surveys: list[Ordered], model: DegreeModel) -> UnitSizes:
             f"{counted(int(changed.sum()), 'degree was', 'degrees were')} {what}.",
         )
         for changed, what in changes
-        if changed.any()
+        if np.count_nonzero(changed)
     ]
-    if np.mean(sizes > cap) > _MANY_CAPPED or (heaped_share(reported) or 0) > HEAPED:
+    if np.count_nonzero(sizes > cap) / len(sizes) > _MANY_CAPPED or (heaped_share(reported) or 0) > HEAPED:
         text = (
             "Many degrees are round numbers or extreme. Misreported degrees can inflate the size "
             "severalfold: use misreports=True."
@@ -80,8 +81,9 @@ def unit_sizes(surveys: list[Ordered], model: DegreeModel) -> UnitSizes:
         notes.append(caution("heaped_degrees", text))
     if np.ptp(capped) == 0:
         notes.append(EQUAL_DEGREES)
-    parts = np.split(capped, np.cumsum([len(survey.rows) for survey in surveys[:-1]], dtype=int))
-    if max(part.sum() for part in parts) > capped[~again].sum():
+    ends = accumulate((len(survey.rows) for survey in surveys), initial=0)
+    parts = [capped[start:end] for start, end in pairwise(ends)]
+    if len(parts) > 1 and max(part.sum() for part in parts) > capped[~again].sum():
         text = (
             "One survey's degrees sum to more than those of all the distinct people, so people "
             "reported more the second time. That survey's own sum is used for it."

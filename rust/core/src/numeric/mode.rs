@@ -23,6 +23,13 @@ impl Peak {
         }
     }
 
+    /// The approximation whose centre and covariance lie this share of the way to another's.
+    pub fn toward(&self, other: &Self, share: f64) -> Option<Self> {
+        let [own, others] = [self, other].map(|peak| &peak.basis * peak.basis.transpose());
+        let basis = (own * (1.0 - share) + others * share).cholesky()?.unpack();
+        Some(Self { centre: self.centre.lerp(&other.centre, share), basis })
+    }
+
     /// Climbs `f` from here. Its coordinates should have scales of 1 or less.
     ///
     /// The result only places nodes or proposals, so a rough one is returned too.

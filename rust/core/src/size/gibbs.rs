@@ -94,8 +94,9 @@ impl<'a> Chain<'a> {
         rng: Generator,
     ) -> Self {
         let mut degrees = Degrees::new(model, surveys.weighted_moments());
-        let peak = Peak::guess(&degrees.start, surveys.people.sqrt().recip())
-            .climb(&mut |theta| degrees.set(theta) + degrees.log_likelihood(&surveys.counts));
+        let peak = Peak::guess(&degrees.start, surveys.people.sqrt().recip()).climb(&mut |theta| {
+            degrees.set(theta) + degrees.log_likelihood(surveys.sparse_counts())
+        });
         let theta = [peak.centre[0], peak.centre[1]];
         Self {
             surveys,
@@ -207,7 +208,8 @@ impl<'a> Chain<'a> {
     }
 
     fn draw_theta(&mut self) {
-        let mut current = self.log_prior + self.degrees.log_likelihood(&self.counts);
+        let mut current =
+            self.log_prior + self.degrees.log_likelihood(self.counts.iter().copied().enumerate());
         for _ in 0..THETA_STEPS {
             // A random length copes with a conditional that is wider or narrower than the peak.
             let stretch = (2.0 * self.rng.random::<f64>() - 0.6).exp();
@@ -217,7 +219,8 @@ impl<'a> Chain<'a> {
             let theta = [0, 1]
                 .map(|i| self.theta[i] + length * (basis[(i, 0)] * z[0] + basis[(i, 1)] * z[1]));
             let log_prior = self.proposed.set(&theta);
-            let target = log_prior + self.proposed.log_likelihood(&self.counts);
+            let target =
+                log_prior + self.proposed.log_likelihood(self.counts.iter().copied().enumerate());
             if accept(&mut self.rng, target - current) {
                 std::mem::swap(&mut self.degrees, &mut self.proposed);
                 (self.theta, self.log_prior, current) = (theta, log_prior, target);

@@ -46,6 +46,11 @@ impl Surveys {
         Ok(Self { counts, remaining, people, lengths })
     }
 
+    /// The counts that are not 0, with their places.
+    pub fn sparse_counts(&self) -> Vec<(usize, f64)> {
+        self.counts.iter().copied().enumerate().filter(|pair| pair.1 > 0.0).collect()
+    }
+
     /// The mean and deviation of the sizes, weighted by 1 / size to undo the size bias.
     pub fn weighted_moments(&self) -> (f64, f64) {
         let sum = |power: i32| -> f64 {

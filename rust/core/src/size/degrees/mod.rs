@@ -11,7 +11,7 @@ mod terms;
 mod tilt;
 mod waring;
 
-use crate::numeric::lanes::{LANES, Lanes, exp, vectorised};
+use crate::numeric::lanes::{LANES, Lanes, vectorised};
 use terms::Terms;
 pub use tilt::Tilt;
 
@@ -113,22 +113,11 @@ impl Degrees {
         if log_prior.is_finite() { log_prior } else { f64::NEG_INFINITY }
     }
 
-    /// The log probability of `counts[u − 1]` people with each size `u`.
-    pub fn log_likelihood(&self, counts: &[f64]) -> f64 {
-        let (weights, whole) = (&self.terms.log_weight, counts.len() - counts.len() % LANES);
-        let rest = counts[whole..].iter().zip(&weights[whole..]);
-        let terms = Lanes::of(counts).zip(Lanes::of(weights));
-        let sum = vectorised(
-            #[inline(always)]
-            || {
-                terms
-                    .fold(Lanes::ZERO, |sum, (count, weight)| {
-                        sum + count * (weight - self.log_total)
-                    })
-                    .sum()
-            },
-        );
-        sum + rest.map(|(count, weight)| count * (weight - self.log_total)).sum::<f64>()
+    /// The log probability of people with these sizes: each size less 1, and how many have it.
+    pub fn log_likelihood(&self, counts: impl IntoIterator<Item = (usize, f64)>) -> f64 {
+        let term =
+            |(index, count): (usize, f64)| count * (self.terms.log_weight[index] - self.log_total);
+        counts.into_iter().map(term).sum()
     }
 
     /// Sets the masses and their moments, and returns the determinant of ∂(μ, σ²) / ∂θ.
@@ -155,11 +144,10 @@ impl Degrees {
         let log_weight = &self.terms.log_weight;
         let top =
             Lanes::of(log_weight).fold(Lanes([f64::NEG_INFINITY; LANES]), Lanes::max).largest();
-        for (mass, weight) in self.mass.iter_mut().zip(log_weight) {
-            *mass = exp(weight - top);
-        }
         let (mut total, mut first, mut size) = (Lanes::ZERO, Lanes::ZERO, Lanes::ONE_TO_FOUR);
-        for mass in Lanes::of(&self.mass) {
+        for (kept, weight) in self.mass.as_chunks_mut().0.iter_mut().zip(Lanes::of(log_weight)) {
+            let mass = (weight - top).exp();
+            *kept = mass.0;
             total += mass;
             first += mass * size;
             size = size + LANES as f64;

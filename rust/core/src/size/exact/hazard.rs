@@ -18,6 +18,8 @@ const SCALE: f64 = 0.5;
 /// With this many people the posterior of θ may be normal enough for a few nodes.
 const MANY_PEOPLE: f64 = 100.0;
 const AGREEMENT: f64 = 1e-4;
+/// Between slices this close, such a posterior's peak can be interpolated.
+const CLOSE: f64 = 0.3;
 
 /// The variable in which functions of the hazard are interpolated. They are smooth at 0.
 pub fn coordinate(hazard: f64) -> f64 {
@@ -31,10 +33,11 @@ pub fn hazard_at(coordinate: f64) -> f64 {
 /// The posterior of θ at a given hazard.
 pub struct Slices<'a> {
     surveys: &'a Surveys,
+    counts: Vec<(usize, f64)>,
     control: &'a Control,
     duration: Duration,
     pub degrees: Degrees,
-    /// The coordinate, peak and lattice steps of each slice so far: where the next one starts.
+    /// The coordinate, peak and lattice steps of each slice so far, in order. New ones start there.
     solved: Vec<(f64, Peak, [f64; 2])>,
     /// Gauss-Hermite rules, which replace the lattice wherever two in a row agree. They cannot see
     /// a far tail, so they are given up unless the lattice confirms them on the first slice.
@@ -46,6 +49,13 @@ fn agree(a: &Rule<[f64; 2]>, b: &Rule<[f64; 2]>) -> bool {
 }
 
 impl Slices<'_> {
+    fn interpolated_peak(&self, coordinate: f64) -> Option<Peak> {
+        let after = self.solved.partition_point(|slice| slice.0 < coordinate);
+        let (left, right) = (&self.solved[after.checked_sub(1)?], self.solved.get(after)?);
+        let gap = Some(right.0 - left.0).filter(|&gap| gap < CLOSE && !self.hermite.is_empty())?;
+        left.1.toward(&right.1, (coordinate - left.0) / gap)
+    }
+
     /// A rule for θ at this coordinate. Its integral is `h(s)`.
     pub fn integrate(&mut self, coordinate: f64) -> Result<Rule<[f64; 2]>> {
         let hazard = hazard_at(coordinate);
@@ -61,7 +71,7 @@ impl Slices<'_> {
                 (Peak::guess(&self.degrees.start, scale), lattice::FIRST_STEPS)
             }
         };
-        let mut time = 0.0;
+        let (interpolated, mut time) = (self.interpolated_peak(coordinate), 0.0);
         let mut log_density = |theta: &[f64]| {
             let log_prior = self.degrees.set(theta);
             if log_prior == f64::NEG_INFINITY {
@@ -71,10 +81,10 @@ impl Slices<'_> {
                 return f64::NEG_INFINITY;
             };
             time = tilt.time;
-            let sizes = self.degrees.log_likelihood(&self.surveys.counts);
+            let sizes = self.degrees.log_likelihood(self.counts.iter().copied());
             log_prior + sizes + self.duration.log_density(time) - tilt.mean.ln()
         };
-        let peak = start.climb(&mut log_density);
+        let peak = interpolated.unwrap_or_else(|| start.climb(&mut log_density));
         let mut rough = None;
         let quick = self.hermite.iter().find_map(|nodes| {
             let fine = hermite::plane(&mut log_density, &peak, nodes).ok()?;
@@ -95,7 +105,8 @@ impl Slices<'_> {
             }
         };
         self.control.check()?;
-        self.solved.push((coordinate, peak, steps));
+        let place = self.solved.partition_point(|slice| slice.0 < coordinate);
+        self.solved.insert(place, (coordinate, peak, steps));
         rule
     }
 }
@@ -112,7 +123,7 @@ fn first_reach(surveys: &Surveys) -> (f64, f64) {
     if surveys.lengths.len() > 1 && reach < longest {
         (coordinate(reach), 0.2)
     } else {
-        (coordinate(longest), 0.7)
+        (coordinate(longest), (4.0 / people.sqrt()).clamp(0.25, 0.7))
     }
 }
 
@@ -127,6 +138,7 @@ impl<'a> Hazard<'a> {
     pub fn new(surveys: &'a Surveys, model: DegreeModel, control: &'a Control) -> Result<Self> {
         let mut slices = Slices {
             surveys,
+            counts: surveys.sparse_counts(),
             control,
             duration: Duration::new(&surveys.remaining, control)?,
             degrees: Degrees::new(model, surveys.weighted_moments()),

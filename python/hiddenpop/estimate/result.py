@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+import numpy as np
 import polars as pl
 
+from hiddenpop._common.arrays import Flags
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
 from hiddenpop.io.write import table_destination, write_table
@@ -98,3 +100,17 @@ class Estimate(Table):
 
     def _contents(self) -> dict[str, object]:
         return {**super()._contents(), "errors": self._errors, "failed_replicates": self._failed}
+
+
+_Table = TypeVar("_Table", bound=Table)
+
+
+def blanked(table: _Table, cells: Mapping[str, Flags]) -> _Table:
+    """The table with nulls in the marked rows of these columns, as far as it has them."""
+    columns = [
+        series.clone().scatter(np.flatnonzero(cells[series.name]), None)
+        if series.name in cells
+        else series
+        for series in table._frame.get_columns()
+    ]
+    return replace(table, _frame=pl.DataFrame(columns))

@@ -12,6 +12,7 @@ from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import DataError
 from hiddenpop.plot import style
 from hiddenpop.size.estimate import SizeEstimate, headline
+from hiddenpop.size.models.consensus import ConsensusFit
 from hiddenpop.size.models.misreports import MisreportFit, Misreports
 from hiddenpop.size.posterior import SizePosterior, fit_of, second_answer
 from hiddenpop.size.prior import Prior
@@ -28,7 +29,15 @@ def size(fit: SizePosterior | SizeEstimate | SiteSizes, *, ax: Axes | None = Non
     """The prior, the likelihood and the posterior, each scaled to a height of 1.
 
     A likelihood that stays high on the right means that the data set no upper limit. The sizes of
-    several sites, and a size without a prior, are drawn as points with their intervals.
+    several sites, a consensus and a size without a prior are drawn as points with their intervals.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> prior = hp.priors.beta(median=1500)
+        >>> fit = hp.population_size(hp.datasets.example(), prior=prior)
+        >>> ax = hp.plot.size(fit)
     """
     if isinstance(fit, SiteSizes):
         rows = [SizeRow.of(site, size) for site, size in fit.items()]
@@ -37,6 +46,10 @@ def size(fit: SizePosterior | SizeEstimate | SiteSizes, *, ax: Axes | None = Non
     if isinstance(fit, SizeEstimate):
         title = f"Population size, with its {100 * fit.level:g}% interval"
         return size_intervals([SizeRow.of(fit.to_frame()["method"][0], fit)], title, ax)
+    if isinstance(fit, SizePosterior) and isinstance(joined := fit_of(fit), ConsensusFit):
+        rows = [SizeRow(s.name, s.estimate, s.lower, s.upper) for s in joined.sources]
+        rows.append(SizeRow("Consensus", fit.median, *fit.interval(0.95), is_summary=True))
+        return size_intervals(rows, "Population size, with 95% intervals", ax)
     inner = fit_of(_estimated(fit))
     ax, prior = style.axes(ax), inner.prior.distribution
     other = second_answer(fit)
@@ -100,6 +113,17 @@ def reliability(fit: SizePosterior, *, ax: Axes | None = None) -> Axes:
     """The size under the misreport model, if the degrees had each reliability from 0.2 to 1.
 
     The reliability is the share of the variance in the log of the reported degrees that is real.
+
+    Returns:
+        The Matplotlib axes.
+
+    References:
+        The model is hiddenpop's own, and unpublished.
+
+    Example:
+        >>> prior = hp.priors.beta(median=1500)
+        >>> fit = hp.population_size(hp.datasets.example(), prior=prior, misreports=True)
+        >>> ax = hp.plot.reliability(fit)
     """
     inner = fit_of(_estimated(fit))
     fit = fit if isinstance(inner, MisreportFit) else fit.with_misreports()
@@ -137,7 +161,16 @@ def _density(distribution: SizeDistribution, edges: Floats) -> Floats:
 def prior_sensitivity(
     fit: SizePosterior, priors: Sequence[Prior] | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The estimate under other priors: by default, beta priors with lower and higher medians."""
+    """The estimate under other priors: by default, beta priors with lower and higher medians.
+
+    Returns:
+        The Matplotlib axes.
+
+    Example:
+        >>> prior = hp.priors.beta(median=1500)
+        >>> fit = hp.population_size(hp.datasets.example(), prior=prior)
+        >>> ax = hp.plot.prior_sensitivity(fit)
+    """
     fits, own = refits(_estimated(fit), None if priors is None else list(priors)), fit
     ax = style.axes(ax, 1.4 + 0.35 * len(fits))
     rows = range(len(fits))

@@ -16,7 +16,7 @@ from hiddenpop.size.models.degree_model import FAMILIES
 _SUCCESSIVE = ("sspse", "independent", "combined")
 #: The options that only some methods use. Giving one to another method is an error.
 _USED_BY = {
-    **dict.fromkeys(("visibility", "sampler", "family", "cap"), _SUCCESSIVE),
+    **dict.fromkeys(("visibility", "optimism", "sampler", "family", "cap"), _SUCCESSIVE),
     **dict.fromkeys(("misreports", "reliability", "second_degree"), _SUCCESSIVE),
     **dict.fromkeys(("draws", "warmup", "chains", "thin"), _SUCCESSIVE),
     "match_degrees": ("sspse", "combined"),
@@ -43,6 +43,9 @@ def add_to(commands: common.Commands) -> None:
     )
     group.add_argument("--match-degrees", action="store_true", help="put the files on one scale")
     group.add_argument("--visibility", action="store_true", help="infer visibilities from degrees")
+    group.add_argument(
+        "--optimism", type=_optimism, metavar="X", help="for visibility: a number, or sampled"
+    )
     group.add_argument("--family", choices=FAMILIES, help="of the degrees (default cmp)")
     group.add_argument("--cap", type=int, metavar="N", help="larger degrees count as this")
     group.add_argument("--sampler", choices=("gibbs",), help="in place of the exact posterior")
@@ -59,6 +62,13 @@ def add_to(commands: common.Commands) -> None:
     group.add_argument("--count-se", type=float, metavar="X", help="the count's standard error")
     common.add_estimator(group)
     common.add_bootstrap(parser)
+
+
+def _optimism(text: str) -> float | str:
+    try:
+        return text if text == "sampled" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError("give a number, or the word sampled") from None
 
 
 def run(options: argparse.Namespace) -> None:
@@ -88,8 +98,11 @@ def _successive(method: str, options: argparse.Namespace) -> Result:
         independent=method == "independent",
         misreports=misreports_of(options),
         degrees=hp.DegreeModel(**given(options, "family", "cap")),
+        visibility=options.visibility
+        if options.optimism is None
+        else hp.Visibility(optimism=options.optimism),
         sampler=hp.Gibbs(**chains) if options.sampler or chains else None,
-        **given(options, "recaptured", "match_degrees", "visibility", "level", "seed", "threads"),
+        **given(options, "recaptured", "match_degrees", "level", "seed", "threads"),
     )
     return size
 

@@ -52,6 +52,10 @@ class ExactFit(CurveFit):
 
     data: UnitSizes
 
+    def with_prior(self, prior: ResolvedPrior) -> Self:
+        fit = replace(self, prior=prior, distribution=prior.posterior(self.panels), notes=())
+        return fit.with_family_checked(self.data.model)
+
     def settings(self) -> dict[str, object]:
         return self.data.settings()
 
@@ -62,4 +66,5 @@ class ExactFit(CurveFit):
 
 def exact_fit(data: UnitSizes, prior: ResolvedPrior, progress: bool | None) -> ExactFit:
     panels = likelihood_panels(data, progress)
-    return ExactFit(prior=prior, distribution=prior.posterior(panels), panels=panels, data=data)
+    fit = ExactFit(prior=prior, distribution=prior.posterior(panels), panels=panels, data=data)
+    return fit.with_family_checked(data.model)

@@ -1,8 +1,8 @@
 """What a `SizePosterior` needs from the method that made it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 import numpy as np
 import polars as pl
@@ -11,8 +11,9 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.size_distribution import SizeDistribution, smoothed
 from hiddenpop.errors import EstimationError
-from hiddenpop.size.degree_distribution import DegreeDistribution
+from hiddenpop.size.degree_distribution import DegreeDistribution, warn_of_misfit
 from hiddenpop.size.models.chains import Chains
+from hiddenpop.size.models.degree_model import FALLING_FAMILIES, DegreeModel
 from hiddenpop.size.prior import ResolvedPrior
 
 
@@ -51,6 +52,12 @@ class Fit(ABC):
 
     def degree_distribution(self) -> DegreeDistribution:
         raise EstimationError("this method does not use degrees, so it has no degree distribution")
+
+    def with_family_checked(self, model: DegreeModel) -> Self:
+        """The same fit, which first says so if its family cannot follow the degrees."""
+        if model.family not in FALLING_FAMILIES:
+            return self
+        return replace(self, notes=warn_of_misfit(self.degree_distribution()) + self.notes)
 
     def visibilities(self) -> pl.DataFrame | None:
         return None

@@ -109,4 +109,4 @@ def gibbs_fit(
         sampler=sampler,
         threads=threads,
         population=population,
-    )
+    ).with_family_checked(data.model)

@@ -34,6 +34,8 @@ fn family(name: &Bound<'_, PyAny>) -> PyResult<Family> {
         ("cmp", Family::Cmp),
         ("negbin", Family::NegativeBinomial),
         ("poisson_lognormal", Family::PoissonLognormal),
+        ("waring", Family::Waring),
+        ("yule", Family::Yule),
     ];
     one_of(name, &families)
 }

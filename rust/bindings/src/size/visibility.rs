@@ -10,7 +10,7 @@ use super::inputs::{DegreeModel, ResolvedPrior};
 use crate::fields::{Array, array, owned};
 use crate::runner::run;
 
-const NAMES: [&str; 7] = [
+const NAMES: [&str; 8] = [
     "size",
     "degree_mean",
     "degree_sd",
@@ -18,6 +18,7 @@ const NAMES: [&str; 7] = [
     "recruit_intercept",
     "recruit_time",
     "recruit_visibility",
+    "optimism",
 ];
 
 #[derive(FromPyObject)]
@@ -61,20 +62,24 @@ pub struct Measurements {
     surveys: Vec<Measured>,
     model: DegreeModel,
     settings: Visibility,
+    optimism_centre: Option<f64>,
+    largest_report: usize,
     typical_size: f64,
     vectorised: bool,
 }
 
 impl Measurements {
     fn with_prior(self, prior: ResolvedPrior) -> Model {
-        let (freedom, scale) = (self.settings.precision_df, self.settings.precision_scale);
-        let estimated = Precision::ScaledInverseChiSquared { freedom, scale };
+        let (df, scale) = (self.settings.precision_df, self.settings.precision_scale);
+        let estimated = Precision::ScaledInverseChiSquared { df, scale };
         Model {
             surveys: self.surveys.into_iter().map(Survey::from).collect(),
             degrees: self.model.into(),
             known_size: prior.known,
             prior: prior.into(),
             precision: self.settings.precision.map_or(estimated, Precision::Fixed),
+            optimism: self.optimism_centre,
+            largest_report: self.largest_report,
             outliers: self.settings.outliers,
             typical_size: self.typical_size,
             vectorised: self.vectorised,

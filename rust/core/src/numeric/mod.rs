@@ -3,8 +3,10 @@
 pub mod chebyshev;
 pub mod convergence;
 pub mod hermite;
+pub mod lanes;
 pub mod lattice;
 pub mod mode;
+pub mod nested;
 pub mod roots;
 pub mod special;
 pub mod transport;

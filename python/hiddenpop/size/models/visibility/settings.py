@@ -1,6 +1,7 @@
 """The `Visibility` class."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from hiddenpop._common import checks
 from hiddenpop.errors import DataError
@@ -14,6 +15,8 @@ class Visibility:
 
     Args:
         optimism: Reports are divided by this. By default, their mean over 8, and at least 1.
+            `"sampled"` estimates it, with a prior centred on that default. That is slower, and can
+            have several modes; the result says so if its chains disagree.
         precision: Fixes ν, the rate at which a report's probability falls away from the truth. At
             30 or more reports are exact. By default it is estimated.
         precision_df: The degrees of freedom of ν's prior, a scaled inverse χ².
@@ -25,7 +28,7 @@ class Visibility:
         max_iterations: The most that each chain may run after its warm-up, before it warns.
     """
 
-    optimism: float | None = None
+    optimism: float | Literal["sampled"] | None = None
     precision: float | None = None
     precision_df: float = 5
     precision_scale: float = 0.3
@@ -36,8 +39,12 @@ class Visibility:
     max_iterations: int = 100_000
 
     def __post_init__(self) -> None:
-        for name in ("optimism", "precision", "precision_df", "precision_scale"):
-            if getattr(self, name) is not None or name.startswith("precision_"):
+        if isinstance(self.optimism, str):
+            checks.choice("optimism", self.optimism, ("sampled",))
+        elif self.optimism is not None:
+            checks.number("optimism", self.optimism, least=1e-6, most=1e9)
+        for name in ("precision", "precision_df", "precision_scale"):
+            if getattr(self, name) is not None or name != "precision":
                 checks.number(name, getattr(self, name), least=1e-6, most=1e9)
         checks.number("outliers", self.outliers, least=0, most=0.5)
         checks.flag("recruits", self.recruits)

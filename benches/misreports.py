@@ -126,7 +126,7 @@ def side_by_side(surveys: int) -> None:
         for (reports, share), a, b in zip(keys, fair, hubs, strict=True)
     ]
     header = ["Reports", "Sampled", *MODELS, *(f"Hubs: {name.lower()}" for name in MODELS)]
-    publish("size-studies.md", f"misreports-{surveys}", [*header, "Error ratio"], table)
+    publish("trust.md", f"misreports-{surveys}", [*header, "Error ratio"], table)
 
 
 def second_question() -> None:
@@ -146,7 +146,7 @@ def second_question() -> None:
         )
     ]
     header = ["Log error", "Sampled", "Error shared", "One question", "Two questions"]
-    publish("size-studies.md", "second-question", header, table)
+    publish("trust.md", "second-question", header, table)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from benches.pages import publish
 from benches.workers import in_parallel
 
 NETWORKS, SURVEYS_EACH, REPLICATES = 100, 10, 150
-PAGE = "share-studies.md"
+PAGE = "trust.md"
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,9 @@ def suspect_codes(
 
     `series` holds the column's numbers, with the codes that the user listed as nulls.
     """
-    if not (values := _numbers(series)).size:
+    values = _numbers(series)
+    # Most columns hold answers coded from 0 to 6, and none of those looks like a code.
+    if not values.size or (labelled is None and not ((values < 0) | (values > 6)).any()):
         return [], []
     levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     labels = {} if labelled is None else labelled.labels

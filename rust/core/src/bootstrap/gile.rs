@@ -1,5 +1,7 @@
 //! Gile's (2011) bootstrap: the survey again, without replacement, in a population built from it.
 
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::urn::{Classes, Urns};
@@ -12,8 +14,16 @@ const UNLIMITED: f64 = 1e14;
 /// Each class counts this many more recruits, chosen at random, so that none is a dead end.
 const EXTRA_RECRUITS: f64 = 0.5;
 
-/// The observed tree, whose places each replicate fills with new people. A recruiter is a place.
-pub struct Shape(Vec<Draw>);
+/// The most places that are filled side by side.
+const BATCH: usize = 32;
+
+/// The observed tree, whose places each replicate fills with new people.
+pub struct Shape {
+    /// A recruiter is a place.
+    places: Vec<Draw>,
+    /// Runs of places that are close in time, and in which nobody recruited another.
+    batches: Vec<Range<usize>>,
+}
 
 impl Shape {
     pub fn new(people: &Respondents) -> Self {
@@ -24,7 +34,17 @@ impl Shape {
             let draw = people.draws[row];
             Draw { recruiter: draw.link().map_or(draw.recruiter, |row| place[row]), ..draw }
         });
-        Self(placed.collect())
+        let places: Vec<Draw> = placed.collect();
+        let (mut batches, mut start) = (Vec::new(), 0);
+        let longest = (places.len() / 16).clamp(1, BATCH);
+        for (at, draw) in places.iter().enumerate() {
+            if at - start == longest || draw.link().is_some_and(|recruiter| recruiter >= start) {
+                batches.push(start..at);
+                start = at;
+            }
+        }
+        batches.push(start..places.len());
+        Self { places, batches }
     }
 }
 
@@ -59,7 +79,7 @@ impl Population {
     pub fn recruit(
         &self,
         shape: &Shape,
-        rng: &mut Generator,
+        rng: Generator,
         urns: &mut Urns,
         draws: &mut Vec<Draw>,
     ) {
@@ -71,36 +91,46 @@ impl Population {
         }
     }
 
+    /// A place whose proposal is refused waits for the others of its batch, and then tries again.
+    /// So no proposal waits for the outcome of the one before it, which doubles the speed.
     #[inline(always)]
     fn fill(
         &self,
         count: usize,
         shape: &Shape,
-        rng: &mut Generator,
+        mut rng: Generator,
         urns: &mut Urns,
         draws: &mut Vec<Draw>,
     ) {
         urns.refill(&self.full);
-        draws.clone_from(&shape.0);
+        draws.clone_from(&shape.places);
         // Building the tables costs about as much as this many refusals.
-        let patience = 8 + (self.row_of.len() + self.classes.affinity.len()) / 2;
-        let mut refusals = 0;
-        for place in 0..draws.len() {
-            let mut row = count * count;
-            if let Some(earlier) = draws[place].link() {
-                draws[place].recruiter = draws[earlier].kind;
-                row = self.row_of[draws[earlier].kind as usize];
-            }
-            draws[place].kind = loop {
-                if let (kind, true) = urns.propose(&self.classes, (row, count), rng) {
-                    break kind as u32;
+        let patience = 8 + self.row_of.len() + self.classes.affinity.len();
+        let (mut refusals, mut waiting) = (0, [(0, 0); BATCH]);
+        for batch in &shape.batches {
+            for (entry, place) in waiting.iter_mut().zip(batch.clone()) {
+                *entry = (place, count * count);
+                if let Some(earlier) = draws[place].link() {
+                    draws[place].recruiter = draws[earlier].kind;
+                    entry.1 = self.row_of[draws[earlier].kind as usize];
                 }
-                refusals += 1;
-                if refusals == patience {
+            }
+            let mut left = batch.len();
+            while left > 0 {
+                let mut urn = urns.open(&self.classes, count);
+                for at in 0..std::mem::take(&mut left) {
+                    let (place, row) = waiting[at % BATCH];
+                    let (kind, taken) = urn.propose(row, &mut rng);
+                    draws[place].kind = kind as u32;
+                    waiting[left % BATCH] = (place, row);
+                    left += usize::from(!taken);
+                }
+                refusals += left;
+                if refusals >= patience {
                     urns.build(&self.classes);
                     refusals = 0;
                 }
-            };
+            }
         }
     }
 }

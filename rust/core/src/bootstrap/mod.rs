@@ -109,7 +109,7 @@ pub fn replicates(
         control.advance(rows.len() / width)?;
         for (cells, index) in rows.chunks_mut(width).zip(task * per_task..) {
             control.check()?;
-            let (rng, which) = (&mut stream(plan.seed, index as u64), index % plan.sizes.len());
+            let (rng, which) = (stream(plan.seed, index as u64), index % plan.sizes.len());
             match &source {
                 Source::Tree(forest) => forest.by_tree(rng, &mut queue, &mut draws),
                 Source::Neighbourhood(forest) => forest.by_neighbourhood(rng, &mut draws),

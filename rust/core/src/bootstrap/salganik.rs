@@ -5,6 +5,7 @@ use crate::random::{Generator, below};
 
 /// A kind, and the range of `Pools::recruits` from which the next step draws.
 #[derive(Debug, Clone, Copy)]
+#[repr(align(16))]
 struct Step {
     kind: u32,
     start: u32,
@@ -40,15 +41,17 @@ impl Pools {
         Self { everyone, recruits: pools.iter().flatten().map(step).collect() }
     }
 
-    pub fn walk(&self, people: &Respondents, rng: &mut Generator, draws: &mut Vec<Draw>) {
-        let mut now = self.everyone[below(rng, self.everyone.len())];
+    pub fn walk(&self, people: &Respondents, mut rng: Generator, draws: &mut Vec<Draw>) {
+        let Step { mut kind, mut start, mut length } =
+            self.everyone[below(&mut rng, self.everyone.len())];
         let mut recruiter = Draw::SEED;
-        draws.clear();
-        draws.extend(people.draws.iter().map(|original| {
-            let draw = Draw { kind: now.kind, recruiter, period: original.period };
-            let next = now.start as usize + below(rng, now.length as usize);
-            (recruiter, now) = (now.kind, self.recruits.get(next).copied().unwrap_or(now));
-            draw
-        }));
+        draws.clone_from(&people.draws);
+        for draw in draws {
+            (draw.kind, draw.recruiter, recruiter) = (kind, recruiter, kind);
+            let next = start as usize + below(&mut rng, length as usize);
+            if let Some(step) = self.recruits.get(next) {
+                Step { kind, start, length } = *step;
+            }
+        }
     }
 }

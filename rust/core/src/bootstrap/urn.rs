@@ -10,6 +10,8 @@ use crate::random::Generator;
 
 /// Draws compare whole numbers below 2⁶³.
 const RANGE: f64 = i64::MAX as f64;
+/// 2⁶⁴ over the golden ratio. A uniform number and its product with this fill the square evenly.
+const MIX: u64 = 0x9E37_79B9_7F4A_7C15;
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Slot {
@@ -57,28 +59,10 @@ impl Urns {
         self.levels.clone_from(&full.levels);
     }
 
-    /// One proposal for a recruiter whose class's row of `affinity` starts at `row`: a kind, and
-    /// whether it was taken. `count` is the number of classes.
+    /// `count` is the number of classes.
     #[inline(always)]
-    pub fn propose(
-        &mut self,
-        classes: &Classes,
-        (row, count): (usize, usize),
-        rng: &mut Generator,
-    ) -> (usize, bool) {
-        let (bits, chance) = (rng.random::<u64>(), (rng.random::<u64>() >> 1) as i64);
-        let levels = &self.levels[row..][..count - 1];
-        let class = levels.iter().filter(|&&level| level <= (bits >> 1) as i64).count();
-        let (first, kinds) = classes.kinds[class];
-        // The class took the high bits, and the kind takes the low ones.
-        let spun = (bits & u64::from(u32::MAX)) * kinds as u64;
-        let place = first + (spun >> 32) as usize;
-        let Slot { stay, alias, .. } = self.slots[place];
-        let kind = std::hint::select_unpredictable((spun << 32 >> 1) < stay as u64, place, alias);
-        let slot = &mut self.slots[kind];
-        let taken = chance < slot.accept;
-        slot.accept -= slot.fall & -i64::from(taken);
-        (kind, taken)
+    pub fn open<'a>(&'a mut self, classes: &'a Classes, count: usize) -> Open<'a> {
+        Open { slots: &mut self.slots, levels: &self.levels, kinds: &classes.kinds[..count] }
     }
 
     /// Vose's (1991) construction, for the people who are left.
@@ -130,6 +114,34 @@ impl Urns {
     }
 }
 
+/// The urns between two buildings of their tables.
+pub struct Open<'a> {
+    slots: &'a mut [Slot],
+    levels: &'a [i64],
+    kinds: &'a [(usize, usize)],
+}
+
+impl Open<'_> {
+    /// One proposal for a recruiter whose class's row of `affinity` starts at `row`: a kind, and
+    /// whether it was taken.
+    #[inline(always)]
+    pub fn propose(&mut self, row: usize, rng: &mut Generator) -> (usize, bool) {
+        // The class takes the high bits, the kind the low ones, and the acceptance a mix of all.
+        let bits = rng.random::<u64>();
+        let levels = &self.levels[row..row + self.kinds.len() - 1];
+        let class = levels.iter().filter(|&&level| level <= (bits >> 1) as i64).count();
+        let (first, kinds) = self.kinds[class];
+        let spun = (bits & u64::from(u32::MAX)) * kinds as u64;
+        let place = first + (spun >> 32) as usize;
+        let Slot { stay, alias, .. } = self.slots[place];
+        let kind = std::hint::select_unpredictable((spun << 32 >> 1) < stay as u64, place, alias);
+        let slot = &mut self.slots[kind];
+        let taken = ((bits.wrapping_mul(MIX) >> 1) as i64) < slot.accept;
+        slot.accept -= std::hint::select_unpredictable(taken, slot.fall, 0);
+        (kind, taken)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -142,7 +154,7 @@ mod tests {
         let (mut urns, mut drawn) = (Urns::new(&classes, copies.to_vec()), Vec::new());
         let mut refusals = 0;
         while drawn.len() < count {
-            match urns.propose(&classes, (0, 1), rng) {
+            match urns.open(&classes, 1).propose(0, rng) {
                 (kind, true) => drawn.push(kind),
                 _ if refusals % 5 == 4 => urns.build(&classes),
                 _ => {}

@@ -15,6 +15,8 @@ from hiddenpop.size.prior import resolve
 
 Array = NDArray[np.float64]
 COUPONS = 3
+#: The centre of a sampled optimism's prior.
+OPTIMISM = 3.0
 
 
 def draw_mass(rng: np.random.Generator, model: hp.DegreeModel) -> Array:
@@ -80,9 +82,16 @@ def visibility_ranks(
     left -= left.mean()
     rates = np.exp(intercept + by_time * left + by_size * np.log(sizes / model.mean))
     recruits = np.minimum(rng.poisson(np.minimum(rates, 1e6)), COUPONS)
-    reports = _reports(rng, sizes, precision, model.cap, settings.outliers)
+    centre = optimism = 1.0
+    if settings.optimism == "sampled":
+        centre = OPTIMISM
+        optimism = stats.truncnorm.rvs(
+            -centre * precision, np.inf, centre, 1 / precision, random_state=rng
+        )
+    largest = round(centre * model.cap)
+    reports = draw_reports(rng, optimism * sizes, precision, largest, settings.outliers)
     survey = Measured(reports, recruits, left, np.zeros(count, dtype=np.int64), COUPONS)
-    data = Measurements([survey], model, settings, 1.0, model.mean, [])
+    data = Measurements([survey], model, settings, centre, model.mean, [])
     prior = resolve(hp.priors.flat(max_size=4 * count), count)
     draws = visibility_fit(data, prior, seed, 1, False).chains.arrays
     truth = {
@@ -92,24 +101,24 @@ def visibility_ranks(
         "recruit_intercept": intercept,
         "recruit_time": by_time,
         "recruit_visibility": by_size,
+        "optimism": optimism,
     }
     return {
         name: float(np.mean(draws[name] < value) + rng.random() * np.mean(draws[name] == value))
         for name, value in truth.items()
+        if name in draws
     }
 
 
-def _reports(
-    rng: np.random.Generator, sizes: Array, precision: float, cap: int, outliers: float
+def draw_reports(
+    rng: np.random.Generator, locations: Array, precision: float, largest: int, outliers: float
 ) -> NDArray[np.int64]:
-    values = np.arange(1, 4 * cap + 20)
-    logs = stats.poisson.logpmf(values, sizes[:, None]) - precision * np.abs(
-        values - sizes[:, None]
-    )
-    reports = np.minimum(values[np.argmax(logs + rng.gumbel(size=logs.shape), axis=1)], cap)
-    return np.where(
-        rng.random(len(sizes)) < outliers, rng.integers(1, cap + 1, len(sizes)), reports
-    )
+    """Exponentially weighted Poisson reports, of which a share are uniform instead."""
+    values, around = np.arange(1, 4 * max(largest, int(locations.max())) + 20), locations[:, None]
+    logs = stats.poisson.logpmf(values, around) - precision * np.abs(values - around)
+    reports = np.minimum(values[np.argmax(logs + rng.gumbel(size=logs.shape), axis=1)], largest)
+    is_outlier = rng.random(len(locations)) < outliers
+    return np.where(is_outlier, rng.integers(1, largest + 1, len(locations)), reports)
 
 
 def uniformity(ranks: list[float]) -> float:

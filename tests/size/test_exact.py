@@ -6,10 +6,12 @@ import pytest
 from scipy import special
 
 import hiddenpop as hp
+from benches.awkward import awkward
 from benches.generative import exact_rank, uniformity
 from support import tree_of
 
 FAMILIES = ["cmp", "negbin", "poisson_lognormal"]
+MISFIT = "ignore:The .* family fits these degrees badly"
 
 
 @pytest.mark.parametrize(
@@ -31,17 +33,29 @@ def test_the_reference_posteriors(case, reference, public):
     assert found == pytest.approx(settings["posterior"], rel=0.005)
 
 
-def enumerated(sizes, largest, *, depleted=True):
-    """Equation 2.4 of Handcock, Gile and Mar, summed over every unseen population.
+def laws_on_three_sizes(family):
+    """A family's masses on a grid, and the area in (mean, variance) that each stands for.
 
-    On three sizes the family is the whole simplex, and (mean, variance) has a constant Jacobian.
+    The Conway-Maxwell-Poisson family is the whole simplex, on which that Jacobian is constant.
+    Waring's is the part where the ratio of neighbouring masses rises, and stays below 1.
     """
+    if family == "yule":
+        mass = special.beta(np.arange(1, 4)[:, None], np.geomspace(1e-5, 100, 2000))
+        mass /= mass.sum(axis=0)
+        return mass, np.abs(np.gradient(np.array([1, 2, 3]) @ mass))
     steps = (np.arange(600) + 1 / 3) / 600
     one, two = (grid.ravel() for grid in np.meshgrid(steps, steps))
-    mass = np.array([one, two, 1 - one - two])[:, one + two < 1]
+    three = 1 - one - two
+    inside = three > 0 if family == "cmp" else (three < two) & (two**2 < one * three)
+    return np.array([one, two, three])[:, inside], 1
+
+
+def enumerated(sizes, largest, family, *, depleted=True):
+    """Equation 2.4 of Handcock, Gile and Mar, summed over every unseen population."""
+    mass, area = laws_on_three_sizes(family)
     mean = np.array([1, 2, 3]) @ mass
     variance = np.array([1, 4, 9]) @ mass - mean**2
-    weight = variance**-4 * np.exp(-(5 * 0.7**2 + (mean - 1.8) ** 2) / (2 * variance))
+    weight = area * variance**-4 * np.exp(-(5 * 0.7**2 + (mean - 1.8) ** 2) / (2 * variance))
     weight *= np.prod(mass[np.array(sizes) - 1], axis=0)
     left = np.cumsum(sizes[::-1]) if depleted else np.full(len(sizes), sum(sizes))
     likelihood = []
@@ -58,12 +72,16 @@ def enumerated(sizes, largest, *, depleted=True):
     return np.array(likelihood) / sum(likelihood)
 
 
-def test_a_tiny_population_matches_enumeration():
-    sizes, model = [3, 3, 2, 1, 2, 1], hp.DegreeModel(cap=3, mean=1.8, sd=0.7)
+@pytest.mark.filterwarnings(MISFIT)
+@pytest.mark.parametrize("family", ["cmp", "waring", "yule"])
+def test_a_tiny_population_matches_enumeration(family):
+    sizes, model = [3, 3, 2, 1, 2, 1], hp.DegreeModel(family, cap=3, mean=1.8, sd=0.7)
     fit = hp.population_size(sizes, prior=hp.priors.flat(max_size=12), degrees=model)
     found = fit.pmf()["probability"].to_numpy()
-    assert found == pytest.approx(enumerated(sizes, 12), rel=1e-3)
-    assert found != pytest.approx(enumerated(sizes, 12, depleted=False), rel=0.1)
+    assert found == pytest.approx(enumerated(sizes, 12, family), rel=1e-3)
+    assert found != pytest.approx(enumerated(sizes, 12, family, depleted=False), rel=0.1)
+    other = "waring" if family == "cmp" else "cmp"
+    assert found != pytest.approx(enumerated(sizes, 12, other), rel=0.01)
 
 
 def test_calibration_and_its_negative_control():
@@ -94,6 +112,15 @@ def test_hard_cases_give_a_finite_answer(case, family):
     assert math.isfinite(fit.mean)
     assert fit.degree_distribution.probabilities.sum() == pytest.approx(1)
     assert fit.bounded_above == (case == "nearly everyone")
+
+
+@pytest.mark.filterwarnings(MISFIT)
+@pytest.mark.parametrize("seed", [*range(20), 92, 112, 142, 721])
+def test_awkward_inputs_have_an_answer(seed):
+    """The last four are all ones under Poisson-lognormal, and a bent negative binomial ridge."""
+    surveys, options = awkward(seed)
+    fit = hp.population_size(surveys, **options)
+    assert len(surveys[0]) <= fit.lower <= fit.median <= fit.upper < 10**7
 
 
 def test_degrees_are_filled_raised_and_capped_aloud():

@@ -17,8 +17,9 @@ FALLING_FAMILIES = ("waring", "yule")
 MISFIT = "family_misfit"
 #: Equal degrees have no variance, but the prior on the variance needs a scale.
 _LEAST_SD = 0.5
-#: A family fits badly if Kolmogorov's distance passes both this, and that over √n.
-_LEAST_MISFIT, _CRITICAL_MISFIT = 0.03, 1.1
+#: A family fits badly if Kolmogorov's distance passes both this, and that over √n. The second is
+#: below the textbook's 1.36 because the law is discrete, and was fitted to the same data.
+_LEAST_MISFIT, _CRITICAL_MISFIT = 0.03, 0.8
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,10 @@ def unit_sizes(surveys: list[Ordered], model: DegreeModel) -> UnitSizes:
         for changed, what in changes
         if np.count_nonzero(changed)
     ]
-    if np.count_nonzero(sizes > cap) / len(sizes) > _MANY_CAPPED or (heaped_share(reported) or 0) > HEAPED:
+    if (
+        np.count_nonzero(sizes > cap) / len(sizes) > _MANY_CAPPED
+        or (heaped_share(reported) or 0) > HEAPED
+    ):
         text = (
             "Many degrees are round numbers or extreme. Misreported degrees can inflate the size "
             "severalfold: use misreports=True."

@@ -13,8 +13,6 @@ const LINE_DEPTH: f64 = 18.0;
 /// The largest accepted error of the rule with twice the step.
 pub(super) const PLANE_TOLERANCE: f64 = 5e-3;
 const LINE_TOLERANCE: f64 = 1e-4;
-/// A plane that needs more points is better integrated row by row.
-const MOST_POINTS: usize = 1500;
 const LONGEST_ROW: usize = 6000;
 /// The first steps in the plane, in standard deviations.
 pub const FIRST_STEPS: [f64; 2] = [0.85, 0.85];
@@ -72,6 +70,7 @@ pub fn plane(
     f: &mut impl FnMut(&[f64]) -> f64,
     peak: &Peak,
     steps: &mut [f64; 2],
+    most_points: usize,
     control: &Control,
 ) -> Result<Rule<[f64; 2]>> {
     let b = &peak.basis;
@@ -83,7 +82,7 @@ pub fn plane(
             let (x, y) = (steps[0] * i as f64, steps[1] * j as f64);
             [peak.centre[0] + along * x + shear * y, peak.centre[1] + across * y]
         };
-        let cells = fill(&mut |i, j| f(&at(i, j)), control)?;
+        let cells = fill(&mut |i, j| f(&at(i, j)), most_points, control)?;
         let points = cells.iter().map(|&(i, j, v)| (at(i, j), v)).collect();
         let rule = Rule::new(points, along * across * steps[0] * steps[1])?;
         let diagonal = rule.alternating_sum(|point| cells[point].0 + cells[point].1);
@@ -103,7 +102,11 @@ pub fn plane(
 }
 
 /// Evaluates `f` row by row, outward from the origin, until a whole row is negligible.
-fn fill(f: &mut impl FnMut(i64, i64) -> f64, control: &Control) -> Result<Vec<(i64, i64, f64)>> {
+fn fill(
+    f: &mut impl FnMut(i64, i64) -> f64,
+    most_points: usize,
+    control: &Control,
+) -> Result<Vec<(i64, i64, f64)>> {
     let (mut cells, mut row) = (Vec::new(), Vec::new());
     let mut top = f64::NEG_INFINITY;
     let mut middle_span = (0, 0);
@@ -113,7 +116,7 @@ fn fill(f: &mut impl FnMut(i64, i64) -> f64, control: &Control) -> Result<Vec<(i
             control.check()?;
             scan(&mut |i| f(i, j), span, PLANE_DEPTH, &mut top, &mut row)?;
             cells.extend(row.iter().map(|&(i, value)| (i, j, value)));
-            if cells.len() > MOST_POINTS {
+            if cells.len() > most_points {
                 return Err(too_many_points());
             }
             let kept = row.iter().filter(|cell| cell.1 > top - PLANE_DEPTH);
@@ -177,7 +180,8 @@ mod tests {
     fn integrates_a_bent_ridge_with_a_long_tail() {
         let mut f = |p: &[f64]| p[1] - p[1].exp() - 0.5 * (p[0] - 0.2 * p[1] * p[1]).powi(2);
         let peak = Peak::guess(&[1.0, 1.0], 1.0).climb(&mut f);
-        let rule = plane(&mut f, &peak, &mut FIRST_STEPS.clone(), &Control::default()).unwrap();
+        let rule =
+            plane(&mut f, &peak, &mut FIRST_STEPS.clone(), 60_000, &Control::default()).unwrap();
         assert!((rule.log_integral - 0.5 * TAU.ln()).abs() < 1e-4);
     }
 }

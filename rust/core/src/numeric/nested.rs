@@ -1,7 +1,8 @@
 //! The integral of an awkward density over the plane, as an integral of integrals along rows.
 //!
 //! Each row finds its own centre and scale, so it follows the funnels and thin bent ridges that
-//! defeat one lattice. That takes several times the work on an easy density.
+//! defeat one lattice. That takes several times the work on an easy density. Unlike the lattice, it
+//! cannot follow a ridge that forks.
 
 use std::collections::VecDeque;
 
@@ -89,7 +90,9 @@ fn integrates_a_bent_funnel_that_defeats_the_lattice() {
     let mut f =
         |p: &[f64]| p[1] - 0.1 * p[1] * p[1] - 0.5 * ((p[0] - p[1].sin()) * p[1].exp()).powi(2);
     let (peak, control) = (Peak::guess(&[0.0, 0.0], 0.5).climb(&mut f), Control::default());
-    assert!(lattice::plane(&mut f, &peak, &mut lattice::FIRST_STEPS.clone(), &control).is_err());
+    assert!(
+        lattice::plane(&mut f, &peak, &mut lattice::FIRST_STEPS.clone(), 60_000, &control).is_err()
+    );
     let expected = (std::f64::consts::TAU * 5.0_f64.sqrt()).ln();
     assert!((plane(&mut f, &peak, &control).unwrap().log_integral - expected).abs() < 1e-4);
 }

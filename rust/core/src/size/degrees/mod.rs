@@ -100,6 +100,12 @@ impl Degrees {
         &self.mass[..self.model.cap]
     }
 
+    /// Whether the posterior's ridge can fork. A law that is nearly all at one size may put the rest
+    /// on either side of it, and only one family is ever so narrow.
+    pub fn can_fork(&self) -> bool {
+        self.model.family == Family::Cmp
+    }
+
     /// Moves to `theta` and returns the log prior density there, which is −∞ out of range.
     pub fn set(&mut self, theta: &[f64]) -> f64 {
         if !(theta[0].abs() < 1e4 && theta[1].abs() < 30.0) {

@@ -20,6 +20,9 @@ const MANY_PEOPLE: f64 = 100.0;
 const AGREEMENT: f64 = 1e-4;
 /// Between slices this close, such a posterior's peak can be interpolated.
 const CLOSE: f64 = 0.3;
+/// The most points in a lattice, and the number past which it is quicker to go row by row.
+const MOST_POINTS: usize = 200_000;
+const ROWS_PAY_FROM: usize = 1500;
 
 /// The variable in which functions of the hazard are interpolated. They are smooth at 0.
 pub fn coordinate(hazard: f64) -> f64 {
@@ -71,7 +74,9 @@ impl Slices<'_> {
                 (Peak::guess(&self.degrees.start, scale), lattice::FIRST_STEPS)
             }
         };
-        let (interpolated, mut time) = (self.interpolated_peak(coordinate), 0.0);
+        let (interpolated, can_fork) =
+            (self.interpolated_peak(coordinate), self.degrees.can_fork());
+        let mut time = 0.0;
         let mut log_density = |theta: &[f64]| {
             let log_prior = self.degrees.set(theta);
             if log_prior == f64::NEG_INFINITY {
@@ -94,8 +99,12 @@ impl Slices<'_> {
         let rule = match quick {
             Some(rule) if !self.solved.is_empty() => Ok(rule),
             quick => {
-                let rule = lattice::plane(&mut log_density, &peak, &mut steps, self.control)
-                    .or_else(|_| nested::plane(&mut log_density, &peak, self.control));
+                let most = if can_fork { MOST_POINTS } else { ROWS_PAY_FROM };
+                let mut rule =
+                    lattice::plane(&mut log_density, &peak, &mut steps, most, self.control);
+                if rule.is_err() && !can_fork {
+                    rule = nested::plane(&mut log_density, &peak, self.control);
+                }
                 let confirmed =
                     rule.as_ref().is_ok_and(|rule| quick.is_some_and(|quick| agree(&quick, rule)));
                 if self.solved.is_empty() && !confirmed {

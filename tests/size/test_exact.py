@@ -115,9 +115,9 @@ def test_hard_cases_give_a_finite_answer(case, family):
 
 
 @pytest.mark.filterwarnings(MISFIT)
-@pytest.mark.parametrize("seed", [*range(20), 92, 112, 142, 721])
+@pytest.mark.parametrize("seed", [*range(20), 92, 112, 142, 721, 875])
 def test_awkward_inputs_have_an_answer(seed):
-    """The last four are all ones under Poisson-lognormal, and a bent negative binomial ridge."""
+    """Those named are all ones under Poisson-lognormal, a bent ridge, and two modes."""
     surveys, options = awkward(seed)
     fit = hp.population_size(surveys, **options)
     assert len(surveys[0]) <= fit.lower <= fit.median <= fit.upper < 10**7

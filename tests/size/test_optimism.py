@@ -60,12 +60,13 @@ def test_without_reports_the_draws_follow_the_prior(fit):
 
 
 def test_chains_in_separate_modes_are_said_to_disagree():
-    """Reports of 20 and 40 are as well explained by any optimism that divides 20."""
+    """Reports of 20 are as well explained by visibilities of 7, 8 or 9, and by nothing between."""
+    visibility = hp.Visibility(optimism="sampled", precision=2, max_iterations=2000)
+    options = {"prior": PRIOR, "degrees": hp.DegreeModel(df_mean=0.01), "seed": 1}
     with pytest.warns(hp.ConvergenceWarning, match="chains disagree"):
-        fit = sampled([20, 20, 20, 40] * 40, precision=2)
-    medians = np.median(fit.to_arviz().posterior["optimism"], axis=1)
-    assert np.ptp(medians) > 0.2
-    assert fit.rhat > 1.2
+        fit = hp.population_size([20] * 160, visibility=visibility, **options)
+    assert {7, 8, 9} <= set((20 / fit.draws["optimism"]).round())
+    assert fit.rhat > 1.01
     assert "do not report" in fit.notes[0]
 
 

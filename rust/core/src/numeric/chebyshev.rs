@@ -6,7 +6,7 @@ use crate::{Error, Result};
 
 const FIRST_DEGREE: usize = 8;
 const LAST_DEGREE: usize = 32;
-const MOST_HALVINGS: usize = 9;
+const MOST_HALVINGS: usize = 13;
 
 /// One polynomial piece: the two ends of its interval, and its Chebyshev coefficients.
 pub type Panel = (f64, f64, Vec<f64>);

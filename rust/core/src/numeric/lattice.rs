@@ -48,13 +48,22 @@ fn too_many_points() -> Error {
     Error::estimation("an integral missed its tolerance")
 }
 
-/// Integrates `exp(f)` over the line.
-pub fn line(f: &mut impl FnMut(f64) -> f64, peak: &Peak) -> Result<Rule<f64>> {
+/// The least range of whole numbers that holds 0 and these, rounded.
+fn hull(places: impl Iterator<Item = f64>) -> (i64, i64) {
+    places
+        .map(|place| place.round() as i64)
+        .fold((0, 0), |(low, high), i| (low.min(i), high.max(i)))
+}
+
+/// Integrates `exp(f)` over the line. The lattice also reaches the `others`, however deep the
+/// valleys on the way.
+pub fn line(f: &mut impl FnMut(f64) -> f64, peak: &Peak, others: &[f64]) -> Result<Rule<f64>> {
     let mut step = 0.7 * peak.basis[(0, 0)].abs();
     loop {
         let (mut row, mut top) = (Vec::new(), f64::NEG_INFINITY);
         let at = |i: i64| peak.centre[0] + step * i as f64;
-        scan(&mut |i| f(at(i)), (0, 0), LINE_DEPTH, &mut top, &mut row)?;
+        let span = hull(others.iter().map(|x| (x - peak.centre[0]) / step));
+        scan(&mut |i| f(at(i)), span, LINE_DEPTH, &mut top, &mut row)?;
         let rule = Rule::new(row.iter().map(|&(i, v)| (at(i), v)).collect(), step)?;
         if rule.alternating_sum(|point| row[point].0) < LINE_TOLERANCE {
             return Ok(rule);
@@ -65,10 +74,12 @@ pub fn line(f: &mut impl FnMut(f64) -> f64, peak: &Peak) -> Result<Rule<f64>> {
 
 /// Integrates `exp(f)` over the plane, shortening `steps` until the rule passes its check.
 ///
-/// Rows run along the first coordinate, and are sheared to follow the peak's ridge.
+/// Rows run along the first coordinate, and are sheared to follow the peak's ridge. They also reach
+/// the `others`.
 pub fn plane(
     f: &mut impl FnMut(&[f64]) -> f64,
     peak: &Peak,
+    others: &[Peak],
     steps: &mut [f64; 2],
     most_points: usize,
     control: &Control,
@@ -82,7 +93,11 @@ pub fn plane(
             let (x, y) = (steps[0] * i as f64, steps[1] * j as f64);
             [peak.centre[0] + along * x + shear * y, peak.centre[1] + across * y]
         };
-        let cells = fill(&mut |i, j| f(&at(i, j)), most_points, control)?;
+        let y = |other: &Peak| (other.centre[1] - peak.centre[1]) / across;
+        let x = |other: &Peak| (other.centre[0] - peak.centre[0] - shear * y(other)) / along;
+        let columns = hull(others.iter().map(|other| x(other) / steps[0]));
+        let rows = hull(others.iter().map(|other| y(other) / steps[1]));
+        let cells = fill(&mut |i, j| f(&at(i, j)), [columns, rows], most_points, control)?;
         let points = cells.iter().map(|&(i, j, v)| (at(i, j), v)).collect();
         let rule = Rule::new(points, along * across * steps[0] * steps[1])?;
         let diagonal = rule.alternating_sum(|point| cells[point].0 + cells[point].1);
@@ -102,18 +117,23 @@ pub fn plane(
 }
 
 /// Evaluates `f` row by row, outward from the origin, until a whole row is negligible.
+/// It covers the box of these columns and rows in any case.
 fn fill(
     f: &mut impl FnMut(i64, i64) -> f64,
+    [columns, rows]: [(i64, i64); 2],
     most_points: usize,
     control: &Control,
 ) -> Result<Vec<(i64, i64, f64)>> {
     let (mut cells, mut row) = (Vec::new(), Vec::new());
     let mut top = f64::NEG_INFINITY;
-    let mut middle_span = (0, 0);
+    let (mut middle_span, rows) = ((0, 0), rows.0..=rows.1);
     for (mut j, direction) in [(0, 1), (-1, -1)] {
         let mut span = middle_span;
         loop {
             control.check()?;
+            if rows.contains(&j) {
+                span = (span.0.min(columns.0), span.1.max(columns.1));
+            }
             scan(&mut |i| f(i, j), span, PLANE_DEPTH, &mut top, &mut row)?;
             cells.extend(row.iter().map(|&(i, value)| (i, j, value)));
             if cells.len() > most_points {
@@ -123,6 +143,7 @@ fn fill(
             let ends = kept.map(|cell| (cell.0, cell.0));
             match ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
                 Some(next) => span = next,
+                None if rows.contains(&(j + direction)) => {}
                 None => break,
             }
             if j == 0 {
@@ -173,15 +194,27 @@ mod tests {
     fn integrates_a_skewed_line() {
         let mut f = |x: f64| 3.0 * x - x.exp();
         let peak = Peak::guess(&[0.0], 1.0).climb(&mut |p| f(p[0]));
-        assert!((line(&mut f, &peak).unwrap().log_integral - 2.0_f64.ln()).abs() < 1e-7);
+        assert!((line(&mut f, &peak, &[]).unwrap().log_integral - 2.0_f64.ln()).abs() < 1e-7);
+    }
+
+    #[test]
+    fn reaches_a_second_mode_only_when_told_of_it() {
+        let normal = |x: f64, y: f64| -0.5 * (x * x + y * y);
+        let mut f = |p: &[f64]| normal(p[0], p[1]).max(normal(p[0] - 20.0, p[1] + 30.0));
+        let peaks = [[0.0, 0.0], [20.0, -30.0]].map(|centre| Peak::guess(&centre, 1.0));
+        for modes in [1, 2] {
+            let (mut steps, control) = (FIRST_STEPS, Control::default());
+            let rule = plane(&mut f, &peaks[0], &peaks[1..modes], &mut steps, 60_000, &control);
+            assert!((rule.unwrap().log_integral - (modes as f64 * TAU).ln()).abs() < 1e-4);
+        }
     }
 
     #[test]
     fn integrates_a_bent_ridge_with_a_long_tail() {
         let mut f = |p: &[f64]| p[1] - p[1].exp() - 0.5 * (p[0] - 0.2 * p[1] * p[1]).powi(2);
         let peak = Peak::guess(&[1.0, 1.0], 1.0).climb(&mut f);
-        let rule =
-            plane(&mut f, &peak, &mut FIRST_STEPS.clone(), 60_000, &Control::default()).unwrap();
+        let rule = plane(&mut f, &peak, &[], &mut FIRST_STEPS.clone(), 60_000, &Control::default())
+            .unwrap();
         assert!((rule.log_integral - 0.5 * TAU.ln()).abs() < 1e-4);
     }
 }

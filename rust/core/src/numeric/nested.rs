@@ -91,7 +91,8 @@ fn integrates_a_bent_funnel_that_defeats_the_lattice() {
         |p: &[f64]| p[1] - 0.1 * p[1] * p[1] - 0.5 * ((p[0] - p[1].sin()) * p[1].exp()).powi(2);
     let (peak, control) = (Peak::guess(&[0.0, 0.0], 0.5).climb(&mut f), Control::default());
     assert!(
-        lattice::plane(&mut f, &peak, &mut lattice::FIRST_STEPS.clone(), 60_000, &control).is_err()
+        lattice::plane(&mut f, &peak, &[], &mut lattice::FIRST_STEPS.clone(), 60_000, &control)
+            .is_err()
     );
     let expected = (std::f64::consts::TAU * 5.0_f64.sqrt()).ln();
     assert!((plane(&mut f, &peak, &control).unwrap().log_integral - expected).abs() < 1e-4);

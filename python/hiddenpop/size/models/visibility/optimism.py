@@ -14,10 +14,10 @@ def disagreement(chains: Chains) -> str | None:
     """Where each chain is, if they disagree."""
     if chains.rhat < LARGEST_RHAT:
         return None
-    optimisms, sizes = (np.median(chains.arrays[name], axis=1) for name in ("optimism", "size"))
+    optimisms, sizes = (chains.arrays[name].mean(axis=1) for name in ("optimism", "size"))
     places = ", ".join(f"{optimism:.3g}" for optimism in optimisms)
     return (
-        f"The chains disagree: they put the optimism at {places}, and the size at "
+        f"The chains disagree: on average they put the optimism at {places}, and the size at "
         f"{'; '.join(f'{size:,.0f}' for size in sizes)}. A sampled optimism can have several "
         "modes, so do not report this result. Give `optimism` a number, or leave it out."
     )

@@ -12,6 +12,7 @@
 mod duration;
 mod hazard;
 mod population;
+mod slices;
 
 use super::degrees::DegreeModel;
 use super::{MAX_SIZE, Surveys};

@@ -1,6 +1,7 @@
 //! The posterior mean of the population's distribution of unit sizes.
 
-use super::hazard::{Hazard, Slices, coordinate, hazard_at};
+use super::hazard::{Hazard, coordinate, hazard_at};
+use super::slices::Slices;
 use crate::numeric::chebyshev::{lagrange_weights, node};
 use crate::size::Surveys;
 use crate::size::degrees::DegreeModel;

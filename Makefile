@@ -3,12 +3,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: bench build demo dist format lint test
 
-.venv/ready: pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet 'pip>=25.1'
+ifneq ($(shell $(PYTHON) -c 'import sys; print(sys.version_info >= (3, 11))' 2>/dev/null),True)
+$(error hiddenpop needs Python 3.11 or later. Install it, or name it: make PYTHON=python3.12)
+endif
+ifeq ($(shell command -v cargo),)
+$(error hiddenpop needs Rust to build. Install it from https://rustup.rs)
+endif
+
+# Runs a command, and shows its output only if it fails.
+quietly = out=$$($(1) 2>&1) || { echo "$$out"; exit 1; }
+
+$(BIN)/maturin:
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/pip install --quiet 'pip>=25.1' 'maturin>=1.9.4,<2'
+
+.venv/ready: pyproject.toml | $(BIN)/maturin
 	$(BIN)/pip install --quiet --no-compile --group dev
 	touch $@
 
@@ -17,10 +30,12 @@ export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 	touch $@
 
 build: .venv/ready
-	$(BIN)/maturin develop --release --quiet --extras all
+	@$(call quietly,$(BIN)/maturin develop --release --extras all)
 
-demo: build
-	$(BIN)/hiddenpop demo
+demo: | $(BIN)/maturin
+	@echo "Building hiddenpop in .venv. The first time, this takes about two minutes."
+	@$(call quietly,$(BIN)/maturin develop --release --extras report)
+	@$(BIN)/hiddenpop demo
 
 test: build
 	cargo test --quiet --package hiddenpop-core
@@ -36,8 +51,16 @@ lint: build
 	$(BIN)/python .ci/private_members.py
 	$(BIN)/python -m mypy.stubtest --concise --allowlist .ci/stubtest-allowlist hiddenpop._core
 
-bench: build .venv/ready-bench
+# The release that the timings are compared with.
+RELEASE := 555bea4
+target/release-$(RELEASE): | .venv/ready
+	$(BIN)/pip install --quiet --no-deps --target $@ "git+file://localhost$(CURDIR)@$(RELEASE)"
+
+bench: export HIDDENPOP_RELEASED := $(CURDIR)/target/release-$(RELEASE)
+bench: build .venv/ready-bench target/release-$(RELEASE)
+	$(BIN)/python -m benches.speedups
 	$(BIN)/python -m benches.speed
+	$(BIN)/python -m benches.reading
 
 # Zig links against an old glibc, so the wheel is portable without a container.
 dist: .venv/ready-dist

@@ -21,7 +21,8 @@ def seconds(job: Callable[[], object], budget: float = 1.0) -> float:
     return statistics.median(times)
 
 
-def _fresh(code: str) -> float:
+def fresh(code: str) -> float:
+    """The number that `code` prints in a new process."""
     command = [sys.executable, "-W", "ignore", "-c", code]
     # An installed package has its bytecode, so these processes may write it.
     variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
@@ -31,7 +32,7 @@ def _fresh(code: str) -> float:
 def cold_seconds(setup: str, job: str, runs: int = 7) -> float:
     """The median time of `job` in a new process."""
     code = f"{setup}\nimport time\nt = time.perf_counter()\n{job}\nprint(time.perf_counter() - t)"
-    return statistics.median(_fresh(code) for _ in range(runs))
+    return statistics.median(fresh(code) for _ in range(runs))
 
 
 def seconds_to_stop(job: Callable[[], object]) -> float:
@@ -54,7 +55,7 @@ before = peak()
 
 def megabytes(setup: str, job: str) -> float:
     """How far `job` raises a new process's resident memory, at its peak. Linux only."""
-    return _fresh(f"{setup}\n{_PEAK}\n{job}\nprint((peak() - before) / 1024)")
+    return fresh(f"{setup}\n{_PEAK}\n{job}\nprint((peak() - before) / 1024)")
 
 
 def shown(time: float) -> str:

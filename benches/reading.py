@@ -43,13 +43,13 @@ def survey(rows: int, answers: int, *, coupons: bool = False) -> pl.DataFrame:
     return pl.DataFrame(columns).with_columns(answered)
 
 
-def jobs() -> Iterator[tuple[str, pl.DataFrame, str, str]]:
-    yield "200,000 rows of 9 columns", survey(200_000, 6), "", "5 times as fast as the release"
-    yield "2,000 rows of 600 columns", survey(2000, 597), "", "within 3 times of Polars"
-    yield "1,000,000 rows of coupons", survey(10**6, 2, coupons=True), COUPONS, "2 s and 500 MB"
+def jobs() -> Iterator[tuple[str, pl.DataFrame, str]]:
+    yield "200,000 rows of 9 columns", survey(200_000, 6), ""
+    yield "2,000 rows of 600 columns", survey(2000, 597), ""
+    yield "1,000,000 rows of coupons", survey(10**6, 2, coupons=True), COUPONS
 
 
-def measured(title: str, path: Path, options: str, target: str) -> list[str]:
+def measured(title: str, path: Path, options: str) -> list[str]:
     setup = "import hiddenpop as hp, polars as pl\nhp.read"
     ours, polars = f"hp.read({str(path)!r}, {options})", f"pl.read_csv({str(path)!r})"
     # Each is timed on its second run, as the first also loads code and starts threads.
@@ -63,7 +63,6 @@ def measured(title: str, path: Path, options: str, target: str) -> list[str]:
         title,
         shown(time),
         memory,
-        target,
         shown(polars_time),
         f"{time / polars_time:.1f}",
         released,
@@ -73,14 +72,13 @@ def measured(title: str, path: Path, options: str, target: str) -> list[str]:
 if __name__ == "__main__":
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for title, frame, options, target in jobs():
+        for title, frame, options in jobs():
             frame.write_csv(path := Path(folder, "survey.csv"))
-            rows.append(measured(title, path, options, target))
+            rows.append(measured(title, path, options))
     header = [
         "File",
         "`hp.read`",
         "Adds",
-        "Target",
         "`pl.read_csv`",
         "Ratio",
         "Times as fast as the release",

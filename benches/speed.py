@@ -1,4 +1,4 @@
-"""Every timing, each beside another from the same run. About three minutes."""
+"""Every timing, each beside another from the same run. About five minutes."""
 
 import contextlib
 import io
@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 import hiddenpop as hp
+from benches import table_speed
 from benches.data import public
 from benches.measure import cold_seconds, megabytes, seconds, seconds_to_stop, shown
 from benches.pages import publish
@@ -19,8 +20,8 @@ from hiddenpop import _core
 from hiddenpop.simulate._settings import Protocol
 from hiddenpop.size.models.visibility.fit import visibility_fit
 
-#: A job, its time, its target, and the same for what it is compared with.
-Row = tuple[str, float, str, str, float]
+#: A job and its time, and the same for what it is compared with.
+Row = tuple[str, float, str, float]
 
 MADRONA = hp.read(public("fauxmadrona.csv"))
 PRIOR = hp.priors.beta(median=1000)
@@ -41,13 +42,13 @@ def sizes() -> Iterator[Row]:
     exact, gibbs = size(MADRONA), hp.Gibbs(draws=400_000)
     ess = hp.population_size(MADRONA, prior=PRIOR, sampler=gibbs, seed=1).ess
     sampled = size(MADRONA, sampler=gibbs, seed=1) * 1000 / ess
-    yield "Exact size and interval", exact, "20 ms", "`hp.Gibbs`, 1,000 effective draws", sampled
+    yield "Exact size and interval", exact, "`hp.Gibbs`, 1,000 effective draws", sampled
     vague = size(MADRONA, hp.priors.beta(median=10**6))
-    yield "The same, prior median 1,000", exact, "ratio under 2", "Prior median 1,000,000", vague
+    yield "The same, prior median 1,000", exact, "Prior median 1,000,000", vague
     small, large = (size(survey(n), hp.priors.beta(median=4 * n)) for n in (500, 50_000))
-    yield "Exact size, 500 simulated", small, "ratio under 100", "50,000 people", large
+    yield "Exact size, 500 simulated", small, "50,000 people", large
     both = [hp.read(public(f"fauxmadrona2_{number}.csv")) for number in (1, 2)]
-    yield "Two surveys", size(both, recaptured="recapture"), "30 ms", "One survey", exact
+    yield "Two surveys", size(both, recaptured="recapture"), "One survey", exact
     fit = hp.population_size(MADRONA, prior=PRIOR, visibility=True, seed=0)._fit
 
     def visibility(vectorised: bool) -> float:
@@ -59,7 +60,6 @@ def sizes() -> Iterator[Row]:
     yield (
         "Visibility, 1,000 effective draws",
         visibility(True),
-        "3 s",
         "Scalar kernel",
         visibility(False),
     )
@@ -69,7 +69,7 @@ def sizes() -> Iterator[Row]:
         {"visibility": hp.Visibility(effective_draws=10**6)},
     )
     first, second = (seconds_to_stop(partial(fit_by, **options)) for options in endless)
-    yield "Stopping `hp.Gibbs` on Ctrl-C", first, "0.5 s", "Stopping visibility", second
+    yield "Stopping `hp.Gibbs` on Ctrl-C", first, "Stopping visibility", second
 
 
 def bootstrap(estimator: str, interval: str, size: int = 1000, **options: int) -> float:
@@ -96,21 +96,38 @@ def rdstools(replicates: int = 5) -> float:
 
 
 def bootstraps() -> Iterator[Row]:
-    yield "Tree bootstrap", bootstrap("rds2", "tree"), "10 ms", "RDSTools", rdstools()
-    for name, estimator, interval, target in (
-        ("Salganik's bootstrap", "rds2", "salganik", "10 ms"),
-        ("HCG, Gile's bootstrap", "hcg", "gile", "1 s"),
-        ("SS, Gile's bootstrap", "ss", "gile", "30 ms"),
-    ):
-        time = bootstrap(estimator, interval)
-        yield name, time, target, "One thread", bootstrap(estimator, interval, threads=1)
-    yield (
-        "The same, N of 1,000",
-        time,
-        "ratio near 1",
-        "N of 1,000,000",
-        bootstrap("ss", "gile", 10**6),
+    yield "Tree bootstrap", bootstrap("rds2", "tree"), "RDSTools", rdstools()
+    time = bootstrap("ss", "gile")
+    yield "Gile's bootstrap", time, "One thread", bootstrap("ss", "gile", threads=1)
+    yield "The same, N of 1,000", time, "N of 1,000,000", bootstrap("ss", "gile", 10**6)
+    yield '`estimator="auto"`', bootstrap("auto", "auto"), '`"ss"`', bootstrap("ss", "auto")
+    frames = [MADRONA.frame.with_columns(site=pl.lit(name)) for name in "abc"]
+    sample = hp.Sample(
+        pl.concat(frames), id="id", recruiter="recruiter.id", degree="degree", site="site"
     )
+    share = partial(hp.proportion, variable="disease", seed=1)
+    pooled = seconds(lambda: share(sample, population_size=dict.fromkeys("abc", 1000)))
+    apart = seconds(lambda: [share(site, population_size=1000) for site in sample.sites.values()])
+    yield "A share pooled over 3 sites", pooled, "Each site alone, added up", apart
+
+
+def misreports() -> Iterator[Row]:
+    fit = partial(size, misreports=True)
+    vague = fit(MADRONA, hp.priors.beta(median=10**6))
+    yield "Size with misreports, prior median 1,000", fit(MADRONA), "Prior median 1,000,000", vague
+    small, large = (fit(survey(n), hp.priors.beta(median=4 * n)) for n in (500, 50_000))
+    yield "The same, 500 simulated", small, "50,000 people", large
+
+
+def study(people: int) -> tuple[str, str]:
+    """Code that writes a study of three sites and 100 indicators, and code that runs it."""
+    setup = f"from benches.big_study import written\npath = written({people})"
+    return f"{SETUP}{setup}", "hp.study.load(path).run().write(path.parent / 'results')"
+
+
+def studies() -> Iterator[Row]:
+    small, large = (cold_seconds(*study(people), runs=1) for people in (500, 5000))
+    yield "Study: 3 sites of 500, 100 indicators, 2 subgroups", small, "3 sites of 5,000", large
 
 
 def chain(rows: int) -> pl.DataFrame:
@@ -125,7 +142,7 @@ def chain(rows: int) -> pl.DataFrame:
 def pipelines() -> Iterator[Row]:
     options = {"id": "id", "recruiter": "recruiter", "degree": "degree", "time": "date"}
     small, large = (seconds(partial(hp.Sample, chain(rows), **options)) for rows in (10**5, 10**6))
-    yield "`Sample`, one chain of 1,000,000", large, "2 s", "100,000 rows", small
+    yield "`Sample`, one chain of 1,000,000", large, "100,000 rows", small
     number, given = pl.col("id").cast(int), ["next", "spare", "other"]
     frame = chain(10**6).with_columns(
         next=number + 2, own=number + 1, spare="x" + pl.col("id"), other="y" + pl.col("id")
@@ -133,7 +150,7 @@ def pipelines() -> Iterator[Row]:
     by_coupons = seconds(
         partial(hp.Sample, frame, id="id", degree="degree", coupon="own", coupons=given)
     )
-    yield "The same from four columns of coupons", by_coupons, "2 s", "From recruiters", large
+    yield "The same from four columns of coupons", by_coupons, "From recruiters", large
     setup = SETUP + (
         "import tempfile\nrng = np.random.default_rng(1)\n"
         "more = {f'x{i}': rng.integers(0, (2, 3, 5, 60)[i % 4], 500) for i in range(20)}\n"
@@ -143,16 +160,15 @@ def pipelines() -> Iterator[Row]:
     report = "hp.report(s, folder.name + '/r.html', variables=list(more)[:{}], "
     report += "prior=hp.priors.beta(median=1500))"
     one, twenty = (cold_seconds(setup, report.format(count), 3) for count in (1, 20))
-    yield "Report of 20 variables, new process", twenty, "5 s", "One variable", one
+    yield "Report of 20 variables, new process", twenty, "One variable", one
     small, large = (seconds(partial(hp.simulate.network, n, seed=1)) for n in (10**5, 10**6))
-    yield "Network of 1,000,000", large, "2 s", "100,000 people", small
+    yield "Network of 1,000,000", large, "100,000 people", small
     network, seeds = hp.simulate.network(10**6, seed=1), itertools.count()
     design = Protocol(**hp.simulate.survey(network, seed=1)._settings)
     core = seconds(lambda: _core.simulate.interviews(network._ties, design, next(seeds)))
     yield (
         "Survey of 500 in it, the core",
         core,
-        "1 ms",
         "With its `Sample`",
         seconds(partial(hp.simulate.survey, network)),
     )
@@ -160,7 +176,6 @@ def pipelines() -> Iterator[Row]:
     yield (
         "Loading every part, on first use",
         every,
-        "",
         "Polars and NumPy",
         cold_seconds("", "import numpy, polars"),
     )
@@ -168,26 +183,24 @@ def pipelines() -> Iterator[Row]:
     yield (
         "`import hiddenpop`, added",
         ours,
-        "50 ms",
         "Polars and NumPy",
         cold_seconds("", "import numpy, polars"),
     )
 
 
-def memory() -> Iterator[tuple[str, float, str]]:
+def memory() -> Iterator[tuple[str, float]]:
+    yield "The study of 3 sites of 500", megabytes(*study(500))
     fit = "hp.population_size(s, prior=hp.priors.beta(median={}), seed=1, visibility={}).interval()"
-    yield "Exact size, 500 people", megabytes(SURVEY.format(500), fit.format(1000, False)), "50 MB"
+    yield "Exact size, 500 people", megabytes(SURVEY.format(500), fit.format(1000, False))
     yield (
         "Visibility, 5,000 people",
         megabytes(SURVEY.format(5000), fit.format(20_000, True)),
-        "200 MB",
     )
     for replicates in (1000, 20_000):
         job = f"hp.proportion(s, 'trait', population_size=15_000, replicates={replicates})"
         yield (
             f"Bootstrap, 5,000 people, {replicates:,} replicates",
             megabytes(SURVEY.format(5000), job),
-            "no growth",
         )
     for rows in (10**5, 10**6):
         setup = (
@@ -197,17 +210,19 @@ def memory() -> Iterator[tuple[str, float, str]]:
         yield (
             f"`Sample`, {rows:,} rows",
             megabytes(setup, "hp.Sample(f, id='i', recruiter='r', degree='d')"),
-            "linear",
         )
+
+
+def cells(job: str, time: float, other: str | None, its: float | None) -> list[str]:
+    compared = [other, shown(its), f"{float(f'{its / time:.2g}'):,g}"] if its else [""] * 3
+    return [job, shown(time), *compared]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    timings = [
-        [job, shown(time), target, other, shown(its), f"{float(f'{its / time:.2g}'):,g}"]
-        for job, time, target, other, its in itertools.chain(sizes(), bootstraps(), pipelines())
-    ]
-    header = ["Job", "Time", "Target", "Compared with", "Its time", "Ratio"]
+    parts = (misreports, sizes, bootstraps, table_speed.rows, studies, pipelines)
+    timings = [cells(*row) for part in parts for row in part()]
+    header = ["Job", "Time", "Compared with", "Its time", "Ratio"]
     publish("performance.md", "speed", header, timings)
-    peaks = [[job, f"{added:.0f} MB", target] for job, added, target in memory()]
-    publish("performance.md", "memory", ["Job", "Adds", "Target"], peaks)
+    peaks = [[job, f"{added:.0f} MB"] for job, added in memory()]
+    publish("performance.md", "memory", ["Job", "Adds"], peaks)

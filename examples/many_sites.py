@@ -1,77 +1,55 @@
-"""Many sites from one Polars frame, as one tidy table. A site that fails gets an error row.
+"""Several sites in one frame: each site's size and prevalence, and the pooled figures.
 
-python examples/many_sites.py [threads | processes | dask]
+python examples/many_sites.py [dask | ADDRESS OF A DASK SCHEDULER]
 """
 
-import multiprocessing
 import sys
-from collections.abc import Iterable
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import polars as pl
 
 import hiddenpop as hp
 
-SCHEMA = {
-    "site": pl.String,
-    "size": pl.Int64,
-    "bounded_above": pl.Boolean,
-    "prevalence": pl.Float64,
-    "lower": pl.Float64,
-    "upper": pl.Float64,
-    "error": pl.String,
-}
+PRIOR = hp.priors.beta(median=1500)
 
 
-def estimate_site(rows: pl.DataFrame) -> dict[str, object]:
-    site = rows["site"][0]
-    try:
-        sample = hp.Sample(rows, id="id", recruiter="recruiter", degree="degree", time="date")
-        size = hp.population_size(sample, prior=hp.priors.beta(median=1500))
-        # The sites already run side by side, so each takes one thread.
-        shares = hp.proportion(sample, "trait", population_size=size, seed=1, threads=1)
-    except hp.HiddenPopError as error:
-        return {"site": site, "error": str(error)}
-    # Every site has people without the trait, but one may have nobody with it.
-    without = shares.to_frame().row(0, named=True)
-    return {
-        "site": site,
-        "size": size.median,
-        "bounded_above": size.bounded_above,
-        "prevalence": 1 - without["estimate"],
-        "lower": 1 - without["upper"],
-        "upper": 1 - without["lower"],
-    }
+def size_of(site: hp.Sample) -> hp.SizePosterior:
+    """One worker's task. The sites already run side by side, so each takes one thread."""
+    return hp.population_size(site, prior=PRIOR, misreports=True, threads=1)
 
 
-def estimate_all(frame: pl.DataFrame, workers: str = "threads") -> pl.DataFrame:
-    sites = frame.partition_by("site")
-    if workers == "dask":
-        from dask.distributed import Client
+def sizes_by_dask(sample: hp.Sample, address: str | None) -> dict[str, hp.SizePosterior]:
+    """Without an address, two workers start on this machine."""
+    from dask.distributed import Client
 
-        # With the address of a scheduler, the same lines use a cluster.
-        with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
-            return tidy(client.gather(client.map(estimate_site, sites)))
-    context = multiprocessing.get_context("spawn")
-    with ThreadPoolExecutor() if workers == "threads" else ProcessPoolExecutor(2, context) as pool:
-        return tidy(pool.map(estimate_site, sites))
+    local = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with Client(address) if address else Client(**local) as client:
+        found = client.gather(client.map(size_of, list(sample.sites.values())))
+    return dict(zip(sample.sites, found, strict=True))
 
 
-def tidy(rows: Iterable[dict[str, object]]) -> pl.DataFrame:
-    return pl.DataFrame(list(rows), schema=SCHEMA)
+def prevalence(sample: hp.Sample, cluster: str | None = None) -> pl.DataFrame:
+    """A row for each site, and a last one, with a null site, for all of them together."""
+    if cluster is None:
+        priors = dict.fromkeys(sample.sites, PRIOR)
+        sizes = hp.population_size(sample, prior=priors, misreports=True)
+    else:
+        sizes = sizes_by_dask(sample, None if cluster == "dask" else cluster)
+    options = {"estimator": "auto", "population_size": sizes, "seed": 1}
+    tables = [hp.proportion(sample, "trait", by=by, **options).to_frame() for by in ("site", None)]
+    return pl.concat(tables, how="diagonal").filter(category="true")
 
 
-def simulated_sites() -> pl.DataFrame:
-    """Four surveys. In the last, one person was entered twice."""
+def simulated_sites() -> hp.Sample:
     frames = []
     for seed, site in enumerate(["North", "South", "East", "West"]):
         network = hp.simulate.network(
             800 + 400 * seed, mean_degree=10, degree_spread=0.6, seed=seed
         )
-        rows = hp.simulate.survey(network, 400, seed=seed).to_frame()
+        rows = hp.simulate.survey(network, 400, noise=0.3, heaping=0.5, seed=seed).to_frame()
         frames.append(rows.with_columns(site=pl.lit(site)))
-    return pl.concat([*frames, frames[-1].tail(1)])
+    columns = {"id": "id", "recruiter": "recruiter", "degree": "degree", "time": "date"}
+    return hp.Sample(pl.concat(frames), **columns, site="site")
 
 
 if __name__ == "__main__":
-    print(estimate_all(simulated_sites(), *sys.argv[1:]))
+    print(prevalence(simulated_sites(), *sys.argv[1:]))

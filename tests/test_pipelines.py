@@ -25,15 +25,11 @@ def python(code):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
 
 
-@pytest.mark.parametrize("workers", ["threads", "processes", "dask"])
-def test_many_sites_give_one_table(workers):
-    frame = many_sites.simulated_sites()
-    table = many_sites.estimate_all(frame, workers)
-    assert table.equals(many_sites.tidy(map(many_sites.estimate_site, frame.partition_by("site"))))
-    assert (
-        table["error"].is_null().to_list() == table["size"].is_not_null().to_list() == [1, 1, 1, 0]
-    )
-    assert "repeated id" in table["error"][-1]
+def test_dask_workers_give_the_table_of_one_machine():
+    sample = many_sites.simulated_sites()
+    table = many_sites.prevalence(sample)
+    assert table["site"].to_list() == ["East", "North", "South", "West", None]
+    assert table.equals(many_sites.prevalence(sample, "dask"))
 
 
 def whole_analysis(path):

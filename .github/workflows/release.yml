@@ -53,7 +53,7 @@ jobs:
         with:
           command: sdist
           args: --out dist
-      - run: python -m pip install dist/*.tar.gz && hiddenpop demo
+      - run: python -m pip install "$(echo dist/*.tar.gz)[report]" && hiddenpop demo
       - uses: actions/upload-artifact@v4
         with:
           name: source

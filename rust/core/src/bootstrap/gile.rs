@@ -76,13 +76,7 @@ impl Population {
         Ok(Self { full: Urns::new(&classes, copies), classes, row_of })
     }
 
-    pub fn recruit(
-        &self,
-        shape: &Shape,
-        rng: Generator,
-        urns: &mut Urns,
-        draws: &mut Vec<Draw>,
-    ) {
+    pub fn recruit(&self, shape: &Shape, rng: Generator, urns: &mut Urns, draws: &mut Vec<Draw>) {
         // Two and three classes are the usual cases, and their loops unroll.
         match self.classes.kinds.len() {
             2 => self.fill(2, shape, rng, urns, draws),

@@ -18,7 +18,7 @@ SIZE, PEOPLE = 10_000, 500
 PAGE = "table-studies.md"
 HOMOPHILY = {"None": 1, "Strong": 3, "Extreme": 6}
 ASSAY = {"window": 180, "false_recent": 0.005}
-STEPS = {"positive": "hiv", "aware": "aware", "treated": "treated", "suppressed": "suppressed"}
+STEPS = {"positive": "hiv", "aware": "aware", "treated": "treated", "suppressed": "tested"}
 TABLES = {
     "2 × 2": ("", "second_trait"),
     "3 × 4": ("3", "four"),
@@ -55,7 +55,8 @@ def population(network: hp.simulate.Network, seed: int) -> dict[str, np.ndarray]
     columns["treated"] = columns["aware"] & (next(chance) < np.where(second, 0.95, 0.85))
     columns["suppressed"] = columns["treated"] & (next(chance) < 0.9)
     columns["recent"] = columns["hiv"] & (next(chance) < 0.06)
-    return columns | {"luck": next(chance), "untested": next(chance) < 0.1}
+    columns["tested"] = np.where(next(chance) < 0.1, np.nan, columns["suppressed"])
+    return columns | {"luck": next(chance)}
 
 
 def surveyed(network: hp.simulate.Network, columns: dict, seed: int, kept: float = 1) -> hp.Sample:
@@ -64,27 +65,26 @@ def surveyed(network: hp.simulate.Network, columns: dict, seed: int, kept: float
     places = frame["id"].cast(int).to_numpy() - 1
     own = {name: values[places] for name, values in columns.items()}
     own["falling"] = own["null"] & (own["luck"] < kept)
-    own["suppressed"] = pl.Series(np.where(own["untested"], np.nan, own["suppressed"]))
     frame = pl.DataFrame(frame.to_dict() | own)
     return hp.Sample(frame, id="id", recruiter="recruiter", degree="degree")
 
 
-def judged(result: Any, happened: bool) -> tuple[bool, bool]:
-    return bool(happened), any(note.code in WARNINGS for note in notes_of(result))
+def judged(result: Any, happened: bool, *others: str) -> tuple[bool, bool]:
+    return bool(happened), any(note.code in (*WARNINGS, *others) for note in notes_of(result))
 
 
 def covers(row: dict, truth: float) -> bool:
     return row["lower"] <= truth <= row["upper"]
 
 
-def associations(sample: hp.Sample) -> Iterator[tuple[str, tuple[bool, bool]]]:
+def associations(sample: hp.Sample, outcomes: list[str]) -> Iterator[tuple[str, tuple[bool, bool]]]:
     fits = {
         "Regression": ("second_trait", {}),
         "The same, errors by recruiter": ("second_trait", {"errors": "recruiter"}),
         "The same, weighted": ("second_trait", {"weighted": True}),
         "Regression, joint test of 4 levels": ("four", {"reference": {"four": 0}}),
     }
-    for outcome in ("null", "linked"):
+    for outcome in outcomes:
         for name, (predictor, options) in fits.items():
             fit = hp.regression(sample, outcome, predictor, **options)
             yield f"{name}|{outcome}", judged(fit, fit.tests["p_value"][0] < 0.05)
@@ -109,7 +109,7 @@ def shares(rounds: list[hp.Sample], columns: dict, seed: int) -> Iterator[tuple[
         line = hp.trend(rounds, variable, **options)
         yield f"Trend, slope over 3 rounds|{outcome}", judged(line, line.p_value < 0.05)
         yield f"Trend, all 3 rounds equal|{outcome}", judged(line, line.equality_p_value < 0.05)
-    counts = np.array([columns[name].sum() for name in STEPS.values()])
+    counts = np.array([columns[name].sum() for name in ("hiv", "aware", "treated", "suppressed")])
     truths = [*(counts[1:] / counts[:-1]), *(counts[1:] / counts[0])]
     for estimator in ("ss", "auto"):
         care = hp.cascade(rounds[0], **STEPS, **options, estimator=estimator)
@@ -117,7 +117,7 @@ def shares(rounds: list[hp.Sample], columns: dict, seed: int) -> Iterator[tuple[
         for row, truth in ((rows[place], truths[place]) for place in (0, 1, 2, 4, 5)):
             yield f"{name}: {row['stage']}, {row['basis']}", judged(care, covers(row, truth))
         inside = rows[5]["people_lower"] <= counts[3] <= rows[5]["people_upper"]
-        yield f"{name}: number suppressed", judged(care, inside)
+        yield f"{name}: number suppressed", judged(care, inside, "people_narrow")
     years = (ASSAY["window"] - 730 * ASSAY["false_recent"]) / 365.25
     truth = (
         (columns["recent"].sum() - ASSAY["false_recent"] * counts[0]) / (SIZE - counts[0]) / years
@@ -143,11 +143,12 @@ def trials(cell: str, number: int) -> list[Outcomes]:
         seed=first,
     )
     columns, found = population(network, first), []
+    few = {name: columns[name] for name in ("null", "luck")}
     for seed in range(first, first + 3 * SURVEYS_EACH, 3):
         sample = surveyed(network, columns, seed)
-        outcomes = dict(associations(sample))
+        outcomes = dict(associations(sample, ["null"] if cell == "Extreme" else ["null", "linked"]))
         if cell != "Extreme":
-            later = [surveyed(network, columns, seed + k, 1 - 0.2 * k) for k in (1, 2)]
+            later = [surveyed(network, few, seed + k, 1 - 0.2 * k) for k in (1, 2)]
             outcomes |= dict(shares([sample, *later], columns, seed))
         found.append(outcomes)
     return found
@@ -179,7 +180,8 @@ if __name__ == "__main__":
     for table, outcome in (("levels", "null"), ("power", "linked")):
         keys = {name: f"{name}|{outcome}" for name in tests if f"{name}|{outcome}" in cells[0]}
         rows = [[name, *(cell.get(key, "") for cell in cells)] for name, key in keys.items()]
-        publish(PAGE, table, ["Test", *HOMOPHILY], rows)
+        width = 4 if table == "levels" else 3
+        publish(PAGE, table, ["Test", *HOMOPHILY][:width], [row[:width] for row in rows])
     rows = [[name, *(cell.get(name, "") for cell in cells)] for name in cells[0] if "|" not in name]
     publish(PAGE, "coverage", ["Interval", *HOMOPHILY], rows)
     jobs = [(count, bias) for count in (2, 3, 5) for bias in (0, 0.2, 0.4)]

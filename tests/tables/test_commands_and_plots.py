@@ -31,8 +31,9 @@ CALLS = {
     "crosstab s.csv --variable age --breaks 30 40 --by hiv --where degree>2 --seed 1": lambda: (
         hp.crosstab(SAMPLE, "age", breaks=[30, 40], by="hiv", where="degree>2", seed=1)
     ),
-    "trend s.csv s.csv --variable hiv --times 2020 2023 --population-size 900 unknown --seed 1": lambda: (
-        hp.trend([SAMPLE] * 2, "hiv", times=[2020, 2023], population_size=[900, "unknown"], seed=1)
+    "trend s.csv s.csv --variable hiv --times 2020 2023 "
+    "--population-size 900 unknown --seed 1": lambda: hp.trend(
+        [SAMPLE] * 2, "hiv", times=[2020, 2023], population_size=[900, "unknown"], seed=1
     ),
     "incidence s.csv --positive hiv --recent age<27 --window 130 --false-recent 0.01 "
     "--window-se 5 --seed 1": lambda: hp.incidence(

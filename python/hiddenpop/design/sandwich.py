@@ -15,7 +15,7 @@ from hiddenpop._common.words import listed, quoted
 # These were fitted to simulated surveys, and `benches/tables.py` checks them on others.
 #: Below each correlation between a recruit's influence and their recruiter's, the sandwich takes
 #: the pairs of people who are at most this many steps apart.
-_REACHES = ((0.05, 1), (0.15, 2), (0.3, 4), (np.inf, 6))
+_REACHES = ((0.05, 1), (0.1, 2), (0.25, 4), (np.inf, 6))
 #: A variable that is this correlated with the recruiter's stays so beyond the longest reach.
 _EXTREME = 0.75
 
@@ -41,8 +41,8 @@ class Forest:
         reach = self.reach(influences)
         matrix = _core.prevalence.tree_sandwich(self.recruiter, self._spread(influences), reach)
         shares = expected / expected.sum(axis=0)
-        # Satterthwaite's, in which the floor halves the noise that comes from pairs.
-        noise = (shares**2).sum(axis=0) + self.products(shares, reach).diagonal() / 2
+        # Satterthwaite's degrees of freedom, for a sum of products over the pairs within reach.
+        noise = (shares**2).sum(axis=0) + self.products(shares, reach).diagonal()
         return Covariance(matrix.reshape(len(noise), -1), np.maximum(1 / noise, 1), reach)
 
     def products(self, values: Floats, reach: int) -> Floats:
@@ -60,6 +60,8 @@ class Forest:
 
     def _correlations(self, values: Floats) -> Floats:
         """Between recruits and their recruiters, in directions that are uncorrelated."""
+        if values.shape[1] == 1:
+            return self.products(values, 1).ravel() / float(np.sum(values**2)) * self._people_a_link
         scores = whitened(values, np.ones(len(values)))
         return np.asarray(np.linalg.eigvalsh(self.products(scores, 1)) * self._people_a_link)
 

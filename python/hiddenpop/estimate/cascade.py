@@ -13,6 +13,7 @@ from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.notes import Note, caution, remark
 from hiddenpop._common.size import Posterior
 from hiddenpop._common.words import listed, people, quoted
+from hiddenpop.design.autocorrelation import autocorrelations, standardised
 from hiddenpop.design.design import Interval, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.sizes import PopulationSize
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 STAGES = ("aware", "treated", "suppressed")
 _TARGETS = {"conditional": (0.95, 0.95, 0.95), "unconditional": (0.95, 0.9025, 0.857375)}
 _FEWEST = 25
+#: Past this correlation with the recruiter's status, numbers of people were covered too seldom.
+_CLUSTERED = 0.1
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -118,8 +121,8 @@ def cascade(
     answers = _implied(given, adjust)
     later = [replace(v, group=own) for v, own in zip(read, answers, strict=True)]
     steps = Steps.of(design, subgroups, [first, *later])
-    parts = [steps.figures(steps.conditional(step)) for step in (1, 2, 3)]
-    parts += [steps.figures(steps.cumulative(1, step)) for step in (1, 2, 3)]
+    parts = [steps.figures(cells) for cells in steps.conditional[1:]]
+    parts += [parts[0], *(steps.figures(steps.passing(1, step)) for step in (2, 3))]
     figures, count = Figures(*np.stack(parts, axis=2).reshape(len(parts[0]), -1)), len(parts[0].n)
     columns = [
         pl.Series("stage", STAGES * 2 * count),
@@ -130,16 +133,18 @@ def cascade(
         ),
         pl.Series("target", [target for own in _TARGETS.values() for target in own] * count),
     ]
+    said = [*_of_denominators(steps, parts[:3])]
     if math.isfinite(design.size) and design.method.name != "unweighted":
-        numbers = np.stack([_people(steps, step) for step in (1, 2, 3)] * 2, axis=2).round()
+        numbers = np.stack(list(_people(steps)) * 2, axis=2).round()
         names = ("people", "people_lower", "people_upper")
         columns += columns_of({}, dict(zip(names, numbers.reshape(3, -1), strict=True)))
+        said += _of_people(steps)
     places = np.repeat(np.arange(count), len(parts)).tolist()
     chosen = subgroups.codes >= 0
     recoded = _recoded(given[:, chosen], answers[:, chosen], first.group[chosen] == 1)
     return Cascade(
         seed=design.seed,
-        _notes=(*_of_denominators(steps, parts[:3]), *recoded, *steps.notes()),
+        _notes=(*said, *recoded, *steps.notes()),
         _frame=pl.DataFrame(by_columns(subgroups, places, [s.name for s in columns]) + columns),
         _heading=f"Care cascade: {notes.described(design, [steps.cells])}",
         _settings=settings_of(**stated, adjust=adjust, by=by, where=where) | steps.settings(),
@@ -184,26 +189,41 @@ def _of_denominators(steps: Steps, parts: list[Figures]) -> Iterator[Note]:
         yield from steps.blanks(step)
 
 
-def _people(steps: Steps, step: int) -> Floats:
-    """How many reached a step, with limits that join those of their share and of the population.
+def _people(steps: Steps) -> Iterator[Floats]:
+    """How many reached each stage, with limits that join those of their share and the population.
 
     People who were not tested are taken to be like the others.
     """
-    cells, level = steps.cells, steps.design.level
-    share, codes = steps.figures(steps.cumulative(0, step)), cells.subgroups.codes + 1
+    cells, tail = steps.cells, (1 - steps.design.level) / 2
     everyone, tested = (
-        np.bincount(codes, cells.weights * x)[1:] for x in (1, cells.variable.group >= 0)
+        np.bincount(cells.subgroups.codes + 1, cells.weights * x)[1:]
+        for x in (1, cells.variable.group >= 0)
     )
     ends = np.full((2, len(everyone)), np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):
-        if len(cells.replicates):
-            draws = cells.population_replicates / cells.population
-            ends = np.quantile(np.nan_to_num(draws, nan=1), [(1 - level) / 2, (1 + level) / 2], 0)
-        lower, upper = (
-            share.estimate * np.exp(side * np.hypot(np.log(limit / share.estimate), np.log(end)))
-            for side, limit, end in zip((-1, 1), (share.lower, share.upper), ends, strict=True)
-        )
-        limits = np.where(share.estimate > 0, [lower, upper], [share.lower, share.upper * ends[1]])
         population = cells.population * everyone / tested
+        if len(cells.replicates):
+            draws = np.nan_to_num(cells.population_replicates / cells.population, nan=1)
+            ends = np.quantile(draws, [tail, 1 - tail], axis=0)
+    for step in (1, 2, 3):
+        share = steps.figures(steps.passing(0, step))
+        own = np.array([share.lower, share.upper])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            reach = np.hypot(np.log(own / share.estimate), np.log(ends)) * [[-1], [1]]
+            limits = np.where(share.estimate > 0, share.estimate * np.exp(reach), own * ends)
         # Those who were interviewed are certainly there.
-        return np.asarray(np.maximum(np.vstack((share.estimate, limits)) * population, share.cases))
+        yield np.maximum(np.vstack((share.estimate, limits)) * population, share.cases)
+
+
+def _of_people(steps: Steps) -> Iterator[Note]:
+    design, status = steps.design, steps.variables[0].group
+    if design.method.name == "auto" or not design.bootstrap or not (status == 0).any():
+        return
+    scores = standardised(np.where(status < 0, np.nan, status))
+    near, _ = autocorrelations(scores, design.recruiter)
+    if near.correlation > max(_CLUSTERED, 2 / math.sqrt(max(near.pairs, 1))):
+        yield caution(
+            "people_narrow",
+            "Positive people tended to recruit each other, so the intervals of the numbers of "
+            'people may be too narrow. estimator="auto" allows for that.',
+        )

@@ -141,7 +141,7 @@ def incidence(
     stated = {"positive": positive, "recent": recent}
     read = [indicator(design.records, what, design.order, role) for role, what in stated.items()]
     steps = Steps.of(design, subgroups, read)
-    status, recency = (steps.figures(steps.conditional(step)) for step in (0, 1))
+    status, recency = map(steps.figures, steps.conditional)
     with np.errstate(divide="ignore", invalid="ignore"):
         rates = _rates(assay, ends, status, recency)
     if np.isnan(rates["estimate"]).all():

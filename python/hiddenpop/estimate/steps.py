@@ -3,12 +3,13 @@
 One variable says where each person stopped, so that all the steps share their replicates.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Notes, caution, distinct_notes, grave, remark
 from hiddenpop._common.words import people, quoted
 from hiddenpop.design.cells import Cells
@@ -49,24 +50,29 @@ class Steps:
         stops = Variable.of_groups(first.name, group, (*labels[1:], f"{variables[-1].name}: yes"))
         return cls(design, variables, cells_of(design, stops, subgroups))
 
-    def conditional(self, step: int) -> Cells:
-        """The share with a yes, of those who reached the step and answered."""
-        group = self.cells.variable.group
-        answers = np.where(group < 2 * step, -1, group > 2 * step)
-        return self._derived(step, answers, lambda shares: _passing(shares, step))
+    def passing(self, first: int, last: int) -> Cells:
+        """Of those who reached step `first`, the share who pass every step up to `last`.
 
-    def cumulative(self, first: int, last: int) -> Cells:
-        """The share who pass all these steps: the product of their conditional shares."""
+        It is the product of the steps' own shares, each among those who reached it and answered.
+        """
+        count = len(self.cells.subgroups.labels)
 
-        def product(shares: Floats) -> Floats:
-            found = _passing(shares, first)
-            for step in range(first + 1, last + 1):
-                found = np.where(found == 0, 0, found * _passing(shares, step))
-            return found
+        def figures(rates: Floats) -> Floats:
+            yes, *later = rates.T.reshape(len(self.variables), count, len(rates))[first : last + 1]
+            for rate in later:
+                yes = np.where(yes == 0, 0, yes * rate)
+            return np.stack((1 - yes, yes), axis=1).reshape(2 * count, len(rates)).T
 
         group = self.cells.variable.group
         stopped = np.where((group >= 2 * first) & (group % 2 == 0), 0, -1)
-        return self._derived(last, np.where(group > 2 * last, 1, stopped), product)
+        own, answers = self.variables[last], np.where(group > 2 * last, 1, stopped)
+        variable = replace(Variable.of_groups(own.name, answers, YES_OR_NO), notes=own.notes)
+        return self._rates.derived(variable, figures)
+
+    @cached_property
+    def conditional(self) -> list[Cells]:
+        """Each step alone."""
+        return [self.passing(step, step) for step in range(len(self.variables))]
 
     def figures(self, cells: Cells) -> Figures:
         """For yes, in each subgroup."""
@@ -74,7 +80,7 @@ class Steps:
 
     def notes(self) -> Notes:
         subgroups = self.cells.subgroups
-        first, *later = map(self.conditional, range(len(self.variables)))
+        first, *later = self.conditional
         said = [grave("no_estimate", f"No estimate: {e}").warned() for e in self.cells.failures]
         said += notes.of_cells(self.design, subgroups, [first])
         for cells in later:
@@ -99,19 +105,16 @@ class Steps:
     def settings(self) -> dict[str, object]:
         return self.design.settings() | notes.choices(self.design, [self.cells])
 
-    def _derived(self, step: int, answers: Integers, share: Callable[[Floats], Floats]) -> Cells:
-        def figures(rows: Floats) -> Floats:
-            subgroups, groups = len(self.cells.subgroups.labels), len(self.cells.categories)
+    @cached_property
+    def _rates(self) -> Cells:
+        """Step by step, each subgroup's share with a yes."""
+
+        def rates(rows: Floats) -> Floats:
+            shape = len(self.cells.subgroups.labels), len(self.cells.categories), len(rows)
             # Replicates that "auto" has widened can fall just below 0.
-            yes = share(np.maximum(rows, 0).reshape(len(rows), subgroups, groups))
-            return np.stack((1 - yes, yes), axis=2).reshape(len(rows), 2 * subgroups)
+            shares = np.maximum(rows.T.copy(), 0).reshape(shape).swapaxes(0, 1)
+            passed = np.array([shares[no + 1 :].sum(axis=0) for no in range(0, len(shares), 2)])
+            with np.errstate(invalid="ignore"):
+                return np.asarray(np.concatenate(passed / (passed + shares[::2])).T)
 
-        own = self.variables[step]
-        variable = replace(Variable.of_groups(own.name, answers, YES_OR_NO), notes=own.notes)
-        return self.cells.derived(variable, figures)
-
-
-def _passing(shares: Floats, step: int) -> Floats:
-    passed = shares[..., 2 * step + 1 :].sum(axis=-1)
-    with np.errstate(invalid="ignore"):
-        return np.asarray(passed / (passed + shares[..., 2 * step]))
+        return self.cells.derived(self.cells.variable, rates)

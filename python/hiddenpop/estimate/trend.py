@@ -178,7 +178,8 @@ def trend(
     errors = np.maximum(usual.se, (usual.upper - usual.lower) / (2 * normal_critical(0.95)))
     if not (errors > _LEAST_ERROR).all():
         raise EstimationError(
-            f"round {np.argmin(errors > _LEAST_ERROR) + 1} has no standard error: too few replicates have an "
+            f"round {np.argmin(errors > _LEAST_ERROR) + 1} has no standard error: too few "
+            "replicates have an "
             'estimate, or everyone was interviewed. Use estimator="ss", and check population_size.'
         )
     line, critical = Line.through(when, shown.estimate, errors), normal_critical(designs[0].level)

@@ -44,6 +44,8 @@ class Effects(NamedTuple):
     def joint_test(self) -> tuple[float, int, float]:
         """The statistic, its degrees of freedom and the p-value."""
         scores, count = self.coefficients / self.se, len(self.coefficients)
+        if count == 1:
+            return float(scores[0] ** 2), 1, self.p_values()[0]
         correlations = self.covariance.matrix / np.outer(self.se, self.se)
         statistic = float(scores @ np.linalg.pinv(correlations, 1e-10, hermitian=True) @ scores)
         # The floor under the tree sandwich already makes a test of several terms cautious.

@@ -62,9 +62,9 @@ def cascade(table: Cascade, *, ax: Axes | None = None) -> Axes:
     style.legend(
         ax, [*handles, targets], [*(labels if by else ["estimate"]), "target"], beside=True
     )
-    bases = ("of the step before", "of all who are positive")
+    bases = ("Of the step before", "Of all who are positive")
     ax.set_xticks(middles, [stage.capitalize() for stage in STAGES] * 2, fontsize="small")
-    ax.set_xticks(middles[[1, 4]] + 1e-3, [f"Share {basis}" for basis in bases], minor=True)
+    ax.set_xticks(middles[[1, 4]] + 1e-3, bases, minor=True)
     ax.tick_params(axis="x", which="minor", length=0, pad=22)
     ax.set(ylim=(0, 1.1), yticks=np.linspace(0, 1, 6), xlim=(-0.6, 6.1))
     style.percentages(ax.yaxis)

@@ -69,6 +69,7 @@ def test_it_takes_results_and_serves_as_a_size(example, example_size):
     assert (sources[1]["lower"], sources[1]["upper"]) == counted.interval(0.95)
     assert size.quantile(0) >= len(example)
     assert "same_survey" in codes(size)
+    assert "below_sample" in codes(hp.consensus({"a": counted, "b": (90, 80, 99)})) - codes(size)
     shares = hp.proportion(example, "hiv", population_size=size, seed=1)
     assert shares.to_dict()["settings"]["population_size"] == size.median
 

@@ -33,7 +33,7 @@ def test_the_reference_value_of_the_score_test(public):
 
 def test_without_links_or_weights_it_is_pearsons():
     rng = np.random.default_rng(1)
-    frame = pl.DataFrame({"a": rng.integers(3, size=300), "b": rng.integers(4, size=300), "d": 5})
+    frame = pl.DataFrame({"a": np.arange(300) % 3, "b": rng.integers(4, size=300), "d": 5})
     table = hp.crosstab(hp.Sample(frame, degree="d"), "a", by="b", interval=None)
     expected = stats.chi2_contingency(table.to_frame()["cases"].to_numpy().reshape(4, 3))
     assert (table.statistic, table.p_value, table.df) == pytest.approx(tuple(expected)[:3])
@@ -83,8 +83,20 @@ def test_a_huge_table_is_refused(example):
         hp.crosstab(example, "age", by="degree")
 
 
-def test_an_empty_cell_is_no_association():
-    """The score test with observed variances finds one here, though half a person is expected."""
-    first, second = np.arange(500) < 10, np.arange(500) >= 475
-    forest = Forest(np.full(500, -1), np.arange(500))
-    assert association(forest, np.ones(500), first * 1, second * 1).p_value > 0.4
+@pytest.mark.parametrize(("rows", "columns"), [(5, 16), (10, 25), (20, 20), (30, 35)])
+def test_the_exact_level_of_a_sparse_table(rows, columns):
+    """With fixed margins, the count in the rare cell is hypergeometric."""
+    people, counts = np.arange(500), np.arange(rows + 1)
+    forest, chances = (
+        Forest(np.full(500, -1), people),
+        stats.hypergeom.pmf(counts, 500, rows, columns),
+    )
+    tests = [
+        association(
+            forest, np.ones(500), (people < rows) * 1, (np.roll(people, rows - count) < columns) * 1
+        )
+        for count in counts
+    ]
+    assert 0 < chances[[test.p_value < 0.05 for test in tests]].sum() < 0.06
+    if rows == 5:
+        assert chances[[test.statistic > 3.84 for test in tests]].sum() > 0.14

@@ -18,7 +18,7 @@ class Association(NamedTuple):
     #: Divided by the mean design effect, so that it is about `df` under the null.
     statistic: float
     df: int
-    #: Fewer than `df` where the design effects differ. The p-value takes these.
+    #: Fewer than `df` where the design effects differ or cells are sparse, for the p-value.
     effective_df: float
     p_value: float
     reach: int
@@ -36,10 +36,17 @@ def association(forest: Forest, weights: Floats, first: Integers, second: Intege
     # The variance of the design effects, less what chance alone would show.
     chance = (df + 2) * (df - 1) * forest.products(shares[:, None], reach)[0, 0]
     spread = max(float(np.sum(excess**2) - excess.trace() ** 2 / df - chance), 0) / df
+    # Two rare levels give χ² a longer tail too: one person in their cell would decide it.
+    spread += _rarity(a, shares) * _rarity(b, shares) * float(np.sum(shares**2)) / (2 * df)
     statistic = float(np.sum(influences.sum(axis=0) ** 2)) / effect
     effective = df / (1 + spread / effect**2)
     p_value = _core.prevalence.p_value(statistic * effective / df, effective, math.inf)
     return Association(statistic, df, effective, p_value, reach)
+
+
+def _rarity(scores: Floats, shares: Floats) -> float:
+    """Σ 1/p over the levels, less its value where they are all equally common."""
+    return max(float(np.sum(shares * (scores**2).sum(axis=1) ** 2)) - scores.shape[1] ** 2, 0)
 
 
 def contrasts(codes: Integers, weights: Floats) -> Floats:

@@ -40,8 +40,8 @@ class Crosstab(Estimate):
     #: Pearson's χ², divided by the mean design effect.
     statistic: float
     df: int
-    #: Fewer than `df` where the cells' design effects differ. The p-value takes `statistic` times
-    #: `effective_df / df` as χ² on these.
+    #: Fewer than `df` where the cells' design effects differ, or cells are sparse. The p-value
+    #: takes `statistic` times `effective_df / df` as χ² on these.
     effective_df: float
     p_value: float
 

@@ -175,6 +175,10 @@ def _notes(sources: list[Source], seen: dict[str, int], bias_scale: float) -> It
             f"The size of {listed(exact)} has no sampling error, but may be biased like the rest."
         )
         yield remark("exact_source", text)
+    people = max(seen.values(), default=0)
+    if low := [quoted(source.name) for source in sources if source.upper < people]:
+        text = f"The interval of {listed(low)} lies below the {people:,} people who were seen."
+        yield caution("below_sample", f"{text} Check that all describe one population.")
     for first, second in combinations(seen, 2):
         if seen[first] == seen[second]:
             yield caution(

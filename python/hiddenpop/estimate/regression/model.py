@@ -159,6 +159,7 @@ def model_of(
     for predictor in predictors:
         levels = [predictor.described(place) for place in range(len(predictor.levels))]
         terms.check_levels(levels, predictor.codes, values, is_binary)
+        terms.check_outlier(predictor, design.order[rows])
     unit, intercepts = float(np.ptp(values)), np.equal.outer(site_of, range(len(sites))) * 1.0
     values = values if is_binary else (values - values.mean()) / unit
     forest = Forest(design.recruiter, rows)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hiddenpop._common import words
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.words import listed, people, quoted
 from hiddenpop.design.design import Design
@@ -14,6 +15,8 @@ from hiddenpop.errors import DataError, EstimationError
 
 #: People times terms. Each takes about a hundred bytes in all.
 MOST_TERMS, MOST_VALUES = 200, 30_000_000
+#: One person may not make more than this share of a predictor's variance.
+_DECIDES = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +133,18 @@ def check_levels(names: list[str], codes: Integers, outcome: Floats, is_binary: 
             f"the outcome has {fault} for {names[place]} ({people(count)}), so "
             "no effect or error can be estimated there (separation). Merge that level with "
             "another, or leave its people out with `where`."
+        )
+
+
+def check_outlier(predictor: Predictor, table_rows: Integers) -> None:
+    """A line would pass through such a person, whose error would then go unseen."""
+    squares = predictor.columns[:, 0] ** 2
+    if predictor.reference is None and squares.max() > _DECIDES * squares.sum():
+        raise EstimationError(
+            f"the value of {quoted(predictor.name)} in "
+            f"{words.rows([int(table_rows[squares.argmax()])])} "
+            "is so far from the rest that it alone would decide the effect. Correct it, list it in "
+            "`missing`, or cut the column into classes."
         )
 
 

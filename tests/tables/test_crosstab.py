@@ -83,7 +83,7 @@ def test_a_huge_table_is_refused(example):
         hp.crosstab(example, "age", by="degree")
 
 
-@pytest.mark.parametrize(("rows", "columns"), [(5, 16), (10, 25), (20, 20), (30, 35)])
+@pytest.mark.parametrize(("rows", "columns"), [(5, 16), (2, 35), (10, 25), (20, 20), (30, 35)])
 def test_the_exact_level_of_a_sparse_table(rows, columns):
     """With fixed margins, the count in the rare cell is hypergeometric."""
     people, counts = np.arange(500), np.arange(rows + 1)

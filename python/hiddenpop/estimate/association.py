@@ -36,12 +36,21 @@ def association(forest: Forest, weights: Floats, first: Integers, second: Intege
     # The variance of the design effects, less what chance alone would show.
     chance = (df + 2) * (df - 1) * forest.products(shares[:, None], reach)[0, 0]
     spread = max(float(np.sum(excess**2) - excess.trace() ** 2 / df - chance), 0) / df
-    # Two rare levels give χ² a longer tail too: one person in their cell would decide it.
+    # Two rare levels give χ² a longer tail too.
     spread += _rarity(a, shares) * _rarity(b, shares) * float(np.sum(shares**2)) / (2 * df)
-    statistic = float(np.sum(influences.sum(axis=0) ** 2)) / effect
+    totals = influences.sum(axis=0)
+    statistic = float(np.sum(totals**2)) / effect
+    if fewest_expected(first, second) < 1:
+        # There the result must stand without any one person.
+        statistic = min(statistic, float(((totals - influences) ** 2).sum(axis=1).min()) / effect)
     effective = df / (1 + spread / effect**2)
     p_value = _core.prevalence.p_value(statistic * effective / df, effective, math.inf)
     return Association(statistic, df, effective, p_value, reach)
+
+
+def fewest_expected(first: Integers, second: Integers) -> float:
+    """How many people the emptiest cell would hold if the variables were unrelated."""
+    return float(np.bincount(first).min() * np.bincount(second).min() / len(first))
 
 
 def _rarity(scores: Floats, shares: Floats) -> float:

@@ -17,7 +17,7 @@ from hiddenpop.design.sandwich import Forest
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import Where
 from hiddenpop.errors import DataError
-from hiddenpop.estimate.association import association, contrasts
+from hiddenpop.estimate.association import association, contrasts, fewest_expected
 from hiddenpop.estimate.parts import p_text
 from hiddenpop.estimate.question import Question
 from hiddenpop.estimate.result import Estimate
@@ -157,9 +157,8 @@ def _levels(name: str, codes: Integers) -> Integers:
 
 
 def _of_sparse(first: Integers, second: Integers) -> Notes:
-    fewest = np.bincount(first).min() * np.bincount(second).min() / len(first)
     text = (
         f"Some cells are expected to hold under {_FEWEST_EXPECTED} people, so the test is rough. "
         "Merge rare categories."
     )
-    return (caution("sparse_table", text),) * bool(fewest < _FEWEST_EXPECTED)
+    return (caution("sparse_table", text),) * (fewest_expected(first, second) < _FEWEST_EXPECTED)

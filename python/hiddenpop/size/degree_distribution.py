@@ -11,7 +11,7 @@ from hiddenpop._common.arrays import Floats, read_only
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
 from hiddenpop._common.size import known_size
-from hiddenpop.size.models.degree_model import DegreeModel
+from hiddenpop.size.models.degree_model import MISFIT, DegreeModel, misfit_notes
 from hiddenpop.size.models.unit_sizes import UnitSizes, checked_model, unit_sizes
 from hiddenpop.size.surveys import Survey, ordered_surveys
 
@@ -65,10 +65,14 @@ def averaged(
     data: UnitSizes, sizes: Sequence[int], settings: Mapping[str, object]
 ) -> DegreeDistribution:
     """The mean of the distributions at these equally likely population sizes."""
-    found = _core.size.population(data, sizes)
-    return DegreeDistribution(
-        found.everyone, data.notes, data.observed(), found.expected_seen, settings
-    )
+    found, observed = _core.size.population(data, sizes), data.observed()
+    notes = misfit_notes(data.model, observed, found.expected_seen, data.people) + data.notes
+    return DegreeDistribution(found.everyone, notes, observed, found.expected_seen, settings)
+
+
+def warn_of_misfit(distribution: DegreeDistribution) -> Notes:
+    """Raises the note that its family fits badly as a warning, if it has one, and gives it."""
+    return tuple(note.warned() for note in distribution._notes if note.code == MISFIT)
 
 
 def degree_distribution(
@@ -91,4 +95,6 @@ def degree_distribution(
     """
     data = unit_sizes(ordered_surveys(sample, None)[0], checked_model(degrees))
     size = known_size(population_size, data.people)
-    return averaged(data, [size], {**data.settings(), "population_size": size})
+    found = averaged(data, [size], {**data.settings(), "population_size": size})
+    warn_of_misfit(found)
+    return found

@@ -1,5 +1,6 @@
 """The model for people's unit sizes: their degrees, as far as they drive recruitment."""
 
+import math
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
@@ -7,19 +8,27 @@ import numpy as np
 
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
+from hiddenpop._common.notes import Notes, grave
 
-FAMILIES = ("cmp", "negbin", "poisson_lognormal")
+FAMILIES = ("cmp", "negbin", "poisson_lognormal", "waring", "yule")
 LARGEST_CAP = 10_000
-#: Equal degrees have no spread, but the prior on the spread needs a scale.
+#: In these families, each degree is rarer than the one before it.
+FALLING_FAMILIES = ("waring", "yule")
+MISFIT = "family_misfit"
+#: Equal degrees have no variance, but the prior on the variance needs a scale.
 _LEAST_SD = 0.5
+#: A family fits badly if Kolmogorov's distance passes both this, and that over √n.
+_LEAST_MISFIT, _CRITICAL_MISFIT = 0.03, 1.1
 
 
 @dataclass(frozen=True)
 class DegreeModel:
-    """The distribution of degrees in the population, and the prior on its mean and spread.
+    """The distribution of degrees in the population, and the prior on its mean and variance.
 
     Args:
-        family: `"cmp"` (Conway-Maxwell-Poisson), `"negbin"` or `"poisson_lognormal"`.
+        family: `"cmp"` (Conway-Maxwell-Poisson), `"negbin"`, `"poisson_lognormal"`, `"waring"`
+            or `"yule"`. The last two have power-law tails, and make 1 the commonest degree. That
+            seldom fits a survey, and the result says so when it does not.
         cap: Larger degrees count as this. By default, twice the 95th percentile and at least 25.
         mean: The prior's guess at the mean degree. By default, the sample's, weighted by 1/degree.
         sd: The prior's guess at the standard deviation, with the same default.
@@ -27,7 +36,7 @@ class DegreeModel:
         df_sd: How many people's worth of evidence `sd` carries.
     """
 
-    family: Literal["cmp", "negbin", "poisson_lognormal"] = "cmp"
+    family: Literal["cmp", "negbin", "poisson_lognormal", "waring", "yule"] = "cmp"
     _: KW_ONLY
     cap: int | None = None
     mean: float | None = None
@@ -49,12 +58,31 @@ class DegreeModel:
 
 def default_cap(sizes: Floats) -> int:
     """In a tiny sample the 95th percentile would follow one absurd report, so that is left out."""
-    high = min(np.quantile(sizes, 0.95), np.partition(sizes, -2)[-2])
-    return int(min(max(25, np.ceil(2 * high)), LARGEST_CAP))
+    rising, place = np.sort(sizes), (len(sizes) - 1) * 0.95
+    below, above = rising[int(place) : int(place) + 2].tolist()
+    # This is np.quantile to the last bit, which takes a tenth of a quick fit's time.
+    share = place % 1
+    high = below + (above - below) * share if share < 0.5 else above - (above - below) * (1 - share)
+    return min(max(25, math.ceil(2 * min(high, rising[-2]))), LARGEST_CAP)
 
 
 def completed(model: DegreeModel, cap: int, capped: Floats) -> DegreeModel:
     """The model with its defaults filled in from the capped sizes of the distinct people."""
     harmonic = min(max(1 / float(np.mean(1 / capped)), 1), cap)
-    spread = float(np.sqrt(max(harmonic * (capped.mean() - harmonic), _LEAST_SD**2)))
-    return replace(model, cap=cap, mean=model.mean or harmonic, sd=model.sd or spread)
+    sd = float(np.sqrt(max(harmonic * (capped.mean() - harmonic), _LEAST_SD**2)))
+    return replace(model, cap=cap, mean=model.mean or harmonic, sd=model.sd or sd)
+
+
+def misfit_notes(model: DegreeModel, observed: Floats, expected: Floats, people: int) -> Notes:
+    """Says if a falling family misses the shares of each degree among the people seen."""
+    gaps = np.abs(np.cumsum(observed - expected))
+    allowed = max(_LEAST_MISFIT, _CRITICAL_MISFIT / math.sqrt(people)) if people else 1
+    if model.family not in FALLING_FAMILIES or gaps.max() <= allowed:
+        return ()
+    degree = int(gaps.argmax()) + 1
+    text = (
+        f"The {model.family.capitalize()} family fits these degrees badly, so do not report this "
+        f"result. It expects {expected[:degree].sum():.0%} of the sample to have a degree of "
+        f"{degree:,} or less, but {observed[:degree].sum():.0%} do. Use the default family."
+    )
+    return (grave(MISFIT, text),)

@@ -10,7 +10,7 @@ use super::inputs::{ResolvedPrior, UnitSizes};
 use crate::Floats;
 use crate::errors::to_python;
 use crate::fields::{Array, array};
-use crate::runner::run;
+use crate::runner::run_serial;
 
 fn restored(panels: Vec<Panel>) -> Likelihood {
     Likelihood { curve: Interpolant { panels } }
@@ -23,7 +23,7 @@ pub fn likelihood(
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Vec<Panel>> {
     let (surveys, model) = data.checked()?;
-    let found = run(py, 1, progress, |control| Likelihood::new(&surveys, model, control))?;
+    let found = run_serial(py, progress, |control| Likelihood::new(&surveys, model, control))?;
     Ok(found.curve.panels)
 }
 
@@ -68,7 +68,8 @@ pub fn population(py: Python<'_>, data: UnitSizes, sizes: Vec<f64>) -> PyResult<
     let (surveys, model) = data.checked()?;
     let unseen: Vec<_> =
         sizes.iter().map(|size| (size - surveys.people, (sizes.len() as f64).recip())).collect();
-    let found = run(py, 1, None, |control| exact::population(&surveys, model, &unseen, control))?;
+    let found =
+        run_serial(py, None, |control| exact::population(&surveys, model, &unseen, control))?;
     let (everyone, expected_seen) = (array(py, found.everyone), array(py, found.expected_seen));
     Ok(Population { everyone, expected_seen })
 }

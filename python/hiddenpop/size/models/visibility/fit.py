@@ -9,13 +9,15 @@ import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats
-from hiddenpop._common.notes import remark
+from hiddenpop._common.notes import Notes, remark
 from hiddenpop._common.progress import progress_line
 from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.size.degree_distribution import DegreeDistribution
 from hiddenpop.size.models.chains import Chains
+from hiddenpop.size.models.degree_model import misfit_notes
 from hiddenpop.size.models.fit import Fit
-from hiddenpop.size.models.visibility.measurements import Measurements
+from hiddenpop.size.models.visibility.measurements import Measurements, whole_reports
+from hiddenpop.size.models.visibility.optimism import disagreement, optimism_notes
 from hiddenpop.size.prior import ResolvedPrior
 
 #: The likelihood is approximated where the unseen are these multiples of the seen, and at these
@@ -51,6 +53,11 @@ class VisibilityFit(Fit):
         logs = _core.size.visibility_profile(self.data, self.prior, sizes[::-1].tolist())[::-1]
         return np.log1p(sizes - people), np.maximum(logs, logs.max() - 1000)
 
+    @property
+    def _sampled_optimism(self) -> float | None:
+        draws = self.chains.arrays.get("optimism")
+        return None if draws is None else float(np.median(draws))
+
     def log_likelihood(self, sizes: Floats) -> Floats:
         return np.asarray(np.interp(np.log1p(sizes - self.prior.people), *self._profile))
 
@@ -62,15 +69,18 @@ class VisibilityFit(Fit):
             "degrees": self.data.model,
             "interviews": [len(survey.reports) for survey in self.data.surveys],
             "visibility": self.data.settings,
-            "optimism": self.data.optimism,
+            "optimism": self._sampled_optimism or self.data.optimism,
         }
 
     def degree_distribution(self) -> DegreeDistribution:
-        population, expected = self.summary.population, self.summary.expected_reports
-        counts = np.bincount(self.data.surveys[0].reports, minlength=len(population) + 1)[1:]
+        population, reports = self.summary.population, self.data.surveys[0].reports
+        values = np.arange(1.0, self.data.largest_report + 1) / (self._sampled_optimism or 1)
+        places, used = whole_reports(values, len(population)) - 1, reports[reports > 0]
+        observed = np.bincount(places[used - 1], minlength=len(population)) / max(len(used), 1)
+        expected = np.bincount(places, self.summary.expected_reports, len(population)).astype(float)
         scale = "These are visibilities, and the sample's shares are of scaled reports."
-        notes = (remark("visibility_scale", scale),)
-        observed = counts / max(counts.sum(), 1)
+        misfit = misfit_notes(self.data.model, observed, expected, len(used))
+        notes = (*misfit, remark("visibility_scale", scale))
         return DegreeDistribution(population, notes, observed, expected, self.settings())
 
     def visibilities(self) -> pl.DataFrame:
@@ -101,14 +111,20 @@ def visibility_fit(
     draws, arrays = found.draws, found.draws.arrays
     if not any(survey.coupons for survey in data.surveys):
         arrays = {name: rows for name, rows in arrays.items() if not name.startswith("recruit")}
+    if data.optimism_centre is None:
+        arrays = {name: rows for name, rows in arrays.items() if name != "optimism"}
     chains = Chains(arrays, draws.rhat, draws.ess, 0.0 if prior.known else draws.mcse, seed)
     remedy = "Raise max_iterations in hp.Visibility, and look at hp.plot.traces."
+    notes: Notes = ()
+    if data.optimism_centre is not None:
+        reports = np.concatenate([survey.reports for survey in data.surveys])
+        remedy, notes = disagreement(chains) or remedy, optimism_notes(chains, reports[reports > 0])
     return VisibilityFit(
         prior=prior,
         distribution=SizeDistribution.of_draws(arrays["size"]),
         chains=chains,
-        notes=chains.cautions(remedy, data.settings.effective_draws),
+        notes=chains.cautions(remedy, data.settings.effective_draws) + notes,
         data=data,
         threads=threads,
         summary=summary,
-    )
+    ).with_family_checked(data.model)

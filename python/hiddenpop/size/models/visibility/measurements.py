@@ -16,13 +16,15 @@ DEFAULT_CAP, LARGEST_CAP = 35, 200
 MOST_PEOPLE = 50_000
 #: Optimism scales the reports down to this mean.
 _TYPICAL_VISIBILITY = 8
+#: A sampled optimism needs the chance of every report at every visibility, in each iteration.
+_MOST_CHANCES = 250_000
 
 
 @dataclass(frozen=True, eq=False)
 class Measured:
     """One survey, in the order of its interviews."""
 
-    #: From 1 to the cap, or 0 where there is none to use.
+    #: From 1 to the largest report, or 0 where there is none to use.
     reports: Integers
     recruits: Integers
     #: log(1 + the time left to recruit), centred.
@@ -38,12 +40,23 @@ class Measurements:
     #: With every default filled in.
     model: DegreeModel
     settings: Visibility
+    #: What the reports were divided by, or the centre of its prior if it is sampled.
     optimism: float
     typical_size: float
     #: For each survey: the ids and reported degrees in input order, and the order of interview.
     people: list[tuple[list[str], Floats, Integers]]
     notes: Notes = ()
     vectorised: bool = True
+
+    @property
+    def optimism_centre(self) -> float | None:
+        """None unless the optimism is sampled. If it is, the reports are not scaled."""
+        return self.optimism if self.settings.optimism == "sampled" else None
+
+    @property
+    def largest_report(self) -> int:
+        """It stands for any larger one too."""
+        return round((self.model.cap or DEFAULT_CAP) * (self.optimism_centre or 1))
 
 
 def measurements(surveys: list[Ordered], model: DegreeModel, settings: Visibility) -> Measurements:
@@ -57,13 +70,23 @@ def measurements(surveys: list[Ordered], model: DegreeModel, settings: Visibilit
     possible = degree >= np.maximum(np.concatenate([survey.ties for survey in surveys]), 1)
     if not possible.any():
         raise DataError("every degree is below the ties that the tree shows; check that column")
-    optimism = settings.optimism or _optimism(degree[possible])
-    reports = np.where(possible, np.clip(np.floor(degree / optimism + 0.5), 1, cap), 0)
+    stated = None if isinstance(settings.optimism, str) else settings.optimism
+    optimism, is_sampled = stated or _optimism(degree[possible]), settings.optimism == "sampled"
+    if is_sampled and optimism * cap**2 > _MOST_CHANCES:
+        raise DataError(
+            f"the degrees average {optimism * _TYPICAL_VISIBILITY:,.0f}, which is too large for "
+            'optimism="sampled". Leave it out, lower the cap, or check that column for codes.'
+        )
+    scaled = whole_reports(degree[possible] / optimism, cap)
+    reports = np.zeros(len(degree), dtype=np.int64)
+    reports[possible] = (
+        whole_reports(degree[possible], round(cap * optimism)) if is_sampled else scaled
+    )
     ends = np.cumsum([len(survey.rows) for survey in surveys])
-    parts = np.split(reports.astype(np.int64), ends[:-1])
+    parts = np.split(reports, ends[:-1])
     measured = [_measured(s, part, settings) for s, part in zip(surveys, parts, strict=True)]
     said = {}
-    if optimism > 1.05:
+    if optimism > 1.05 and not is_sampled:
         said["optimism"] = (
             f"Reports were divided by {optimism:.3g} to put them on visibility's scale."
         )
@@ -82,9 +105,13 @@ def measurements(surveys: list[Ordered], model: DegreeModel, settings: Visibilit
             "count as two people's. The overlap itself is used in full."
         )
     notes = [remark(code, text) for code, text in said.items()]
-    model, typical = completed(model, cap, reports[possible]), float(reports[possible].mean())
+    model, typical = completed(model, cap, scaled.astype(np.float64)), float(scaled.mean())
     people = [_people(survey) for survey in surveys]
     return Measurements(measured, model, settings, optimism, typical, people, tuple(notes))
+
+
+def whole_reports(values: Floats, largest: int) -> Integers:
+    return np.clip(np.floor(values + 0.5), 1, largest).astype(np.int64)
 
 
 def _optimism(reports: Floats) -> float:

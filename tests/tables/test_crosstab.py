@@ -99,4 +99,6 @@ def test_the_exact_level_of_a_sparse_table(rows, columns):
     ]
     assert 0 < chances[[test.p_value < 0.05 for test in tests]].sum() < 0.06
     if rows == 5:
-        assert chances[[test.statistic > 3.84 for test in tests]].sum() > 0.14
+        tables = ([[k, rows - k], [columns - k, 500 - rows - columns + k]] for k in counts)
+        plain = [stats.chi2_contingency(table, correction=False).pvalue for table in tables]
+        assert chances[np.array(plain) < 0.05].sum() > 0.14

@@ -1,4 +1,4 @@
-"""Levels, power and coverage of the tables of a survey report. About 7 minutes of CPU time."""
+"""Levels, power and coverage of the tables of a survey report. About 10 minutes of CPU time."""
 
 import zlib
 from collections import defaultdict

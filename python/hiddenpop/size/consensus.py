@@ -167,6 +167,9 @@ def _notes(sources: list[Source], seen: dict[str, int], bias_scale: float) -> It
             "Two estimates say little about how biased methods are. If they agree by chance, the "
             "interval is too narrow. Add a third if you can.",
         )
+    if bias_scale >= 0.5 and len({source.estimate for source in sources}) > 1:
+        text = "The interval allows for bias. If no method has any, it is wider than it need be."
+        yield remark("allows_bias", text)
     if bias_scale < 0.5:
         text = "With a bias_scale this low, the interval is too narrow if the methods are biased."
         yield caution("low_bias_scale", text)

@@ -96,9 +96,9 @@ class Findings:
             name = predictor.name
             if len(predictor.terms) > 1:
                 test = p_text(effects.joint_test()[2])
-                yield remark(
-                    "joint_test", f"Joint test of all levels of {quoted(name)}: {test}.", name
-                )
+                text = f"Joint test of all levels of {quoted(name)}: {test}."
+                cautious = " It errs toward finding no effect." * (model.errors == "tree")
+                yield remark("joint_test", text + cautious, name)
             if predictor.reference is None:
                 text = f"The effect of {quoted(name)} is for a rise of 1."
                 levels = (

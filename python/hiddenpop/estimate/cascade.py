@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 STAGES = ("aware", "treated", "suppressed")
 _TARGETS = {"conditional": (0.95, 0.95, 0.95), "unconditional": (0.95, 0.9025, 0.857375)}
 _FEWEST = 25
-#: Past this correlation with the recruiter's status, the intervals of numbers of people may fall short.
+#: Past this correlation with the recruiter's status, numbers of people get a caution.
 _CLUSTERED = 0.1
 
 

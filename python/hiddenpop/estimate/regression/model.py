@@ -44,6 +44,8 @@ class Effects(NamedTuple):
     def joint_test(self) -> tuple[float, int, float]:
         """The statistic, its degrees of freedom and the p-value."""
         scores, count = self.coefficients / self.se, len(self.coefficients)
+        if count == 1:
+            return float(scores[0] ** 2), 1, self.p_values()[0]
         correlations = self.covariance.matrix / np.outer(self.se, self.se)
         statistic = float(scores @ np.linalg.pinv(correlations, 1e-10, hermitian=True) @ scores)
         # The floor under the tree sandwich already makes a test of several terms cautious.
@@ -157,6 +159,7 @@ def model_of(
     for predictor in predictors:
         levels = [predictor.described(place) for place in range(len(predictor.levels))]
         terms.check_levels(levels, predictor.codes, values, is_binary)
+        terms.check_outlier(predictor, design.order[rows])
     unit, intercepts = float(np.ptp(values)), np.equal.outer(site_of, range(len(sites))) * 1.0
     values = values if is_binary else (values - values.mean()) / unit
     forest = Forest(design.recruiter, rows)

@@ -41,6 +41,8 @@ pub struct Kind {
     pub degree: f64,
     pub degree_class: u32,
     pub value: f64,
+    /// Kinds of one group and degree have one weight, so it is worked out once for them all.
+    pub stratum: u32,
 }
 
 #[derive(Debug, Clone)]
@@ -49,6 +51,8 @@ pub struct Analysis {
     pub kinds: Vec<Kind>,
     /// Each respondent's kind.
     pub kind_of: Vec<u32>,
+    /// A kind from each stratum, in the order of degree.
+    pub strata: Vec<usize>,
     pub groups: usize,
     pub subgroups: usize,
     pub classes: usize,
@@ -102,8 +106,9 @@ impl Analysis {
         });
         let mut place = vec![0; firsts.len()];
         firsts.iter().zip(0..).for_each(|(&row, kind)| place[unsorted[row] as usize] = kind);
-        let kinds: Vec<Kind> = (firsts.iter())
+        let mut kinds: Vec<Kind> = (firsts.iter())
             .map(|&row| Kind {
+                stratum: 0,
                 group: group[row],
                 subgroup: subgroup[row],
                 class: class[row],
@@ -112,6 +117,11 @@ impl Analysis {
                 value: value[row],
             })
             .collect();
+        let mut by_degree: Vec<usize> = (0..kinds.len()).collect();
+        by_degree.sort_by(|&a, &b| kinds[a].degree.total_cmp(&kinds[b].degree));
+        let (stratum, strata) =
+            numbered(by_degree.iter().map(|&k| (kinds[k].group, kinds[k].degree.to_bits())));
+        by_degree.iter().zip(stratum).for_each(|(&k, stratum)| kinds[k].stratum = stratum);
         let enters = |&k: &usize| kinds[k].group != NONE && kinds[k].subgroup != NONE;
         let mut counted: Vec<usize> = (0..kinds.len()).filter(enters).collect();
         counted.sort_by(|&a, &b| kinds[a].value.total_cmp(&kinds[b].value));
@@ -120,6 +130,7 @@ impl Analysis {
         Self {
             response_rate: if answers == 0 { 1.0 } else { answers as f64 / asked().count() as f64 },
             kind_of: unsorted.iter().map(|&kind| place[kind as usize]).collect(),
+            strata: strata.iter().map(|&place| by_degree[place]).collect(),
             kinds,
             groups,
             subgroups,

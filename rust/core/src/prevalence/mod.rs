@@ -15,6 +15,7 @@ mod teleport;
 pub use analysis::{Analysis, Kind, Statistic, Variable};
 pub use hcg::Definition;
 pub use respondents::Respondents;
+use tally::Strata;
 pub use tally::{Draw, Tally};
 
 /// In place of a group, subgroup or class: no answer, or left out.
@@ -82,17 +83,17 @@ impl Estimator {
             Self::Unweighted => vec![[1.0; 2]; tally.counts.len()],
             Self::Rds2 => alike(tally.degrees()?.iter().map(|degree| degree.recip()).collect()),
             Self::Successive => {
-                let (degrees, totals) = (tally.degrees()?, tally.totals());
-                alike(successive::weights(&degrees, &totals, size, tally.tolerance()))
+                let Strata { degrees, people, .. } = tally.strata(&tally.degrees()?);
+                tally.spread(&successive::weights(&degrees, &people, size, tally.tolerance()))
             }
             Self::Teleport => alike(teleport::weights(&tally.degrees()?, &tally.counts)),
             Self::Rds1 { seed_degrees, least_squares } => {
                 alike(markov::Groups::new(tally, seed_degrees, least_squares)?.group_weights(tally))
             }
             Self::DualComponent { adjusted } => markov::dual_component(tally, adjusted)?,
-            Self::Hcg(definition) => alike(hcg::weights(tally, size, definition)?),
+            Self::Hcg(definition) => hcg::weights(tally, size, definition)?,
             Self::Auto => match hcg::between_common_groups(tally, size) {
-                Ok(weights) => alike(weights),
+                Ok(weights) => weights,
                 Err(_) => Self::Successive.weights(tally, size)?,
             },
         })

@@ -37,7 +37,7 @@ impl Solver {
             time = (time + step).max(earliest);
             let (mut total, mut slope, mut last) = (0.0, 0.0, (0.0, 0.0));
             for ((odds, degree), count) in odds.iter_mut().zip(degrees).zip(counts) {
-                // Kinds come in order of degree, so many share the last one's odds.
+                // Strata come in order of degree, so many share the last one's odds.
                 if *degree != last.0 {
                     let x = time * degree;
                     last = (*degree, if x > 0.01 { x.exp() - 1.0 } else { x.exp_m1() }.recip());

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{Analysis, Kind, NONE, Undefined};
+use super::{Analysis, Kind, NONE, Undefined, Weights};
 use crate::Control;
 
 /// One interview.
@@ -22,6 +22,14 @@ impl Draw {
     pub fn link(&self) -> Option<usize> {
         (self.recruiter < Self::ORPHAN).then_some(self.recruiter as usize)
     }
+}
+
+/// The people of each group and degree.
+pub struct Strata {
+    pub degrees: Vec<f64>,
+    /// Scaled as in `Tally::totals`.
+    pub people: Vec<f64>,
+    pub recruits: Vec<f64>,
 }
 
 pub struct Tally<'a> {
@@ -64,6 +72,22 @@ impl<'a> Tally<'a> {
     pub fn totals(&self) -> Vec<f64> {
         let scale = self.scale();
         self.counts.iter().map(|[recruits, seeds]| scale * (recruits + seeds)).collect()
+    }
+
+    /// `degrees` has one for each kind.
+    pub fn strata(&self, degrees: &[f64]) -> Strata {
+        let (kinds, scale) = (&self.analysis.strata, self.scale());
+        let (mut people, mut recruits) = (vec![0.0; kinds.len()], vec![0.0; kinds.len()]);
+        for (kind, counts) in self.by_kind() {
+            people[kind.stratum as usize] += scale * (counts[0] + counts[1]);
+            recruits[kind.stratum as usize] += counts[0];
+        }
+        Strata { degrees: kinds.iter().map(|&k| degrees[k]).collect(), people, recruits }
+    }
+
+    /// Each kind's weight, from those of the strata.
+    pub fn spread(&self, weights: &[f64]) -> Weights {
+        self.analysis.kinds.iter().map(|kind| [weights[kind.stratum as usize]; 2]).collect()
     }
 
     pub fn by_kind(&self) -> impl Iterator<Item = (&Kind, [f64; 2])> {

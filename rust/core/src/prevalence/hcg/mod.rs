@@ -11,7 +11,7 @@ use history::History;
 
 use super::matrix::{equilibrium, normalised};
 use super::successive::{self, Solver};
-use super::{Tally, Undefined};
+use super::{Strata, Tally, Undefined, Weights};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Definition {
@@ -21,12 +21,12 @@ pub enum Definition {
     Joint,
 }
 
-pub fn weights(tally: &Tally, size: f64, definition: Definition) -> Result<Vec<f64>, Undefined> {
+pub fn weights(tally: &Tally, size: f64, definition: Definition) -> Result<Weights, Undefined> {
     among(tally, size, definition, |_| true)
 }
 
 /// Rare groups keep their successive-sampling weights.
-pub fn between_common_groups(tally: &Tally, size: f64) -> Result<Vec<f64>, Undefined> {
+pub fn between_common_groups(tally: &Tally, size: f64) -> Result<Weights, Undefined> {
     let common = &tally.analysis.common;
     if common.iter().filter(|&&is_common| is_common).count() < 2 {
         return Err(Undefined::NoSolution);
@@ -39,8 +39,9 @@ fn among(
     size: f64,
     definition: Definition,
     takes_part: impl Fn(usize) -> bool,
-) -> Result<Vec<f64>, Undefined> {
-    let (degrees, totals) = (tally.degrees()?, tally.totals());
+) -> Result<Weights, Undefined> {
+    let degrees = tally.degrees()?;
+    let strata = tally.strata(&degrees);
     let mut people = tally.people(tally.analysis.groups, |kind| kind.group);
     (0..people.len()).filter(|&g| !takes_part(g)).for_each(|g| people[g] = 0.0);
     let present: Vec<usize> = (0..people.len()).filter(|&g| people[g] > 0.0).collect();
@@ -49,11 +50,12 @@ fn among(
         equilibrium(&history.recruitments, &present.iter().map(|&g| people[g]).collect::<Vec<_>>())
             .map_err(|fault| fault.renumbered(&present))?;
     let mut groups: Vec<Group> =
-        present.iter().map(|&g| Group::of(g, tally, &degrees, &totals, definition)).collect();
+        present.iter().map(|&g| Group::of(g, tally, &strata, definition)).collect();
 
     // Other people keep their successive-sampling weights, and the groups share the rest.
-    let mut weights = successive::weights(&degrees, &totals, size, tally.tolerance());
-    let mass = |group: &Group| group.kinds.iter().map(|&k| weights[k] * totals[k]).sum::<f64>();
+    let mut weights = successive::weights(&strata.degrees, &strata.people, size, tally.tolerance());
+    let mass =
+        |group: &Group| group.strata.iter().map(|&s| weights[s] * strata.people[s]).sum::<f64>();
     let mut sizes: Vec<f64> = groups.iter().map(mass).collect();
     if size.is_finite() || definition == Definition::Joint {
         sizes = solve::sizes(&history, &mut groups, sizes, size.is_finite(), definition, tally)?;
@@ -67,35 +69,34 @@ fn among(
         group.weigh(if size.is_finite() { group_size } else { size }, tally.tolerance());
         let within = &group.solver.weights;
         let total: f64 = within.iter().zip(&group.counts).map(|(w, count)| w * count).sum();
-        group.kinds.iter().zip(within).for_each(|(&k, w)| weights[k] = w * group_size / total);
+        group.strata.iter().zip(within).for_each(|(&s, w)| weights[s] = w * group_size / total);
     }
-    Ok(weights)
+    Ok(tally.spread(&weights))
 }
 
-/// The kinds in one group.
+/// The strata in one group.
 struct Group {
-    kinds: Vec<usize>,
+    strata: Vec<usize>,
     degrees: Vec<f64>,
     counts: Vec<f64>,
-    /// How many of each kind count toward the mean degree.
+    /// How many of each count toward the mean degree.
     averaged: Vec<f64>,
     solver: Solver,
 }
 
 impl Group {
-    fn of(group: usize, tally: &Tally, degrees: &[f64], totals: &[f64], by: Definition) -> Self {
-        let belongs =
-            |&k: &usize| tally.analysis.kinds[k].group as usize == group && totals[k] > 0.0;
-        let kinds: Vec<usize> = (0..totals.len()).filter(belongs).collect();
-        let pick = |value: &dyn Fn(usize) -> f64| kinds.iter().map(|&k| value(k)).collect();
+    fn of(group: usize, tally: &Tally, all: &Strata, by: Definition) -> Self {
+        let group_of = |s: usize| tally.analysis.kinds[tally.analysis.strata[s]].group as usize;
+        let mut strata = Vec::with_capacity(all.people.len());
+        strata
+            .extend((0..all.people.len()).filter(|&s| group_of(s) == group && all.people[s] > 0.0));
+        let pick = |values: &[f64]| strata.iter().map(|&s| values[s]).collect();
         Self {
-            degrees: pick(&|k| degrees[k]),
-            counts: pick(&|k| totals[k]),
-            averaged: pick(&|k| {
-                if by == Definition::Joint { tally.counts[k][0] } else { totals[k] }
-            }),
+            degrees: pick(&all.degrees),
+            counts: pick(&all.people),
+            averaged: pick(if by == Definition::Joint { &all.recruits } else { &all.people }),
             solver: Solver::default(),
-            kinds,
+            strata,
         }
     }
 

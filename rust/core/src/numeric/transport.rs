@@ -11,7 +11,7 @@ use super::special::normal_cdf;
 /// The normal scores at which each residual's quantiles are matched.
 const KNOTS: [f64; 5] = [-2.0, -1.0, 0.0, 1.0, 2.0];
 /// The others may depend on this many leading coordinates along a curve, not just a line.
-const BENDING: usize = 3;
+const BENDING: usize = 2;
 
 #[derive(Debug, Clone)]
 struct Layer {

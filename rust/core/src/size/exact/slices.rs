@@ -12,7 +12,7 @@ use crate::{Control, Result};
 /// With this many people the posterior of θ may be normal enough for a few nodes.
 const MANY_PEOPLE: f64 = 100.0;
 const AGREEMENT: f64 = 1e-4;
-/// Between slices this close, such a posterior's peak can be interpolated.
+/// Between slices this close its peak can be interpolated, given twice as many people.
 const CLOSE: f64 = 0.3;
 /// The most points in a lattice, and the number past which it is quicker to go row by row.
 const MOST_POINTS: usize = 200_000;
@@ -77,7 +77,7 @@ impl<'a> Slices<'a> {
     fn interpolated_peak(&self, coordinate: f64, place: usize) -> Option<Peak> {
         let (left, right) = (&self.solved[place.checked_sub(1)?], self.solved.get(place)?);
         let gap = right.coordinate - left.coordinate;
-        if gap >= CLOSE || self.hermite.is_empty() {
+        if gap >= CLOSE || self.hermite.is_empty() || self.people < 2.0 * MANY_PEOPLE {
             return None;
         }
         left.peak.toward(&right.peak, (coordinate - left.coordinate) / gap)

@@ -1,4 +1,4 @@
-"""How often the 95% intervals of proportions and means hold the truth. About 20 minutes."""
+"""How often the 95% intervals of proportions and means hold the truth."""
 
 import itertools
 import zlib
@@ -55,10 +55,7 @@ def interval(method: str, sample: hp.Sample, size: int, seed: int) -> tuple[floa
     if statistic == "proxy":
         options |= {"population_size": population, "breaks": [HIGH_INCOME]}
         return hp.proportion(sample, "income", **options).to_frame().row(1)[3:5]
-    estimator = "hcg" if statistic == "hcg" else "ss"
-    found = hp.proportion(
-        sample, "trait", estimator=estimator, population_size=population, **options
-    )
+    found = hp.proportion(sample, "trait", population_size=population, **options)
     # "false" is always there, also in a sample that has no case.
     lower, upper = found.to_frame().row(0)[3:5]
     return 1 - upper, 1 - lower
@@ -90,13 +87,13 @@ def two_groups(
 
 
 def percent(coverage: float) -> str:
-    """In bold outside the target."""
+    """In bold outside 93 to 97."""
     return f"{coverage:.1f}" if 93 <= round(coverage, 1) <= 97 else f"**{coverage:.1f}**"
 
 
 KEYS = ["Sampled", "Homophily", "Activity"]
-SHARES, HOMOPHILIES, PREVALENCES = (0.05, 0.35, 0.7), (1, 1.8), (0.02, 0.2, 0.5)
-CORNERS = list(itertools.product(SHARES, HOMOPHILIES, (0.5, 2)))
+PREVALENCES = (0.03, 0.3)
+CORNERS = list(itertools.product((0.05, 0.35, 0.7), (1, 1.8), (0.5, 2)))
 
 
 def fair_seeds() -> None:
@@ -105,7 +102,7 @@ def fair_seeds() -> None:
         "mean known auto": "Mean",
         "share unknown auto": "Share, no N",
     }
-    rows = list(itertools.product(SHARES, HOMOPHILIES, (0.5, 1, 2)))
+    rows = list(itertools.product((0.08, 0.4, 0.65), (1.2, 2), (0.6, 1.7)))
     jobs = [
         (two_groups(*row, prevalence), list(methods)) for row in rows for prevalence in PREVALENCES
     ]
@@ -146,21 +143,6 @@ def other_methods() -> None:
     )
 
 
-def biased_seeds() -> None:
-    methods = {
-        "share known auto": "Share",
-        "hcg known auto": "Share by HCG",
-        "mean known auto": "Mean",
-    }
-    rows = list(itertools.product((0.05, 0.7), HOMOPHILIES, (0.5, 2)))
-    jobs = [(two_groups(*row, 0.2, seeding="with_trait"), list(methods)) for row in rows]
-    table = [
-        [f"{share:.0%}", *rest, *(percent(cell[method][0]) for method in methods)]
-        for (share, *rest), cell in zip(rows, in_parallel(study, jobs), strict=True)
-    ]
-    publish("trust.md", "coverage-biased", [*KEYS, *methods.values()], table)
-
-
 SPREAD = {"mean_degree": 12, "degree_spread": 0.7, "homophily": 1.5}
 UNTUNED = {
     "Long-tailed degrees": Setting(2500, {**SPREAD, "prevalence": 0.3}),
@@ -194,5 +176,5 @@ def untuned() -> None:
 
 
 if __name__ == "__main__":
-    for part in (untuned, biased_seeds, fair_seeds, other_methods):
+    for part in (fair_seeds, untuned, other_methods):
         part()

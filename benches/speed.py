@@ -60,7 +60,7 @@ def sizes() -> Iterator[Row]:
     yield (
         "Visibility, 1,000 effective draws",
         visibility(True),
-        "Scalar kernel",
+        "Without AVX2",
         visibility(False),
     )
     fit_by = partial(hp.population_size, MADRONA, prior=PRIOR)

@@ -15,7 +15,7 @@ from hiddenpop._common.result import notes_of
 
 NETWORKS, SURVEYS_EACH, REPLICATES = 100, 10, 150
 SIZE, PEOPLE = 10_000, 500
-PAGE = "table-studies.md"
+PAGE = "trust.md"
 HOMOPHILY = {"None": 1, "Strong": 3, "Extreme": 6}
 ASSAY = {"window": 180, "false_recent": 0.005}
 STEPS = {"positive": "hiv", "aware": "aware", "treated": "treated", "suppressed": "tested"}

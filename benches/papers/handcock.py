@@ -53,7 +53,7 @@ def run() -> None:
 
     table = [[*key, *(size_cell(rows[:, p]) for p in range(3))] for key, rows in found.items()]
     header = ["N", "Activity", "Homophily", *(f"{name.capitalize()} prior" for name in PRIORS)]
-    publish("trust.md", "handcock-size", header, table)
+    publish("papers.md", "handcock-size", header, table)
     table = []
     for (_, *structure), rows in found.items():
         for name, means in zip(PRIORS, rows.mean(axis=0), strict=True) if rows.shape[2] > 3 else ():
@@ -61,4 +61,6 @@ def run() -> None:
                 [*structure, name, *(f"{c:.0%}" for c in means[4::2]), f"{means[5] / means[3]:.2f}"]
             )
     header = ["Activity", "Homophily", "Prior", "Prior mean as N", "Posterior mean as N"]
-    publish("trust.md", "handcock-prevalence", [*header, "Whole posterior", "Ratio of MSEs"], table)
+    publish(
+        "papers.md", "handcock-prevalence", [*header, "Whole posterior", "Ratio of MSEs"], table
+    )

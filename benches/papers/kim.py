@@ -115,7 +115,7 @@ def run() -> None:
             squared = (f"{mse / 1000:,.0f}" for mse in (np.mean(errors**2), bias**2 + variance))
             table.append([name.capitalize(), method, ours, bias, *squared, f"{covered.mean():.0%}"])
     header = ["Network", "Method", "Bias", "Paper", "MSE / 1,000", "Paper", "90% covers"]
-    publish("trust.md", "kim", header, table)
+    publish("papers.md", "kim", header, table)
     homophily_table()
 
 
@@ -125,4 +125,4 @@ def homophily_table() -> None:
         (h, 7, "with_trait", seeds) for seeds in ("with_trait", "without_trait") for h in (1.8, 5)
     ]
     header = ["Homophily", "Mean degree", "First seeds", "Second seeds", "Median / N", "90% covers"]
-    publish("trust.md", "two-surveys", [*header, "Noted"], in_parallel(under_homophily, jobs))
+    publish("papers.md", "two-surveys", [*header, "Noted"], in_parallel(under_homophily, jobs))

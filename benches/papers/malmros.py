@@ -41,4 +41,4 @@ def trials(degrees: str, components: int) -> list[object]:
 def run() -> None:
     table = in_parallel(trials, itertools.product(("power_law", "lognormal"), (1, 2)))
     header = ["Degrees", "Components", "Mean degree", *(f"Seeds: {seeds}" for seeds in SEEDS)]
-    publish("trust.md", "malmros", header, table)
+    publish("papers.md", "malmros", header, table)

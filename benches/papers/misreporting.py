@@ -73,9 +73,9 @@ def run() -> None:
         "Share by visibility",
     ]
     publish(
-        "trust.md", "visibility", header, in_parallel(visibility, [(name,) for name in REPORTS])
+        "papers.md", "visibility", header, in_parallel(visibility, [(name,) for name in REPORTS])
     )
     cells = np.reshape(in_parallel(family, itertools.product(FAMILIES, FAMILIES)), (3, 3))
     truths = ("Poisson (a case of `cmp`)", "Negative binomial", "Poisson-lognormal")
     table = [[truth, *row] for truth, row in zip(truths, cells, strict=True)]
-    publish("trust.md", "families", ["True degrees", *(f"`{name}`" for name in FAMILIES)], table)
+    publish("papers.md", "families", ["True degrees", *(f"`{name}`" for name in FAMILIES)], table)

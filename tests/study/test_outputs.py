@@ -135,7 +135,9 @@ def test_outputs_are_replaced_whole_or_not_at_all(study_of, tmp_path, monkeypatc
 
 def test_the_defaults_are_the_best_methods(study_of, example):
     rows = study_of(HIV, data='time = "date"').run().to_frame()
-    direct = hp.proportion(example, "hiv", estimator="auto", population_size="unknown", seed=1)
+    direct = hp.proportion(
+        example, "hiv", estimator="auto", population_size="unknown", replicates=300, seed=1
+    )
     figures = ["estimate", "lower", "upper"]
     assert rows.select(figures).equals(direct.to_frame().select(figures))
     size = study_of("[[size]]\nprior.median = 1500").run().size

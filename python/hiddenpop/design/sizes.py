@@ -60,7 +60,9 @@ def size_of(given: object, people: People, replicates: int, site: int = 0) -> Si
     if isinstance(given, Posterior):
         distribution = distribution_of(given)
         # A posterior from other data may allow sizes that this sample rules out.
-        draws = distribution.strata(min(max(replicates, 1), _STRATA), at_least=count)
+        # Each size needs a population of its own, which costs more than a replicate.
+        strata = min(max(replicates, 1), max(replicates // 8, 30), _STRATA)
+        draws = distribution.strata(strata, at_least=count)
         if site:
             # Each site takes its sizes in an order of its own, so that they are independent.
             draws = draws[np.argsort(np.random.PCG64(site).random_raw(len(draws)))]

@@ -35,8 +35,11 @@ def figure(
     image, bitmap = io.BytesIO(), io.BytesIO()
     with _LOCK, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        canvas = new_figure(figsize=(style.WIDTH, height), layout="constrained")
+        canvas = new_figure(figsize=(style.WIDTH, height))
         draw(ax=canvas.add_subplot())
+        # Laid out once, and not again at each saving, a figure takes half the time.
+        canvas.tight_layout(pad=0.4)
+        canvas.set_layout_engine(None)
         canvas.savefig(image, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
         if png:
             canvas.savefig(bitmap, format="png", dpi=200, metadata={"Software": None})

@@ -53,7 +53,8 @@ class Analysis:
     ] = "auto"
     interval: Literal["auto", "gile", "salganik", "tree", "neighbourhood"] = "auto"
     level: float = 0.95
-    replicates: int = 1000
+    #: A large study has thousands of tables. This many leave 4% of noise in an interval's width.
+    replicates: int = 300
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -149,7 +149,7 @@ POOLED = {
     "500, 700 and 900; 15%, 20% and 35%; noisy": sites((500, 700, 900), (0.15, 0.2, 0.35), **NOISY),
 }
 SIZES = {
-    f"{share:.0%}, {reports}": Cell(round(500 / share), {"differential_activity": 1.8}, survey)
+    f"{share:.0%}, {reports}": Cell(round(500 / share), {"differential_activity": 1.85}, survey)
     for share in (0.05, 0.35, 0.7)
     for reports, survey in (("exact", {}), ("noisy", NOISY))
 }

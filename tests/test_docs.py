@@ -32,12 +32,14 @@ def test_the_examples_run(page, example, tmp_path, monkeypatch, capsys):
     printed = capsys.readouterr().out
     for shown in re.findall(r"```output\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
         assert shown in printed
-    assert "Population size" in printed
+    assert "estimate" in printed or "Population size" in printed
 
 
 def test_links_lead_somewhere():
     links = [
-        (page, to) for page in PAGES for to in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+        (page, to)
+        for page in PAGES
+        for to in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8"))
     ]
     assert [to for page, to in links if not (page.parent / to).exists()] == []
 

@@ -1,7 +1,6 @@
 """Kim and Handcock (2019), tables 1 and 2; and two surveys under homophily."""
 
 from functools import cache
-from unittest import mock
 
 import numpy as np
 import polars as pl
@@ -59,13 +58,9 @@ def trials(name: str, start: int) -> Array:
             hp.capture_recapture(table, count="n", prior=prior),
         ]
         if seed < LATENT_TRIALS:
-            # Short chains add a Monte Carlo error that is small beside the spread of the trials.
-            with mock.patch("hiddenpop.size.models.lists._THINNING", (1, 3)):
-                fits.append(
-                    hp.capture_recapture(
-                        table, count="n", model="latent_class", seed=seed, threads=1
-                    )
-                )
+            fits.append(
+                hp.capture_recapture(table, count="n", model="latent_class", seed=seed, threads=1)
+            )
         rows.append(
             [outcome(fit, network.size) for fit in fits] + [(np.nan, np.nan)] * (6 - len(fits))
         )

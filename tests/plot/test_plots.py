@@ -10,6 +10,7 @@ from matplotlib import pyplot
 import hiddenpop as hp
 from support import figures, tree_of, with_columns
 
+STEPS = {"aware": "age > 25", "treated": "age > 28", "suppressed": "age > 30"}
 NAME, LABELS = r"cost $\frac{$", ["_$5 to $10", r"<b>\$", "=1+1"]
 
 
@@ -41,6 +42,9 @@ def test_every_plot_is_labelled_and_uses_the_axes_given(name, example, example_v
         "degree_trend": (example,),
         "estimates": (hp.proportion(example, "hiv", by="gender"),),
         "prior_sensitivity": (example_visibility, [hp.priors.flat(max_size=5000)]),
+        "cascade": (hp.cascade(example, positive="hiv", **STEPS, replicates=20),),
+        "regression": (hp.regression(example, "hiv", "age"),),
+        "trend": (hp.trend([example] * 2, "hiv", times=[1, 2], replicates=20),),
     }.get(name, (example_visibility,))
     ax = pyplot.subplots()[1]
     assert getattr(hp.plot, name)(*arguments, ax=ax) is ax

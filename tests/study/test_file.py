@@ -42,7 +42,7 @@ def test_the_manual_names_every_key():
     kinds = [kind for kind in vars(settings).values() if dataclasses.is_dataclass(kind)]
     keys = {field.name for kind in kinds for field in dataclasses.fields(kind)}
     assert len(keys) > 60
-    assert keys - set(re.findall(r"\w+", " ".join(re.findall("`[^`]+`", page)))) == set()
+    assert keys - set(re.findall(r"\w+", " ".join(re.findall("`[^`\n]+`", page)))) == set()
 
 
 def test_every_fault_is_given_at_once_with_its_line_and_the_nearest_right_word(study_of):

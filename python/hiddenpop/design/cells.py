@@ -33,6 +33,8 @@ class Cells:
     calibrated: bool
     #: The same figures under other assumptions. The interval spans theirs too.
     alternatives: tuple["Cells", ...] = ()
+    #: Whether the interval is theirs alone, as these replicates are borrowed from one of them.
+    only_spans: bool = False
     #: The sites in which "auto" used successive sampling, and those that have no estimate.
     fell_back: tuple[str | None, ...] = ()
     failures: tuple[HiddenPopError, ...] = ()

@@ -24,6 +24,8 @@ _MOST_LOST = 0.25
 
 def limits(cells: Cells, level: float) -> tuple[Floats, Floats]:
     lower, upper = _own_limits(cells, level)
+    if cells.only_spans:
+        lower = upper = np.where(np.isnan(lower), np.nan, cells.estimate)
     for other in cells.alternatives:
         low, high = limits(other, level)
         lower, upper = np.where(low < lower, low, lower), np.where(high > upper, high, upper)

@@ -1,7 +1,7 @@
 """Runs a design: each variable's estimates and replicates, site by site and then pooled."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -25,8 +25,6 @@ Views: TypeAlias = Sequence[Sequence[int]] | None
 
 #: Replicates times cells. Each takes eight bytes.
 MOST_FIGURES = 50_000_000
-#: The interval of "auto" also spans its own, moved this share of the way to successive sampling.
-_TOWARD_SS = 0.25
 
 
 def run(
@@ -53,7 +51,7 @@ def run(
             continue
         # The standard error is that of the largest population, which is the more cautious.
         own = replace(spanned[-1], estimate=middle.estimate, weights=middle.weights)
-        found.append(replace(own, alternatives=spanned))
+        found.append(replace(own, alternatives=spanned, only_spans=True))
     return found
 
 
@@ -74,14 +72,25 @@ def _with_alternatives(
     design: Design, variables: Sequence[Variable], subgroups: Subgroups, views: Views
 ) -> list[Outcome]:
     found = _run(design, variables, subgroups, views)
-    if design.method.name != "auto" or design.bootstrap is None:
-        return found
-    plain = replace(design, method=replace(design.method, name="ss"), bootstrap=None)
-    for place, other in enumerate(_run(plain, variables, subgroups, views)):
-        if isinstance(cells := found[place], Cells) and isinstance(other, Cells):
-            moved = cells.estimate + _TOWARD_SS * (other.estimate - cells.estimate)
-            found[place] = replace(cells, alternatives=(replace(cells, estimate=moved),))
+    for other_design, share in _other_designs(design) if design.bootstrap else ():
+        others = _run(replace(other_design, bootstrap=None), variables, subgroups, views)
+        for place, other in enumerate(others):
+            if isinstance(cells := found[place], Cells) and isinstance(other, Cells):
+                estimate = cells.estimate + share * (other.estimate - cells.estimate)
+                moved = replace(cells, estimate=estimate, alternatives=())
+                found[place] = replace(cells, alternatives=(*cells.alternatives, moved))
     return found
+
+
+def _other_designs(design: Design) -> Iterator[tuple[Design, float]]:
+    """The interval also spans its own, moved a share of the way to these designs' estimates."""
+    if design.method.name == "auto":
+        yield replace(design, method=replace(design.method, name="ss")), 0.25
+    sizes = [site.size for site in design.sites]
+    if design.bootstrap and design.bootstrap.interval == "auto" and any(s.draws[1:] for s in sizes):
+        # The posterior of a size has a long upper tail, which a standard error does not show.
+        larger = [sorted(size.draws)[3 * len(size.draws) // 4] for size in sizes]
+        yield design.at_sizes([Size.exactly(size) for size in larger]), 1
 
 
 def _run(

@@ -15,7 +15,7 @@ import polars as pl
 import hiddenpop as hp
 from hiddenpop.cli import parser
 
-MODULES = (hp, hp.datasets, hp.plot, hp.priors, hp.simulate)
+MODULES = (hp, hp.datasets, hp.plan, hp.plot, hp.priors, hp.simulate, hp.study)
 CLEAN = Path(__file__).parents[1] / "inputs" / "clean.csv"
 
 

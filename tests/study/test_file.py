@@ -112,3 +112,15 @@ def test_a_file_from_a_windows_editor_opens(study_of, tmp_path):
     for encoding in ("utf-8-sig", "utf-16", "cp1252"):
         path.write_bytes(text.encode(encoding))
         assert hp.study.load(path).run().to_frame()["section"].to_list() == ["Âge"]
+
+
+@pytest.mark.parametrize(
+    ("text", "heading"),
+    [
+        ("[data.missing]\nprior = { median = 9 }", "[[size]]"),
+        ("[privacy]\nlevel = 0.9", "[analysis]"),
+    ],
+)
+def test_a_key_under_the_wrong_heading_is_sent_to_its_own(study_of, text, heading):
+    with pytest.raises(hp.DataError, match=re.escape(f"It belongs under {heading}.")):
+        study_of(text)

@@ -142,3 +142,32 @@ def test_the_defaults_are_the_best_methods(study_of, example):
     assert rows.select(figures).equals(direct.to_frame().select(figures))
     size = study_of("[[size]]\nprior.median = 1500").run().size
     assert size.to_dict()["settings"]["method"] == "misreports"
+
+
+def test_codes_are_categories_everywhere_and_take_their_labels(study_of):
+    frame = hp.datasets.example().frame.with_columns(code=pl.int_range(pl.len()) % 3 + 1)
+    text = """
+        [labels]
+        code = { 1 = "one", 3 = "three" }
+        [[section]]
+        title = "A"
+        indicators = ["code", { variable = "hiv", category = "positive" }]
+        [[subgroup]]
+        variable = "code"
+        title = "Kind"
+        [[regression]]
+        outcome = "hiv"
+        predictors = ["code"]
+    """
+    tables, words = study_of(text, frame).run().tables, ["one", "2", "three"]
+    assert tables["indicators"]["category"].to_list() == [*words, *["positive"] * 4]
+    assert tables["indicators"]["subgroup"].to_list() == [*[None] * 4, *words]
+    assert tables["regressions"]["category"].to_list() == words
+
+
+def test_blank_coupons_are_not_counted_as_issued(shared, tmp_path):
+    assert main(["init", str(shared / "data" / "nyjazz.rdsat"), "-o", str(tmp_path / "s")]) == 0
+    lines = (shared / "data" / "nyjazz.rdsat").read_text().splitlines()[2:]
+    issued = sum(cell != "0" for line in lines for cell in line.split()[3:10])
+    table = hp.study.load(tmp_path / "s").run().tables["recruitment"]
+    assert table["coupons_issued"].to_list() == [issued]

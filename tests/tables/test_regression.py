@@ -169,7 +169,7 @@ HARD = with_columns(
         ("total", ["age", "degree"], {}, "give the outcome exactly"),
         ("age > 200", "gender", {}, "has no cases"),
         ("hiv", "same", {}, "the same 'same'"),
-        ("coded", "gender", {}, "neither yes nor no.*`category`"),
+        ("coded", "gender", {}, "`category`.*neither yes nor no"),
         ("age", "gender", {"measure": "odds_ratio"}, "needs a yes-or-no outcome"),
         ("hiv", "tiny", {}, "too large to hold"),
         ("degree", "wild", {}, "'wild' in row 100 is so far"),

@@ -97,7 +97,7 @@ def bottlenecks(answers: Answers, root: Integers) -> tuple[pl.DataFrame, Finding
         np.sqrt(variance * (per_tree[high] + per_tree[low])),
     )
     concern = bool(((gaps > _WIDE_GAP * answers.unit) & (gaps > _ERRORS * errors)).any())
-    verdict = "That is no clear sign of a divided population."
+    verdict = "Chance can explain that, or it is too small to matter."
     if concern:
         verdict = "The population may be divided, so that the estimate depends on the seeds chosen."
     meaning = (

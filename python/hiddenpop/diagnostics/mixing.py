@@ -69,7 +69,7 @@ def effectiveness(groups: pl.DataFrame) -> Finding:
     (low, worst), (high, best) = means[0], means[-1]
     concern = high > _UNEQUAL * low
     verdict = (
-        'With homophily, that tilts the sample: compare estimator="auto".'
+        'With homophily, that biases the sample. Only estimator="auto" and HCG allow for it.'
         if concern
         else "That is even enough."
     )

@@ -34,7 +34,7 @@ def _heaping(degree: Floats) -> Finding:
         return Finding("heaped_share", None, False, "Too few degrees reach 3 to show rounding.")
     facts = f"{share:.0%} of the degrees of 3 or more are multiples of 5, where chance gives 20%."
     if share > HEAPED:
-        advice = "People rounded, so their weights are rough. A size must allow for misreports."
+        advice = "People rounded, so their weights are rough, and so is the published size model."
         return Finding("heaped_share", share, True, f"{facts} {advice}")
     return Finding("heaped_share", share, False, f"{facts} There is little sign of rounding.")
 

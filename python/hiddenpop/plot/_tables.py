@@ -69,7 +69,7 @@ def cascade(table: Cascade, *, ax: Axes | None = None) -> Axes:
     ax.set(ylim=(0, 1.1), yticks=np.linspace(0, 1, 6), xlim=(-0.6, 6.1))
     style.percentages(ax.yaxis)
     intervals = f", with {100 * settings['level']:g}% intervals" if settings["interval"] else ""
-    return style.label(ax, f"Care cascade{intervals}", "")
+    return style.label(ax, f"Care cascade{intervals}", "", "Share of people")
 
 
 def regression(table: Regression, *, ax: Axes | None = None) -> Axes:

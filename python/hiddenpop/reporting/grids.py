@@ -62,13 +62,13 @@ def estimate_grid(estimate: Estimate) -> Grid:
     return Grid(header, rows, range(len(keys), len(header)), title=title)
 
 
-def estimator_grid(frame: pl.DataFrame) -> Grid:
+def estimator_grid(frame: pl.DataFrame, no_category: str = "mean") -> Grid:
     """`frame` ends with the category, and then a column for each estimator."""
     width = frame.columns.index("category") + 1
     rows = [
         [
             *map(str, row[: width - 1]),
-            row[width - 1] or "mean",
+            row[width - 1] or no_category,
             *(shown(value, row[width - 1] is not None) for value in row[width:]),
         ]
         for row in frame.rows()

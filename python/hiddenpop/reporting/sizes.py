@@ -39,6 +39,7 @@ def size_view(size: SizePosterior | SiteSizes | None, *, png: bool = False) -> S
             f"The published model estimates the population at {_people(size)}.",
             f"Allowing for misreported degrees, it is {_people(other)}.",
         ]
+    lead += _if_unbounded(size)
     caption = "Where the likelihood stays high to the right, the data set no upper limit."
     if fit_of(size).method == "consensus":
         caption = "The estimates that were combined, and their consensus."
@@ -59,11 +60,19 @@ def _of_sites(sizes: SiteSizes, png: bool) -> SizeView:
             total = SiteSizes(others, {}, sizes.level).total or sizes.total
             lead[0] = f"By the published model, t{lead[0][1:]}"
             lead.append(f"Allowing for misreported degrees, they have {_people(total)}.")
+        lead += _if_unbounded(sizes.total)
     header = ["Site", "Population", interval_name(sizes.level), "Method", "Upper limit set by"]
     drawn = figure(
         sizes.plot, "Each site's population size.", 1.3 + 0.35 * (len(sizes) + 1), png=png
     )
     return SizeView(lead, Grid(header, rows, (1, 2)), drawn)
+
+
+def _if_unbounded(size: SizePosterior | SizeEstimate) -> list[str]:
+    return [
+        "The data set no upper limit, so this depends on the prior: the guess that was made before "
+        "the survey. The report also gives the size under other priors."
+    ] * (not size.bounded_above)
 
 
 def _is_known(size: SizePosterior | SizeEstimate) -> bool:

@@ -189,7 +189,7 @@ class StudyGrids:
                 lines.append(
                     [
                         row["variable"],
-                        row["category"] or "for each 1 more",
+                        self.found.label(row["variable"], row["category"]) or "for each 1 more",
                         counts,
                         *effects,
                         _p_value(row["p_value"]),
@@ -204,7 +204,9 @@ class StudyGrids:
                 f"Adjusted {measure}",
                 "p",
             ]
-            yield Grid(header, lines, range(2, 6), title=title)
+            case = settings["category"]
+            outcome = f"{settings['outcome']}" + f" = {case}" * (case is not None)
+            yield Grid(header, lines, range(2, 6), title=f"{title} (outcome: {outcome})")
 
     def trends(self) -> Grid:
         rows = self._rows("trends")
@@ -237,6 +239,10 @@ class StudyGrids:
         header = ["", *(row["site"] or "Count" for row in rows)]
         return Grid(header, lines, range(1, len(header)), title="Coupons and recruitment")
 
+    @property
+    def has_orphans(self) -> bool:
+        return any(row["unknown_recruiter"] != 0 for row in self._rows("recruitment"))
+
     def seeds(self) -> Grid:
         sites, lines = self._sites("Recruits"), []
         for (number,), rows in _grouped(self._rows("seeds"), "seed").items():
@@ -266,9 +272,10 @@ class StudyGrids:
         if not rows:
             return Grid([], [])
         frame = pl.DataFrame(rows, infer_schema_length=None)
-        shown = [series for series in frame if series.name != "site" or self.found.sample.sites]
+        left_out = ["variable"] + ["site"] * (not self.found.sample.sites)
+        shown = [series for series in frame if series.name not in left_out]
         title = "The main indicators under other estimators"
-        return estimator_grid(pl.DataFrame(shown))._replace(title=title)
+        return estimator_grid(pl.DataFrame(shown), "")._replace(title=title)
 
     @property
     def key(self) -> str:

@@ -45,7 +45,8 @@ def expression(condition: object, role: str) -> pl.Expr:
     except (pl.exceptions.PolarsError, UnicodeError) as error:
         raise DataError(
             f"`{role}` cannot be read as a condition: {quoted(condition)}. Write SQL such as "
-            """age < 25 AND city = 'North', with "double quotes" around a name that has spaces."""
+            """age < 25 AND city = 'North'. Put double quotes around a name that has spaces or """
+            """signs, as in "Sex (MF)" = 1."""
         ) from error
 
 

@@ -61,7 +61,7 @@ def from_coupons(redeemed: Cells, handed_out: Sequence[Cells]) -> Links:
     if (found.places[~marked & ~failed] < 0).any() and (split := _split(issued, own, found)):
         issued, found = split
         links.most_coupons = int(np.bincount(issued.holders(np.arange(len(issued.coupons)))).max())
-    places, links.coupons_issued = found.places, int((~text.among(issued.coupons, {""})).sum())
+    places, links.coupons_issued = found.places, int((found.known_places >= 0).sum())
     if (loose := np.flatnonzero(found.leeway >= CASE)).size:
         taken = np.isin(places[loose], np.delete(places, loose))
         places[loose[taken | (issued.holders(places[loose]) == loose)]] = -1

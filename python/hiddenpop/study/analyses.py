@@ -15,12 +15,14 @@ from hiddenpop._common.words import quoted
 from hiddenpop.design.design import Design
 from hiddenpop.design.sizes import by_site
 from hiddenpop.design.subgroups import subgroups_of
+from hiddenpop.design.variables import is_continuous
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate.cascade import Cascade, cascade
 from hiddenpop.estimate.notes import of_design
 from hiddenpop.estimate.regression.regression import Regression, regression
 from hiddenpop.estimate.result import Table, blanked
 from hiddenpop.estimate.trend import Trend, trend
+from hiddenpop.sample.categories import categories
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.indicators import IndicatorResult, views_of
 from hiddenpop.study.settings import Settings, stated
@@ -84,11 +86,21 @@ class Analyses:
             # Without every size there are no pooled weights, not even to compare with.
             is_sized = np.isfinite(self.design.size) or model.weighted
             with self._part(title):
+                options["reference"] = self._references(model.predictors, model.reference or {})
                 found = regression(
                     self.sample, **options, population_size=self.size if is_sized else None
                 )
                 self._keep_notes(found, title)
                 self.regressions[title] = _hide_levels(found, self.settings.privacy.hide_under)
+
+    def _references(self, predictors: list[str], given: Mapping[str, Any]) -> dict[str, Any]:
+        """Numbers with few values are categories, as they are for an indicator."""
+        records = self.design.records
+        found: dict[str, Any] = {}
+        for series in (records.column(name, "predictors") for name in predictors):
+            if records.is_numeric(series.name) and not is_continuous(records, series.name):
+                found[series.name] = next(iter(categories(series).labels), None)
+        return found | {records.column(n, "reference").name: v for n, v in given.items()}
 
     def add_trends(self, rounds: Sequence[Sample], results: Sequence[IndicatorResult]) -> None:
         """For the indicators that name a category, in each site."""

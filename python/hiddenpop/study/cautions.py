@@ -32,7 +32,7 @@ def _merged(notes: Iterable[Note]) -> list[Note]:
         shown = [_naming(note) for note in kind[:count]]
         known = set(map(_subject, kind[:count]))
         if rest := [name for name in dict.fromkeys(map(_subject, kind)) if name not in known]:
-            text = f"{shown[-1].text} This also applies to {listed(rest, most=12)}."
+            text = f"{shown[-1].text} There is a similar note for {listed(rest, most=12)}."
             shown[-1] = replace(shown[-1], text=text)
         merged += shown
     return merged

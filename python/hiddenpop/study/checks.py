@@ -10,7 +10,7 @@ from hiddenpop.design.design import FEWEST_REPLICATES, MOST_REPLICATES
 from hiddenpop.design.sizes import by_site
 from hiddenpop.design.variables import is_continuous
 from hiddenpop.errors import DataError
-from hiddenpop.sample.categories import key_of
+from hiddenpop.sample.categories import categories, key_of
 from hiddenpop.sample.records import Records
 from hiddenpop.study.faults import Faults, Place
 from hiddenpop.study.privacy import identifies, identifying_error
@@ -88,6 +88,11 @@ def check_columns(settings: Settings, records: Records, faults: Faults) -> None:
                 records.yes_or_no(text, str(place[-1]))
 
     column(settings.data.second_degree, "data", "second_degree")
+    for name in settings.labels:
+        with faults.at("labels", name):
+            known = set(map(key_of, categories(records.column(name, "labels")).labels))
+            if not known & set(map(key_of, settings.labels[name] or known)):
+                raise DataError(f"column {quoted(name)} has none of these values.")
     for number, section in numbered(settings.section):
         for at, indicator in numbered(section.indicators):
             place = ("section", number, "indicators", at)

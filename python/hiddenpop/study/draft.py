@@ -35,6 +35,10 @@ _MOST_INDICATORS = 200
 _REST = """
 # Uncomment what you need. The manual's page on studies describes every key.
 
+# Words for a column's codes, to show in the tables.
+# [labels]
+# gender = { 1 = "man", 2 = "woman" }
+
 # Each subgroup adds a table for every indicator. Numbers need `breaks`.
 # [[subgroup]]
 # variable = "age"
@@ -146,7 +150,7 @@ def _role_lines(roles: Mapping[str, Guess]) -> Iterator[str]:
 def _size_lines(records: Records) -> Iterator[str]:
     yield ""
     yield "# No population size is assumed, so the intervals allow for any that fits the survey."
-    yield "# To estimate it, remove the # below and put in your guess from before the survey."
+    yield "# To estimate it, remove the # from each line below. NUMBER is your best guess."
     yield "# If it is known, write known = NUMBER in place of the prior."
     for site in records.sites or [None]:
         yield "# [[size]]"

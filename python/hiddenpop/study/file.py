@@ -84,7 +84,8 @@ def load(path: str | os.PathLike[str]) -> Study:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise DataError(
             f"{source.name} is not a valid study file: {error}. Text needs straight quotation "
-            f"marks, a key may be given only once, and a path is written with /. {remedy}"
+            "marks, a number has no comma (5000), a key may be given only once, and a path is "
+            f"written with /. {remedy}"
         ) from None
     faults = Faults(source.name, text)
     if type(parsed.get("version")) is int and parsed["version"] != VERSION:

@@ -56,8 +56,8 @@ def views_of(design: Design, chosen: Subgroups | None = None) -> list[View]:
     return pooled + [view for view in alone if view.numbers[0] in present]
 
 
-def subgroup_column(design: Design, subgroup: Subgroup) -> pl.Series:
-    """Named by its title, and cut into its classes."""
+def subgroup_column(design: Design, subgroup: Subgroup) -> tuple[str, pl.Series]:
+    """The column's name, and its values named by their title and cut into their classes."""
     series = design.records.column(subgroup.variable, "subgroup")
     if subgroup.breaks is not None:
         values = numbers(
@@ -66,7 +66,7 @@ def subgroup_column(design: Design, subgroup: Subgroup) -> pl.Series:
         codes, labels = classify(values, subgroup.breaks)
         texts = np.array([*labels, None], dtype=object)[codes].tolist()
         series = pl.Series(series.name, texts, pl.Enum(labels))
-    return series.alias(subgroup.title or series.name)
+    return series.name, series.alias(subgroup.title or series.name)
 
 
 @dataclass
@@ -111,7 +111,7 @@ def variable_for(design: Design, indicator: Indicator, privacy: Privacy) -> Vari
 
 
 def indicator_result(
-    design: Design, indicator: Indicator, columns: Sequence[pl.Series], privacy: Privacy
+    design: Design, indicator: Indicator, columns: Sequence[tuple[str, pl.Series]], privacy: Privacy
 ) -> IndicatorResult:
     """`columns` divide the people into subgroups, one at a time."""
     result = IndicatorResult(indicator)
@@ -127,8 +127,11 @@ def indicator_result(
         return result
     keys["statistic"] = "median" if variable.levels else variable.statistic
     tables: list[tuple[str | None, Subgroups]] = [(None, everyone)]
-    for series in columns:
-        if series.is_not_null().to_numpy()[design.order][everyone.codes >= 0].any():
+    for name, series in columns:
+        if (
+            name != variable.name
+            and series.is_not_null().to_numpy()[design.order][everyone.codes >= 0].any()
+        ):
             tables.append((series.name, divided(everyone, [series], design.order)))
     views = views_of(design, everyone)
     chosen = None if indicator.category is None else chosen_category(variable, indicator.category)

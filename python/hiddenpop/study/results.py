@@ -64,7 +64,8 @@ class StudyResults(Result):
         return title if self.size is None else f"{title}\n{title_of(self.size)}"
 
     def _shown(self) -> pl.DataFrame | None:
-        main = [row for r in self._findings.main for row in r.rows if row.get("by") is None]
+        rows = (row for result in self._findings.main for row in result.rows)
+        main = [self._findings.labelled(row) for row in rows if row.get("by") is None]
         if self._findings.sample.sites:
             main = [row | {"site": row.get("site") or "(all)"} for row in main]
         shown = pl.DataFrame(

@@ -181,6 +181,7 @@ class Settings:
     subgroup: list[Subgroup] = field(default_factory=list)
     cascade: Cascade | None = None
     regression: list[Regression] = field(default_factory=list)
+    labels: dict[str, dict[str, str]] = field(default_factory=dict)
     round: list[Round] = field(default_factory=list)
 
 

@@ -95,7 +95,8 @@ def sensitivity(
         for place, view in enumerate(views):
             for category in shown_categories(variable, result.indicator):
                 label = variable.labels[category] if variable.statistic == "proportion" else None
-                row: Row = {"indicator": result.title, "site": view.site, "category": label}
+                row: Row = {"indicator": result.title, "variable": variable.name}
+                row |= {"site": view.site, "category": label}
                 for name, outcomes in found.items():
                     cells = outcomes[place]
                     value = (

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from hiddenpop._common.notes import Severity
 from hiddenpop.estimate.result import view_of
 from hiddenpop.size.posterior import SizePosterior, second_answer
 from hiddenpop.size.sites import SiteSizes
@@ -14,6 +15,7 @@ from hiddenpop.study.findings import Findings
 from hiddenpop.study.indicators import SCHEMA
 from hiddenpop.study.strobe import Row
 
+_SEVERITIES = {Severity.GRAVE: "serious", Severity.CAUTION: "caution"}
 _SIZE = ("estimate", "lower", "upper", "level", "bounded_above", "method")
 
 
@@ -21,7 +23,7 @@ def tables_of(found: Findings) -> dict[str, pl.DataFrame]:
     """By the name of the sheet that each becomes. Only the indicators may be empty."""
     design, privacy = found.design, found.settings.privacy
     indicators = [
-        row | {"message": row.get("message") and found.screened(row["message"])}
+        found.labelled(row) | {"message": row.get("message") and found.screened(row["message"])}
         for result in found.indicators
         for row in result.rows
     ]
@@ -32,19 +34,21 @@ def tables_of(found: Findings) -> dict[str, pl.DataFrame]:
         "indicators": pl.DataFrame(indicators, SCHEMA),
         "cascade": _frame(_cascade(found)),
         "regressions": _frame(
-            {"model": title, **row}
+            {"model": title, "measure": view_of(table).settings["measure"], **found.labelled(row)}
             for title, table in found.analyses.regressions.items()
             for row in view_of(table).frame.to_dicts()
         ),
         "trends": _frame(_trends(found)),
         "cautions": _frame(
-            {"severity": note.severity.name.lower(), "code": note.code, "caution": note.text}
+            {"severity": _SEVERITIES[note.severity], "code": note.code, "caution": note.text}
             for note in found.cautions
         ),
         "recruitment": _frame(strobe.recruitment(design, privacy.hide_under)),
         "seeds": _frame(strobe.seeds(design, privacy.hide_under)),
         "missing": _frame(strobe.missing_answers(design, found.indicators, privacy.hide_under)),
-        "sensitivity": _frame(strobe.sensitivity(design, found.main, found.settings)),
+        "sensitivity": _frame(
+            map(found.labelled, strobe.sensitivity(design, found.main, found.settings))
+        ),
         **{name: _frame(_screened(found, r) for r in t.to_dicts()) for name, t in checks.items()},
     }
     return {name: frame for name, frame in tables.items() if len(frame) or name == "indicators"}

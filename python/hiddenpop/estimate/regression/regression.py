@@ -182,7 +182,7 @@ def _outcome(design: Design, outcome: object, category: object) -> Variable:
             numbers = variable_of(records, outcome, design.order, "mean")
             if len(np.unique(numbers.value[numbers.group >= 0])) > 2:
                 return numbers
-        raise DataError(f"{error} Or name the value that makes a case with `category`.") from None
+        raise DataError(f"name the value that makes a case with `category`, as {error}") from None
 
 
 def _measure(measure: object, outcome: Variable) -> str:

@@ -109,6 +109,7 @@ def test_stata_labels_dates_and_missing_codes(tmp_path, version):
     assert found["date"].to_list() == DAYS
 
 
+@pytest.mark.skipif(not hasattr(pyreadstat, "write_sas7bdat"), reason="this pyreadstat writes none")
 def test_sas(tmp_path):
     pyreadstat.write_sas7bdat(CODED, tmp_path / "s.sas7bdat")
     sample = hp.read(tmp_path / "s.sas7bdat", time="date", missing=[999])

@@ -59,4 +59,4 @@ def megabytes(setup: str, job: str) -> float:
 
 
 def shown(time: float) -> str:
-    return f"{time:.3g} s" if time >= 1 else f"{1000 * time:.3g} ms"
+    return f"{float(f'{time:.3g}'):,g} s" if time >= 1 else f"{1000 * time:.3g} ms"

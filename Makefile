@@ -19,7 +19,7 @@ quietly = out=$$($(1) 2>&1) || { echo "$$out"; exit 1; }
 
 $(BIN)/maturin:
 	@$(PYTHON) -m venv .venv
-	@$(BIN)/pip install --quiet 'pip>=25.1' 'maturin>=1.9.4,<2'
+	@$(BIN)/pip install --quiet 'pip>=25.1' 'maturin>=1.16,<2'
 
 .venv/ready: pyproject.toml | $(BIN)/maturin
 	$(BIN)/pip install --quiet --no-compile --group dev
@@ -33,8 +33,8 @@ build: .venv/ready
 	@$(call quietly,$(BIN)/maturin develop --release --extras all)
 
 demo: | $(BIN)/maturin
-	@echo "Building hiddenpop in .venv. The first time, this takes about two minutes."
-	@$(call quietly,$(BIN)/maturin develop --release --extras report)
+	@echo "Building hiddenpop in .venv. The first time, this takes a few minutes."
+	@$(call quietly,$(BIN)/maturin develop --release --extras report --group demo)
 	@$(BIN)/hiddenpop demo
 
 test: build

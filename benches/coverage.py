@@ -44,9 +44,6 @@ def interval(method: str, sample: hp.Sample, size: int, seed: int) -> tuple[floa
     """`method` is a statistic, what is known of N, and a bootstrap, as in "mean known auto"."""
     statistic, knowledge, bootstrap = method.split()
     population = size if knowledge == "known" else None
-    if knowledge == "estimated":
-        guess = len(sample) + (size - len(sample)) * 2 ** np.random.default_rng(seed).normal()
-        population = hp.population_size(sample, prior=hp.priors.beta(median=guess))
     options = {"interval": bootstrap, "replicates": REPLICATES, "seed": seed, "threads": 1}
     if statistic == "mean":
         return (
@@ -121,10 +118,7 @@ def fair_seeds() -> None:
 
 def other_methods() -> None:
     bootstraps = ("auto", "gile", "salganik", "tree", "neighbourhood")
-    methods = [f"share known {name}" for name in bootstraps] + [
-        "share estimated auto",
-        "mean unknown auto",
-    ]
+    methods = [f"share known {name}" for name in bootstraps] + ["mean unknown auto"]
     found = in_parallel(study, [(two_groups(*row, 0.1), methods) for row in CORNERS])
     table = [
         [
@@ -138,7 +132,7 @@ def other_methods() -> None:
     publish(
         "trust.md",
         "coverage-methods",
-        [*KEYS, *bootstraps, "auto, N estimated", "Mean, no N"],
+        [*KEYS, *bootstraps, "Mean, no N"],
         table,
     )
 

@@ -72,7 +72,7 @@ def _with_alternatives(
     design: Design, variables: Sequence[Variable], subgroups: Subgroups, views: Views
 ) -> list[Outcome]:
     found = _run(design, variables, subgroups, views)
-    for other_design, share in _other_designs(design) if design.bootstrap else ():
+    for other_design, share in _other_designs(design):
         others = _run(replace(other_design, bootstrap=None), variables, subgroups, views)
         for place, other in enumerate(others):
             if isinstance(cells := found[place], Cells) and isinstance(other, Cells):
@@ -84,10 +84,12 @@ def _with_alternatives(
 
 def _other_designs(design: Design) -> Iterator[tuple[Design, float]]:
     """The interval also spans its own, moved a share of the way to these designs' estimates."""
+    if design.bootstrap is None:
+        return
     if design.method.name == "auto":
         yield replace(design, method=replace(design.method, name="ss")), 0.25
     sizes = [site.size for site in design.sites]
-    if design.bootstrap and design.bootstrap.interval == "auto" and any(s.draws[1:] for s in sizes):
+    if design.bootstrap.interval == "auto" and any(len(size.draws) > 1 for size in sizes):
         # The posterior of a size has a long upper tail, which a standard error does not show.
         larger = [sorted(size.draws)[3 * len(size.draws) // 4] for size in sizes]
         yield design.at_sizes([Size.exactly(size) for size in larger]), 1

@@ -89,17 +89,17 @@ def _slug(number: int, name: str) -> str:
 
 
 def _methods(found: Findings) -> Methods:
-    analyses, fewest, more = found.analyses, found.settings.privacy.hide_under, []
+    analyses, fewest = found.analyses, found.settings.privacy.hide_under
+    on_sizes, more = [], []
     for site in found.sites:
         where = f"In {site.site}, the" if site.site else "The"
         if site.sources and site.size is not site.by_degrees:
-            more.append(
+            on_sizes.append(
                 f"{where} size is a random-effects consensus, on the log scale, of these "
                 f"estimates: {'; '.join(site.sources)}."
             )
         elif isinstance(site.size, int):
-            more.append(f"{where} population size was taken as known, at {site.size:,}.")
-    on_sizes, more = more, []
+            on_sizes.append(f"{where} population size was taken as known, at {site.size:,}.")
     if analyses.cascades:
         more.append("The steps of the care cascade share their replicates.")
     if analyses.regressions:

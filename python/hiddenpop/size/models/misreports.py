@@ -96,9 +96,6 @@ class MisreportFit(CurveFit):
         before, after = (Reliability.of(found.values, p) for p in (found.prior, found.posterior))
         return before, after
 
-    def at_reliability(self, value: float) -> "MisreportFit":
-        return misreport_fit(self.surveys, Misreports(reliability=value), self.prior)
-
     def settings(self) -> dict[str, object]:
         interviews = [len(survey.rows) for survey in self.surveys]
         return {"misreports": self.model, "interviews": interviews}

@@ -7,14 +7,15 @@ import os
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
 
-from hiddenpop._common.words import listed, quoted
+from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 
 MOST_THREADS = 256
 
 
 def number(
-    name: str,
+    name: str | Message,
     value: object,
     *,
     above: float = -math.inf,
@@ -22,24 +23,23 @@ def number(
     most: float = math.inf,
 ) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise DataError(f"{name} must be a number, not {quoted(value)}")
+        raise DataError(Message("bad_option.not_a_number", name=name, given=value))
     found = math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value)
     if not math.isfinite(found):
-        raise DataError(f"{name} must be a finite number")
-    for broken, wanted, limit in (
-        (found <= above, "above", above),
-        (found < least, "at least", least),
-        (found > most, "at most", most),
-    ):
-        if broken:
-            raise DataError(f"{name} must be {wanted} {limit:,.15g}, not {found:,.15g}")
+        raise DataError(Message("bad_option.not_finite", name=name))
+    if found <= above:
+        raise DataError(Message("bad_option.not_above", name=name, limit=above, given=found))
+    if found < least:
+        raise DataError(Message("bad_option.too_low", name=name, limit=least, given=found))
+    if found > most:
+        raise DataError(Message("bad_option.too_high", name=name, limit=most, given=found))
     return found
 
 
-def whole(name: str, value: object, *, least: float = 0, most: float = math.inf) -> int:
+def whole(name: str | Message, value: object, *, least: float = 0, most: float = math.inf) -> int:
     found = number(name, value, least=least, most=most)
     if not found.is_integer():
-        raise DataError(f"{name} must be a whole number, not {found:g}")
+        raise DataError(Message("bad_option.not_whole", name=name, given=found))
     return int(found)
 
 
@@ -53,13 +53,13 @@ def whole_fields(settings: object, limits: Mapping[str, tuple[float, float]]) ->
 def level(value: object) -> float:
     found = number("level", value)
     if not 0 < found < 1:
-        raise DataError(f"level must lie between 0 and 1, such as 0.95, not {found:g}")
+        raise DataError(Message("bad_option.level", given=found))
     return found
 
 
-def flag(name: str, value: object) -> bool:
+def flag(name: str | Message, value: object) -> bool:
     if value not in (True, False):
-        raise DataError(f"{name} must be True or False, not {quoted(value)}")
+        raise DataError(Message("bad_option.not_a_flag", name=name, given=value))
     return bool(value)
 
 
@@ -70,12 +70,21 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     return f" Did you mean {quoted(folded[near[0]])}?" if near else ""
 
 
-def choice(name: str, value: object, options: Sequence[str]) -> str:
+def with_suggestion(message: Message, word: object, known: Iterable[str]) -> Message:
+    """The message, followed by the nearest known word if there is one."""
+    folded = {other.strip().casefold(): other for other in known}
+    near = difflib.get_close_matches(str(word).strip().casefold(), folded, n=1)
+    if not near:
+        return message
+    return Message(
+        "sentences", messages=[message, Message("did_you_mean", nearest=folded[near[0]])]
+    )
+
+
+def choice(name: str | Message, value: object, options: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in options:
-        allowed = listed([repr(option) for option in options], last="or", most=len(options))
-        raise DataError(
-            f"{name} must be {allowed}, not {quoted(value)}.{suggestion(value, options)}"
-        )
+        message = Message("bad_option.not_a_choice", name=name, choices=options, given=value)
+        raise DataError(with_suggestion(message, value, options))
     return value
 
 
@@ -84,9 +93,9 @@ def seed(value: object) -> int:
     if value is None:
         return secrets.randbits(32)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise DataError(f"seed must be a whole number, not {quoted(value)}")
+        raise DataError(Message("bad_option.not_whole", name="seed", given=value))
     if not 0 <= int(value) < 2**64:
-        raise DataError("seed must lie between 0 and 2**64 - 1")
+        raise DataError(Message("bad_option.seed"))
     return int(value)
 
 

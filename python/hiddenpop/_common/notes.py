@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from hiddenpop._common.words import warn
+from hiddenpop.messages.message import Message
 
 
 class Severity(IntEnum):
@@ -18,39 +19,77 @@ class Severity(IntEnum):
 
 @dataclass(frozen=True)
 class Note:
-    #: The same for all notes of one kind, whatever their wording.
-    code: str
+    message: Message
     severity: Severity
-    #: It names no id or coupon, so reports may show it.
-    text: str
-    #: The column that it is about, if it is about one.
-    variable: str | None = None
-    #: The site or round that it is about, which then starts its text.
-    place: str | None = None
+    #: The parts of a result that it is about, such as a round and its site. The widest is first.
+    places: tuple[str | Message, ...] = ()
+
+    @property
+    def code(self) -> str:
+        """The same for all notes of one kind."""
+        return str(self.message.arguments.get("old_code", self.message.code))
+
+    @property
+    def variable(self) -> str | None:
+        """The column that it is about, if it is about one."""
+        name = self.message.arguments.get("variable")
+        return name if isinstance(name, str) else None
+
+    @property
+    def placed(self) -> Message:
+        """Its message, after its places."""
+        message = self.message
+        for place in reversed(self.places):
+            message = Message("in_place", place=place, message=message)
+        return message
+
+    @property
+    def text(self) -> str:
+        return str(self.placed)
+
+    @property
+    def place(self) -> str | None:
+        return str(self.places[0]) if self.places else None
 
     def warned(self) -> "Note":
         """The same note, after raising it as a warning too."""
-        warn(self.text)
+        warn(self.placed)
         return self
 
-    def under(self, heading: str) -> "Note":
+    def under(self, place: str | Message) -> "Note":
         """The same note, saying which site or round it is about."""
-        return replace(self, text=f"{heading}: {self.text}", place=heading)
+        return replace(self, places=(place, *self.places))
 
 
 Notes = tuple[Note, ...]
 
 
-def remark(code: str, text: str, variable: str | None = None) -> Note:
-    return Note(code, Severity.REMARK, text, variable)
+def worded(code: str, text: str, variable: str | None = None) -> Message:
+    """For a note whose wording is not yet in the catalogue."""
+    return Message("verbatim", text=text, old_code=code, variable=variable)
 
 
-def caution(code: str, text: str, variable: str | None = None) -> Note:
-    return Note(code, Severity.CAUTION, text, variable)
+def reworded(note: Note, text: str) -> Note:
+    """For code that still edits a note's text."""
+    places = note.places[:1] if text.startswith(f"{note.place}: ") else ()
+    own = text.removeprefix(f"{note.place}: ")
+    return Note(worded(note.code, own, note.variable), note.severity, places)
 
 
-def grave(code: str, text: str, variable: str | None = None) -> Note:
-    return Note(code, Severity.GRAVE, text, variable)
+def _message(id: str, old: tuple[str | None, ...], arguments: dict[str, object]) -> Message:
+    return worded(id, *old) if old else Message(id, **arguments)  # type: ignore[arg-type]
+
+
+def remark(id: str, /, *old: str | None, **arguments: object) -> Note:
+    return Note(_message(id, old, arguments), Severity.REMARK)
+
+
+def caution(id: str, /, *old: str | None, **arguments: object) -> Note:
+    return Note(_message(id, old, arguments), Severity.CAUTION)
+
+
+def grave(id: str, /, *old: str | None, **arguments: object) -> Note:
+    return Note(_message(id, old, arguments), Severity.GRAVE)
 
 
 def distinct_notes(notes: Iterable[Note]) -> Notes:

@@ -4,19 +4,16 @@ import importlib
 from types import ModuleType
 
 from hiddenpop.errors import HiddenPopError
+from hiddenpop.messages.message import Message
 
 
 class MissingPackageError(HiddenPopError, ImportError):
     """An optional package is needed."""
 
 
-def require(module: str, purpose: str) -> ModuleType:
-    """Imports `module`. `purpose` starts the error's sentence, as in "Plotting"."""
+def require(module: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0].replace("_", "-")
-        raise MissingPackageError(
-            f"{purpose} needs {package}. Run `pip install {package}`, or install hiddenpop with "
-            "its extra [all]."
-        ) from error
+        raise MissingPackageError(Message("missing_package", package=package)) from error

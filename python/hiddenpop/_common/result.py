@@ -14,6 +14,7 @@ import polars as pl
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.tables import html_table, printable, text_table
 from hiddenpop._core import __version__
+from hiddenpop.messages.message import Message
 
 
 def plain(value: object) -> Any:
@@ -53,7 +54,7 @@ class Result(ABC):
         """The result as a tidy table."""
 
     @abstractmethod
-    def _title(self) -> str:
+    def _title(self) -> Message | str:
         """A line or two that say what this is."""
 
     @abstractmethod
@@ -71,7 +72,7 @@ class Result(ABC):
 
     def __repr__(self) -> str:
         table = self._shown()
-        parts = [*map(printable, self._title().split("\n"))]
+        parts = [*map(printable, str(self._title()).split("\n"))]
         parts += [] if table is None else [text_table(table)]
         for note in self.notes:
             parts.append(textwrap.fill(f"- {printable(note)}", 100, subsequent_indent="  "))
@@ -82,7 +83,7 @@ class Result(ABC):
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         body = "" if table is None else html_table(table)
         # The classes keep a notebook from typesetting users' dollar signs as mathematics.
-        title = escape(self._title()).replace("\n", "<br>")
+        title = escape(str(self._title())).replace("\n", "<br>")
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f"<p><strong>{title}</strong></p>{body}<ul>{notes}</ul></div>"
@@ -95,4 +96,4 @@ def notes_of(result: Result) -> Notes:
 
 
 def title_of(result: Result) -> str:
-    return result._title()
+    return str(result._title())

@@ -10,6 +10,7 @@ from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
 from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 
 #: A 95% likelihood interval holds the sizes within this of the highest log likelihood.
 LIKELIHOOD_DROP = 1.96**2 / 2
@@ -43,8 +44,5 @@ def doubts_of(size: Posterior) -> Notes:
 def known_size(value: object, people: int) -> int:
     size = round(checks.number("population_size", value, most=_core.size.MAX_SIZE))
     if size < people:
-        raise DataError(
-            f"population_size is {size:,}, but {people:,} people were interviewed. The population "
-            "includes them, so give a size at least that large."
-        )
+        raise DataError(Message("size_below_sample", size=size, count=people))
     return size

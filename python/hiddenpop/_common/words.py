@@ -9,6 +9,7 @@ from types import FrameType
 
 from hiddenpop._common.arrays import Integers
 from hiddenpop.errors import DataWarning
+from hiddenpop.messages.message import Message
 
 _LONGEST_QUOTE = 60
 _SILENT = ContextVar("silent", default=False)
@@ -44,7 +45,7 @@ def people(count: int) -> str:
     return counted(count, "person", "people")
 
 
-def warn(message: str, category: type[Warning] = DataWarning) -> None:
+def warn(message: Message | str, category: type[Warning] = DataWarning) -> None:
     """Warns at the user's line, however deep in the package the cause lies."""
     if _SILENT.get():
         return
@@ -52,7 +53,7 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
     depth = 1
     while frame and frame.f_globals.get("__name__", "").startswith("hiddenpop."):
         frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, category, stacklevel=depth)
+    warnings.warn(category(message), stacklevel=depth)
 
 
 @contextmanager

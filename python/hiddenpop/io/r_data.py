@@ -27,7 +27,7 @@ _LATIN1, _UTF8 = 4, 8
 
 
 def read_r(data: bytes, request: Request) -> Table:
-    parser = require("rdata.parser", "Reading an R file")
+    parser = require("rdata.parser")
     reader = _Reader(request.encoding)
     with reading("R data"), warnings.catch_warnings():
         warnings.simplefilter("ignore")

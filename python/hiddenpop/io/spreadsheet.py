@@ -28,7 +28,7 @@ _NO_CONTENT = FORMULA_ERRORS | {"", "#NULL!"}
 
 
 def read_spreadsheet(data: bytes, request: Request) -> Table:
-    calamine = require("python_calamine", "Reading a spreadsheet")
+    calamine = require("python_calamine")
     if not data.startswith(b"PK") and "EncryptedPackage".encode("utf-16-le") in data:
         raise DataError(PROTECTED)
     with reading("a workbook"):

@@ -68,7 +68,7 @@ def _is_about_encoding(error: BaseException | None) -> bool:
 
 def _columns(path: Path, kind: str, encoding: str | None) -> list[Stored]:
     program = PROGRAMS[kind]
-    pyreadstat = require("pyreadstat", f"Reading a {program} file")
+    pyreadstat = require("pyreadstat")
     read = getattr(pyreadstat, f"read_{kind}")
     options = {"output_format": "dict", **({"encoding": encoding} if encoding else {})}
     with reading(f"{program} data"):

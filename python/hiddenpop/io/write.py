@@ -72,7 +72,7 @@ def write_csv(frame: pl.DataFrame, stream: IO[str]) -> None:
 
 
 def write_workbook(sheets: Mapping[str, pl.DataFrame], path: Path) -> None:
-    xlsxwriter = require("xlsxwriter", "Writing an Excel file")
+    xlsxwriter = require("xlsxwriter")
     options = {"strings_to_formulas": False, "strings_to_urls": False, "remove_timezone": True}
     with path.open("wb") as stream, xlsxwriter.Workbook(stream, options) as book:
         bold = book.add_format({"bold": True})

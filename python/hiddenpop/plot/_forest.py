@@ -38,7 +38,7 @@ def forest(sample: Sample, variable: str | None = None, *, ax: Axes | None = Non
     points = np.column_stack((x, y))
     segments = np.stack((points[tree.recruiter[recruits]], points[recruits]), axis=1)
     area, dense = float(np.clip(7000 / count, 2.5, 40)), count > 1000
-    lines = require("matplotlib.collections", "Plotting").LineCollection
+    lines = require("matplotlib.collections").LineCollection
     ax.add_collection(
         lines(segments, colors="#BBBBBB", lw=area**0.5 / 8, zorder=1, rasterized=dense)
     )

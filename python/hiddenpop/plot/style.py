@@ -27,7 +27,7 @@ MOST_DRAWN = 50_000
 
 def axes(ax: Axes | None, height: float = HEIGHT) -> Axes:
     if ax is None:
-        pyplot = require("matplotlib.pyplot", "Plotting")
+        pyplot = require("matplotlib.pyplot")
         ax = pyplot.subplots(figsize=(WIDTH, height), layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
@@ -65,7 +65,7 @@ def legend(
 
 def plain_numbers(axis: Axis) -> None:
     """Writes 10,000 and not 10⁴, at 1, 2 and 5 times each power of ten where there is room."""
-    ticker = require("matplotlib.ticker", "Plotting")
+    ticker = require("matplotlib.ticker")
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
     if axis.get_scale() == "log":
         low, high = axis.get_view_interval()

@@ -30,8 +30,8 @@ def figure(
     draw: Callable[..., object], caption: str, height: float = 3.0, *, png: bool = False
 ) -> Figure:
     """`draw` is given the axes as `ax`."""
-    matplotlib = require("matplotlib", "The report")
-    new_figure = require("matplotlib.figure", "The report").Figure
+    matplotlib = require("matplotlib")
+    new_figure = require("matplotlib.figure").Figure
     image, bitmap = io.BytesIO(), io.BytesIO()
     with _LOCK, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")

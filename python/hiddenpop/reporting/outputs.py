@@ -21,7 +21,7 @@ _CELL = 30_000
 def check_folder(folder: Path) -> None:
     """Refuses before the work is done, and not after."""
     page.check_packages()
-    require("xlsxwriter", "Writing an Excel file")
+    require("xlsxwriter")
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise DataError(f"{str(nearest)!r} is a file; give a folder for the results")

@@ -36,7 +36,7 @@ def _finished(value: object) -> object:
 
 @cache
 def _environment() -> Any:
-    jinja = require("jinja2", "The report")
+    jinja = require("jinja2")
     environment = jinja.Environment(
         loader=jinja.PackageLoader("hiddenpop.reporting"),
         autoescape=True,
@@ -52,7 +52,7 @@ def _environment() -> Any:
 def check_packages() -> None:
     """Refuses before the work is done, and not after."""
     for package in ("matplotlib", "jinja2"):
-        require(package, "The report")
+        require(package)
 
 
 def render(template: str, **values: object) -> str:

@@ -18,7 +18,7 @@ _WIDEST, _LONGEST_TEXT = 70, 32_000
 def write_workbook(
     about: Sequence[tuple[str, str]], tables: Mapping[str, pl.DataFrame], path: Path
 ) -> None:
-    xlsxwriter = require("xlsxwriter", "Writing an Excel file")
+    xlsxwriter = require("xlsxwriter")
     with path.open("wb") as stream, xlsxwriter.Workbook(stream) as book:
         # A fixed date makes the same results give the same bytes.
         book.set_properties({"created": datetime(2000, 1, 1)})

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Integers
-from hiddenpop._common.notes import Note, Severity
+from hiddenpop._common.notes import Note, Severity, worded
 from hiddenpop._common.words import people, quoted, warn
 
 _MOST_HINTS = 6
@@ -42,9 +42,8 @@ class Issue:
         return " ".join([self.summary(), *islice(filter(None, self.hints or ()), _MOST_HINTS)])
 
     def note(self) -> Note:
-        return Note(
-            self.kind, Severity.CAUTION if self.serious else Severity.REMARK, self.summary()
-        )
+        severity = Severity.CAUTION if self.serious else Severity.REMARK
+        return Note(worded(self.kind, self.summary()), severity)
 
     def within(self, rows: Integers) -> "Issue":
         """The same finding for a table of these rows alone, which must be in rising order."""

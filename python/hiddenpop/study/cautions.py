@@ -1,9 +1,8 @@
 """A report's cautions: the notes that matter, the gravest first, each kind said once or twice."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
-from hiddenpop._common.notes import Note, Notes, Severity, distinct_notes
+from hiddenpop._common.notes import Note, Notes, Severity, distinct_notes, reworded
 from hiddenpop._common.words import listed, quoted
 
 
@@ -33,7 +32,7 @@ def _merged(notes: Iterable[Note]) -> list[Note]:
         known = set(map(_subject, kind[:count]))
         if rest := [name for name in dict.fromkeys(map(_subject, kind)) if name not in known]:
             text = f"{shown[-1].text} There is a similar note for {listed(rest, most=12)}."
-            shown[-1] = replace(shown[-1], text=text)
+            shown[-1] = reworded(shown[-1], text)
         merged += shown
     return merged
 
@@ -47,4 +46,4 @@ def _naming(note: Note) -> Note:
     if note.variable is None or quoted(note.variable) in note.text:
         return note
     text = note.text.removeprefix(f"{note.place}: ")
-    return replace(note, text=f"For {_subject(note)}: {text}")
+    return reworded(note, f"For {_subject(note)}: {text}")

@@ -1,9 +1,8 @@
 """What a report must not show, because it could identify people."""
 
 import re
-from dataclasses import replace
 
-from hiddenpop._common.notes import Note
+from hiddenpop._common.notes import Note, reworded
 from hiddenpop._common.words import quoted, silenced
 from hiddenpop.design.variables import FEW_VALUES
 from hiddenpop.errors import DataError
@@ -65,4 +64,4 @@ def screened_note(note: Note, fewest: int) -> Note:
     if fewest and note.code in _WITHOUT_FIGURES:
         text = _WITHOUT_FIGURES[note.code].format(quoted(note.variable))
         text = f"{note.place}: {text}" if note.place else text
-    return replace(note, text=screened(text, fewest))
+    return reworded(note, screened(text, fewest))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hiddenpop._common.notes import Note, caution, grave
+from hiddenpop._common.notes import Note, caution, grave, reworded
 from hiddenpop._common.result import notes_of
 from hiddenpop._common.size import known_size
 from hiddenpop._common.words import quoted
@@ -96,7 +96,7 @@ def _estimate(
         confidence[title] = given.confidence
     for title, result in site.sources.items():
         own = () if isinstance(result, tuple) else notes_of(result)
-        site.notes += [replace(n, text=f"{title}: {n.text}") if confidence else n for n in own]
+        site.notes += [reworded(n, f"{title}: {n.text}") if confidence else n for n in own]
     if not (confidence or size.consensus):
         site.size = site.by_degrees or site.size
     elif site.sources:

@@ -36,7 +36,7 @@ class Chains:
         return pl.DataFrame({"chain": chain, "draw": draw, **columns, "size": sizes})
 
     def to_arviz(self) -> Any:
-        xarray = require("xarray", "to_arviz()")
+        xarray = require("xarray")
         chains, draws = self.arrays["size"].shape
         posterior = xarray.Dataset(
             {name: (("chain", "draw"), values.copy()) for name, values in self.arrays.items()},

@@ -1,0 +1,116 @@
+"""Turns a message into text for one reader."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from hiddenpop.messages.catalogue import Slot, Wording, pieces
+from hiddenpop.messages.language import Language
+from hiddenpop.messages.message import Message, Option, items_of
+from hiddenpop.messages.surface import PYTHON, Surface
+
+#: A list is cut short after this many items, and a user's value after this many characters.
+_LONGEST_LIST, _LONGEST_QUOTE = 6, 60
+
+#: The kinds of argument, and what each holds. Any of them may be a list.
+KINDS = {
+    "people": "a count of respondents, or of their rows, answers or coupons",
+    "number": "any other number, to about four digits",
+    "exact": "a number with every digit, such as a limit or a user's setting",
+    "proportion": "a number from 0 to 1, shown as a percentage",
+    "column": "a column's name",
+    "category": "a value of a column that names a group, such as a category or a site",
+    "value": "what a user gave for an option, or a file's name; shown in quotes",
+    "name": "a title, a year or other text of a user or a library; shown as it is",
+    "row": "the index of a row of data, shown from 1",
+    "cell": "what one person's cell holds, such as a value, an id or a coupon",
+    "option": "an option's keyword, or an `Option` with its value",
+    "citation": "the key of a paper",
+    "message": "another message",
+    "sentences": "messages, one after another",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Reader:
+    language: Language = field(default_factory=Language)
+    surface: Surface = PYTHON
+    #: A file has no details, and the first page of a report has no remedies.
+    details: bool = True
+    remedies: bool = True
+    #: What to call some columns, in place of their names.
+    titles: Mapping[str, str] = field(default_factory=dict)
+
+    def say(self, message: Message) -> str:
+        entry = self.language.entries[message.id]
+        parts: list[Wording | None] = [entry.text]
+        if self.details:
+            parts.append(entry.detail)
+        if self.remedies:
+            parts.append(entry.remedy_on(self.surface.name))
+        return " ".join(self._filled(part, message) for part in parts if part)
+
+    def remedy(self, message: Message) -> str:
+        """The remedy alone, or nothing."""
+        wording = self.language.entries[message.id].remedy_on(self.surface.name)
+        return self._filled(wording, message) if wording else ""
+
+    def listed(self, items: Sequence[str], last: str = "and") -> str:
+        if len(items) < 2:
+            return "".join(items)
+        first = items[0]
+        for item in items[1:-1]:
+            first = self.say(Message("list.comma", first=first, last=item))
+        if last == "or":
+            return self.say(Message("list.or", first=first, last=items[-1]))
+        return self.say(Message("list.and", first=first, last=items[-1]))
+
+    def _filled(self, wording: Wording, message: Message) -> str:
+        if not isinstance(wording, str):
+            wording = wording[self.language.plural(message.arguments["count"])]
+        return "".join(
+            piece if isinstance(piece, str) else self._argument(piece, message)
+            for piece in pieces(wording)
+        )
+
+    def _argument(self, slot: Slot, message: Message) -> str:
+        items = items_of(slot.constant or message.arguments[slot.name])
+        if slot.kind == "sentences":
+            return " ".join(self._item(slot, item) for item in items)
+        most = len(items) if "all" in slot.flags else _LONGEST_LIST
+        shown = [self._item(slot, item) for item in items[:most]]
+        if len(items) > most:
+            shown.append(self.say(Message("list.more", count=len(items) - most)))
+        text = self.listed(shown, "or" if "or" in slot.flags else "and")
+        if slot.kind == "row":
+            return self.say(Message("list.rows", count=len(items), numbers=text))
+        return text
+
+    def _item(self, slot: Slot, value: Any) -> str:
+        # A message may stand in for an argument of any kind, as "under 5" does for a count.
+        if isinstance(value, Message):
+            return self.say(value)
+        match slot.kind:
+            case "people" | "number":
+                return self.language.number(value, slot.decimals)
+            case "exact":
+                return self.language.exact(value)
+            case "proportion":
+                return self.language.percent(value, slot.decimals)
+            case "column":
+                return quoted(self.titles.get(value, value))
+            case "category" | "value" | "cell":
+                return quoted(value)
+            case "row":
+                return str(value + 1)
+            case "option":
+                return self.surface.spell(value if isinstance(value, Option) else Option(value))
+            case "citation":
+                return self.say(Message(f"cite.{value}"))
+        return str(value)
+
+
+def quoted(value: object) -> str:
+    """A user's value, shortened, with control characters escaped."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"

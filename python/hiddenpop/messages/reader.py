@@ -104,7 +104,8 @@ class Reader:
             case "row":
                 return str(value + 1)
             case "option":
-                return self.surface.spell(value if isinstance(value, Option) else Option(value))
+                spelled = self.surface.spell(value if isinstance(value, Option) else Option(value))
+                return spelled if isinstance(spelled, str) else self.say(spelled)
             case "citation":
                 return self.say(Message(f"cite.{value}"))
         return str(value)

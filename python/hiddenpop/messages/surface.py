@@ -4,13 +4,13 @@ import json
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hiddenpop.messages.message import Option
+from hiddenpop.messages.message import Message, Option
 
 
 class Surface(NamedTuple):
     #: "python", "command" or "study".
     name: str
-    spell: Callable[[Option], str]
+    spell: Callable[[Option], str | Message]
 
 
 def literal(value: object) -> str:

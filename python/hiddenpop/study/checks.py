@@ -14,7 +14,7 @@ from hiddenpop.sample.categories import categories, key_of
 from hiddenpop.sample.records import Records
 from hiddenpop.study.faults import Faults, Place
 from hiddenpop.study.privacy import identifies, identifying_error
-from hiddenpop.study.settings import Settings, Size
+from hiddenpop.study.settings import Settings, SizeSettings
 from hiddenpop.study.sizes import model_of, prior_of
 
 _T = TypeVar("_T")
@@ -50,7 +50,7 @@ def check_values(settings: Settings, faults: Faults) -> None:
         years.append(earlier.year)
 
 
-def _check_size(size: Size, place: Place, faults: Faults) -> None:
+def _check_size(size: SizeSettings, place: Place, faults: Faults) -> None:
     others = [survey for survey in (size.earlier_survey, size.later_survey) if survey]
     if size.known is not None and (size.prior or others or size.multipliers or size.estimates):
         faults.add((*place, "known"), "a known size cannot go with estimates of it.")

@@ -65,7 +65,7 @@ class Privacy:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prior:
+class PriorSettings:
     family: Literal["beta", "lognormal", "flat", "inverse"] | None = None
     median: float | None = None
     mean: float | None = None
@@ -79,7 +79,7 @@ class Prior:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Multiplier:
+class MultiplierSettings:
     variable: str
     count: int
     title: str | None = None
@@ -98,7 +98,7 @@ class OtherEstimate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Consensus:
+class ConsensusSettings:
     at_least: float | None = None
     at_most: float | None = None
     bias_scale: float = 1
@@ -106,18 +106,18 @@ class Consensus:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Size:
+class SizeSettings:
     site: int | str | None = None
     known: int | None = None
-    prior: Prior | None = None
+    prior: PriorSettings | None = None
     misreports: bool = True
     reliability: float | list[float] | None = None
     earlier_survey: Reading | None = None
     later_survey: Reading | None = None
     recaptured: str | None = None
-    multipliers: list[Multiplier] = field(default_factory=list)
+    multipliers: list[MultiplierSettings] = field(default_factory=list)
     estimates: list[OtherEstimate] = field(default_factory=list)
-    consensus: Consensus | None = None
+    consensus: ConsensusSettings | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,7 +146,7 @@ class Subgroup:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cascade:
+class CascadeSettings:
     positive: str
     aware: str
     treated: str
@@ -156,7 +156,7 @@ class Cascade:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Regression:
+class RegressionSettings:
     outcome: str
     predictors: list[str]
     title: str | None = None
@@ -176,11 +176,11 @@ class Settings:
     seed: int = 1
     analysis: Analysis = Analysis()
     privacy: Privacy = Privacy()
-    size: list[Size] = field(default_factory=list)
+    size: list[SizeSettings] = field(default_factory=list)
     section: list[Section] = field(default_factory=list)
     subgroup: list[Subgroup] = field(default_factory=list)
-    cascade: Cascade | None = None
-    regression: list[Regression] = field(default_factory=list)
+    cascade: CascadeSettings | None = None
+    regression: list[RegressionSettings] = field(default_factory=list)
     labels: dict[str, dict[str, str]] = field(default_factory=dict)
     round: list[Round] = field(default_factory=list)
 

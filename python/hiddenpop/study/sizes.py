@@ -21,7 +21,13 @@ from hiddenpop.size.population_size import population_size
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior
 from hiddenpop.size.priors import from_keywords
-from hiddenpop.study.settings import Consensus, Multiplier, Settings, Size, stated
+from hiddenpop.study.settings import (
+    ConsensusSettings,
+    MultiplierSettings,
+    Settings,
+    SizeSettings,
+    stated,
+)
 
 
 @dataclass
@@ -42,13 +48,13 @@ class SiteSize:
         self.notes.append(grave("no_size", f"No size from {quoted(title)}: {error}"))
 
 
-def prior_of(size: Size) -> Prior | None:
+def prior_of(size: SizeSettings) -> Prior | None:
     if size.prior is None:
         return None
     return from_keywords(size.prior.family, stated(size.prior, "family"), "{}")
 
 
-def model_of(size: Size, second_degree: str | None) -> Misreports | bool:
+def model_of(size: SizeSettings, second_degree: str | None) -> Misreports | bool:
     reliability: Any = size.reliability
     second = second_degree if reliability is None else None
     return size.misreports and Misreports(reliability=reliability, second_degree=second)
@@ -72,7 +78,7 @@ def site_sizes(settings: Settings, sample: Sample, surveys: Mapping[int, Sample]
 
 
 def _estimate(
-    site: SiteSize, settings: Settings, size: Size, sample: Sample, other: Sample | None
+    site: SiteSize, settings: Settings, size: SizeSettings, sample: Sample, other: Sample | None
 ) -> None:
     confidence = {}
     try:
@@ -100,7 +106,7 @@ def _estimate(
     if not (confidence or size.consensus):
         site.size = site.by_degrees or site.size
     elif site.sources:
-        options = stated(size.consensus or Consensus())
+        options = stated(size.consensus or ConsensusSettings())
         confidence = dict.fromkeys(site.sources, options.pop("survey_confidence")) | confidence
         options["at_least"] = max(options.get("at_least", 0), len(sample))
         try:
@@ -118,7 +124,7 @@ def _unused(title: str, taken: Mapping[str, object]) -> str:
 
 
 def _by_degrees(
-    settings: Settings, size: Size, sample: Sample, other: Sample | None, site: str | None
+    settings: Settings, size: SizeSettings, sample: Sample, other: Sample | None, site: str | None
 ) -> SizePosterior:
     prior, surveys = prior_of(size), [sample]
     assert prior is not None
@@ -147,7 +153,7 @@ def same_site(other: Sample, site: str | None) -> Sample:
     raise DataError(f"the other survey has no site {quoted(site)}")
 
 
-def _multiplier(settings: Settings, source: Multiplier, sample: Sample) -> SizeEstimate:
+def _multiplier(settings: Settings, source: MultiplierSettings, sample: Sample) -> SizeEstimate:
     records, fewest = records_of(sample), settings.privacy.hide_under
     answers = indicator(
         records, source.variable, records.people.canonical_order, "variable", source.category

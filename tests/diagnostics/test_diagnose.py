@@ -3,6 +3,12 @@ import polars as pl
 import pytest
 
 import hiddenpop as hp
+from hiddenpop._common.result import notes_of
+from hiddenpop.design.design import design_of
+from hiddenpop.design.variables import variable_of
+from hiddenpop.diagnostics.survey import survey_findings
+from hiddenpop.diagnostics.variable import site_design, site_variable, variable_checks
+from hiddenpop.messages.reader import Reader
 from support import figures, linked, tree_of, with_columns
 
 
@@ -79,3 +85,76 @@ def test_tiny_samples_give_nulls_and_never_nan(recruiters, values):
         linked(sample.frame, seeds=[]),
     ):
         assert not hp.diagnose(variant, "x").to_frame()["value"].is_nan().any()
+
+
+@pytest.fixture(scope="module")
+def two_sites(example):
+    """In the south, `rare` lacks a category, `score` has few values, and `asked` is blank."""
+    rare = pl.Series(np.resize(["a", "b", "c"], 500))
+    north = example.frame.with_columns(city=pl.lit("N"), rare=rare, score="age", asked="hiv")
+    south = north.with_columns(
+        city=pl.lit("S"),
+        age=pl.col("age") + 7,
+        rare=rare.replace("a", "c"),
+        score=pl.col("age") // 10,
+        asked=None,
+    )
+    return linked(pl.concat([north, south], how="vertical_relaxed"), time="date", site="city")
+
+
+@pytest.mark.parametrize(
+    ("name", "statistic", "breaks"),
+    [
+        ("rare", "proportion", None),
+        ("age", "mean", None),
+        ("age", "proportion", None),
+        ("age", "proportion", (20, 30)),
+        ("score", "mean", None),
+    ],
+)
+def test_the_parts_of_any_design_give_what_each_site_gives_alone(
+    two_sites, name, statistic, breaks
+):
+    sizes = {"N": 900, "S": "unknown"}
+    design = design_of(two_sites, estimator="auto", population_size=sizes, interval="auto")
+    variable = variable_of(design.records, name, design.order, statistic, breaks)
+    for site, size in zip(design.sites, (900, None), strict=True):
+        alone = hp.diagnose(two_sites.sites[site.name], name, population_size=size, breaks=breaks)
+        part = site_design(design, site)
+        checks = variable_checks(part, site_variable(variable, site, breaks))
+        findings = checks.findings + survey_findings(part)
+        rows = [(f.check, f.value, f.concern, str(f.message)) for f in findings]
+        assert rows == alone.to_frame().rows()
+        for table in ("groups", "convergence", "bottlenecks"):
+            assert getattr(checks, table).equals(getattr(alone, table))
+
+
+def test_a_site_without_answers(two_sites):
+    design = design_of(two_sites)
+    variable = variable_of(design.records, "asked", design.order, "proportion")
+    assert site_variable(variable, design.sites[1], None) is None
+    diagnostics = hp.diagnose(two_sites, "asked")
+    assert list(diagnostics.sites) == ["N"]
+    assert "! S: There are no diagnostics." in repr(diagnostics)
+
+
+def test_counts_and_categories_are_typed(example):
+    def arguments(findings, kind):
+        return {v for f in findings for slot, v in f.message.typed() if slot.kind == kind}
+
+    faulty = design_of(tree_of([None, 1, 1, 1], degree=[2, 0, None, 4]))
+    assert arguments(survey_findings(faulty), "people") == {1, 2}
+    design = design_of(example)
+    hiv = variable_of(design.records, "hiv", design.order, "proportion")
+    assert arguments(variable_checks(design, hiv).findings, "category") == set(hiv.labels)
+
+
+def test_a_concern_names_its_variable_and_has_a_remedy():
+    network = {"homophily": 3, "differential_activity": 2, "prevalence": 0.4}
+    sample = survey(5000, network, coupons=4, uptake=(0.25, 0.5), heaping=0.8)
+    notes = notes_of(hp.diagnose(sample, "trait"))
+    assert {note.variable for note in notes} == {"trait", None}
+    reader = Reader(remedies=False, titles={"trait": "HIV status"})
+    for note in notes:
+        assert ("'HIV status'" in reader.say(note.message)) == (note.variable == "trait")
+        assert reader.remedy(note.message)

@@ -6,8 +6,11 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Floats, Integers
-from hiddenpop._common.words import quoted
+from hiddenpop.design.design import Design
+from hiddenpop.design.replicates import point
+from hiddenpop.design.variables import Variable
 from hiddenpop.diagnostics.finding import Finding
+from hiddenpop.messages.message import Message
 
 #: Gile, Johnston and Salganik (2015): over the last 50 interviews, an estimate that has converged
 #: stays within 2 points of its final value.
@@ -19,7 +22,7 @@ _WIDE_GAP, _ERRORS = 0.2, 4.0
 
 
 @dataclass(frozen=True, eq=False)
-class Answers:
+class OrderedAnswers:
     """The people who answered, in the order of their interviews."""
 
     name: str
@@ -31,6 +34,12 @@ class Answers:
     weight: Floats
     #: Each person's place among all the interviews, from 1.
     interview: Integers
+    #: Each person's row in the site's data.
+    row: Integers
+
+    @property
+    def is_mean(self) -> bool:
+        return self.categories == (None,)
 
     def sums(self, part: Integers, parts: int) -> tuple[Floats, Floats]:
         """For each part, the weighted total of each category, and the total weight."""
@@ -41,11 +50,10 @@ class Answers:
 
     @property
     def unit(self) -> float:
-        """What counts as the whole range: 1 for shares, and two deviations for a mean."""
-        return 1.0 if self.categories != (None,) else 2 * float(self.value.std()) or 1.0
-
-    def amount(self, gap: float) -> str:
-        return f"{gap:.3g}" if self.categories == (None,) else f"{100 * gap:.1f} points"
+        """What counts as the whole range: 1 for proportions, and two deviations for a mean."""
+        if self.is_mean and self.value.std() > 0:
+            return 2 * float(self.value.std())
+        return 1.0
 
     def frame(self, keys: dict[str, Integers], estimates: Floats) -> pl.DataFrame:
         columns = [pl.Series(k, np.repeat(v, len(self.categories))) for k, v in keys.items()]
@@ -53,7 +61,21 @@ class Answers:
         return pl.DataFrame([*columns, category, pl.Series("estimate", estimates.flatten())])
 
 
-def convergence(answers: Answers) -> tuple[pl.DataFrame, Finding]:
+def answers_in_order(design: Design, variable: Variable) -> OrderedAnswers:
+    """A variable whose classes hiddenpop chose is followed by its mean."""
+    positions = np.argsort(design.order)[design.records.people.interview_order]
+    answered = variable.group[positions] >= 0
+    positions = positions[answered]
+    categories: tuple[str | None, ...] = variable.labels
+    group, value = variable.group[positions], np.ones(len(positions))
+    if variable.level is not None:
+        categories, group, value = (None,), np.zeros_like(group), variable.value[positions]
+    weight = point(design, variable).weights[positions]
+    interview, row = np.flatnonzero(answered) + 1, design.order[positions]
+    return OrderedAnswers(variable.name, categories, group, value, weight, interview, row)
+
+
+def convergence(answers: OrderedAnswers) -> tuple[pl.DataFrame, Finding]:
     count = len(answers.group)
     window = min(max(_WINDOW, count // 10), count // 2)
     ends = np.unique(np.linspace(0, count - 1, _MOST_STEPS).round().astype(np.int64))
@@ -61,20 +83,19 @@ def convergence(answers: Answers) -> tuple[pl.DataFrame, Finding]:
     running = np.cumsum(totals, axis=0) / np.cumsum(weights, axis=0)
     drift = float(np.abs(running[ends >= count - 1 - window] - running[-1]).max())
     concern = drift > _SETTLED * answers.unit or window < 10
-    verdict = (
-        "It may not have settled, and may still reflect the seeds."
-        if concern
-        else "It has settled."
-    )
-    meaning = (
-        f"Over the last {window:,} answers, the estimate for {quoted(answers.name)} stayed within "
-        f"{answers.amount(drift)} of its final value. {verdict}"
-    )
+    if answers.is_mean:
+        movement = Message("convergence.of_mean", variable=answers.name, count=window, gap=drift)
+    else:
+        movement = Message(
+            "convergence.of_proportion", variable=answers.name, count=window, points=100 * drift
+        )
+    verdict = "convergence.unsettled" if concern else "convergence.settled"
+    message = Message(verdict, variable=answers.name, movement=movement)
     frame = answers.frame({"interviews": answers.interview[ends]}, running)
-    return frame, Finding("convergence", drift, concern, meaning)
+    return frame, Finding(message, drift, concern)
 
 
-def bottlenecks(answers: Answers, root: Integers) -> tuple[pl.DataFrame, Finding]:
+def bottlenecks(answers: OrderedAnswers, root: Integers) -> tuple[pl.DataFrame, Finding]:
     """Trees are numbered from the largest, so that no seed is named."""
     _, firsts, tree, sizes = np.unique(
         root, return_index=True, return_inverse=True, return_counts=True
@@ -86,22 +107,20 @@ def bottlenecks(answers: Answers, root: Integers) -> tuple[pl.DataFrame, Finding
     frame = answers.frame(keys, estimates)
     large = int((sizes >= max(10, 0.05 * len(root))).sum())
     if large < 2:
-        meaning = "Fewer than two seeds grew a large tree, so a divided population would not show."
-        return frame, Finding("bottlenecks", None, False, meaning)
+        return frame, Finding(Message("bottlenecks.few_trees", variable=answers.name))
     overall = totals.sum(axis=0) / weights.sum()
-    variance = overall * (1 - overall) if answers.categories != (None,) else answers.value.var()
+    variance = answers.value.var() if answers.is_mean else overall * (1 - overall)
     per_tree = (np.bincount(tree, answers.weight**2) / weights[:, 0] ** 2)[largest[:large]]
     high, low = estimates[:large].argmax(axis=0), estimates[:large].argmin(axis=0)
-    gaps, errors = (
-        np.ptp(estimates[:large], axis=0),
-        np.sqrt(variance * (per_tree[high] + per_tree[low])),
-    )
+    gaps = np.ptp(estimates[:large], axis=0)
+    errors = np.sqrt(variance * (per_tree[high] + per_tree[low]))
     concern = bool(((gaps > _WIDE_GAP * answers.unit) & (gaps > _ERRORS * errors)).any())
-    verdict = "Chance can explain that, or it is too small to matter."
-    if concern:
-        verdict = "The population may be divided, so that the estimate depends on the seeds chosen."
-    meaning = (
-        f"The {large} large trees differ by up to {answers.amount(gaps.max())} in "
-        f"{quoted(answers.name)}. {verdict}"
-    )
-    return frame, Finding("bottlenecks", float(gaps.max()), concern, meaning)
+    gap = float(gaps.max())
+    if answers.is_mean:
+        spread = Message("bottlenecks.of_mean", variable=answers.name, trees=large, gap=gap)
+    else:
+        spread = Message(
+            "bottlenecks.of_proportion", variable=answers.name, trees=large, points=100 * gap
+        )
+    verdict = "bottlenecks.divided" if concern else "bottlenecks.undivided"
+    return frame, Finding(Message(verdict, variable=answers.name, spread=spread), gap, concern)

@@ -5,22 +5,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from hiddenpop._common.notes import Notes, grave
 from hiddenpop._common.result import Result
 from hiddenpop._common.tables import cell, printable
 from hiddenpop.design.design import Design, design_of
-from hiddenpop.design.replicates import point
 from hiddenpop.design.sizes import PopulationSize
-from hiddenpop.design.variables import Variable, grouped, is_continuous
-from hiddenpop.diagnostics import mixing
-from hiddenpop.diagnostics.convergence import Answers, bottlenecks, convergence
-from hiddenpop.diagnostics.finding import Finding
+from hiddenpop.design.variables import Breaks, grouped
+from hiddenpop.diagnostics.finding import Finding, concern_notes
 from hiddenpop.diagnostics.survey import survey_findings
+from hiddenpop.diagnostics.variable import VariableChecks, variable_checks
 from hiddenpop.errors import HiddenPopError
-from hiddenpop.estimate.recruitment_matrix import matrix_of
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 
 _SCHEMA = {"check": pl.String, "value": pl.Float64, "concern": pl.Boolean, "meaning": pl.String}
@@ -42,7 +39,7 @@ class Diagnostics(Result):
     recruitment_effectiveness: float | None = None
     waves_to_equilibrium: float | None = None
     seed_share: float | None = None
-    #: The share of the degrees of 3 or more that are multiples of 5.
+    #: The proportion of the degrees of 3 or more that are multiples of 5.
     heaped_share: float | None = None
     #: How many degrees are 0, or below the ties seen in the tree.
     impossible_degrees: float | None = None
@@ -59,6 +56,7 @@ class Diagnostics(Result):
     #: The meanings of the checks that raise a concern.
     _notes: Notes
     _findings: tuple[Finding, ...] = ()
+    _variable_checks: VariableChecks | None = None
     _settings: Mapping[str, object]
 
     def to_frame(self) -> pl.DataFrame:
@@ -66,21 +64,27 @@ class Diagnostics(Result):
         sites, a last column gives the `site`.
         """
         if not self.sites:
-            return pl.DataFrame([tuple(f) for f in self._findings], schema=_SCHEMA, orient="row")
-        rows = [(*f, site) for site, found in self.sites.items() for f in found._findings]
+            return pl.DataFrame(self._rows(), schema=_SCHEMA, orient="row")
+        rows = [(*row, name) for name, site in self.sites.items() for row in site._rows()]
         return pl.DataFrame(rows, schema=_SCHEMA | {"site": pl.String}, orient="row")
 
-    def _title(self) -> str:
-        return "Diagnostics" + ("" if self.variable is None else f" for {self.variable}")
+    def _rows(self) -> list[tuple[str, float | None, bool, str]]:
+        return [(f.check, f.value, f.concern, str(f.message)) for f in self._findings]
+
+    def _title(self) -> Message:
+        if self.variable is None:
+            return Message("diagnostics.title")
+        return Message("diagnostics.title_for", name=self.variable)
 
     def __repr__(self) -> str:
-        lines = [printable(self._title())]
-        for check, value, concern, meaning in self._findings:
+        lines = [printable(str(self._title()))]
+        for check, value, concern, meaning in self._rows():
             head = f"{'!' if concern else ' '} {check:<26}{cell(value):>7}  "
             indent = " " * len(head)
             lines.append(textwrap.fill(head + printable(meaning), 100, subsequent_indent=indent))
-        for site, found in self.sites.items():
-            lines += [f"\nSite {printable(site)}", *repr(found).split("\n")[1:]]
+        for name, site in self.sites.items():
+            heading = printable(str(Message("diagnostics.site", site=name)))
+            lines += ["", heading, *repr(site).split("\n")[1:]]
         lines += [f"! {printable(note.text)}" for note in self._notes if note.code == "no_estimate"]
         return "\n".join(lines)
 
@@ -111,78 +115,48 @@ def diagnose(
         >>> round(hp.diagnose(hp.datasets.example(), "hiv").differential_activity, 1)
         1.5
     """
-    design = design_of(sample, population_size=population_size)
-    settings = {"variable": variable, "population_size": design.settings()["population_size"]}
-    settings["breaks"] = breaks
+    return diagnostics_of(design_of(sample, population_size=population_size), variable, breaks)
+
+
+def diagnostics_of(design: Design, variable: str | None, breaks: Breaks) -> Diagnostics:
+    size = design.settings()["population_size"]
+    settings = {"variable": variable, "population_size": size, "breaks": breaks}
     if not design.records.sites:
-        return _diagnosed(design, variable, breaks, settings)
+        return _of_site(design, variable, breaks, settings)
     sites, notes = {}, []
     for name, site in zip(design.records.sites, design.sites, strict=True):
         try:
-            sites[name] = _diagnosed(design.of_site(site), variable, breaks, settings)
+            sites[name] = _of_site(design.of_site(site), variable, breaks, settings)
             notes += [note.under(name) for note in sites[name]._notes]
         except HiddenPopError as error:
             if site is design.sites[-1] and not sites:
                 raise
-            notes.append(grave("no_estimate", f"No diagnostics: {error}", variable).under(name))
+            failure = grave("no_estimate.diagnostics", variable=variable, error=error.message)
+            notes.append(failure.under(name))
     return Diagnostics(variable=variable, sites=sites, _notes=tuple(notes), _settings=settings)
 
 
-def _diagnosed(
-    design: Design, variable: str | None, breaks: object, settings: Mapping[str, object]
+def _of_site(
+    design: Design, variable: str | None, breaks: Breaks, settings: Mapping[str, object]
 ) -> Diagnostics:
-    findings: list[Finding] = []
-    tables: dict[str, pl.DataFrame] = {}
+    findings, checks = survey_findings(design), None
     if variable is not None:
-        groups = grouped(design.records, variable, design.order, breaks)
-        as_mean = breaks is None and is_continuous(design.records, groups.name)
-        findings, tables = _of_variable(design, groups, as_mean)
-    notes = [finding.note(variable) for finding in findings if finding.concern]
-    general = survey_findings(design.records.people)
-    notes += [finding.note(None) for finding in general if finding.concern]
-    findings += general
-    # Two checks share their names with tables, which take their place.
+        checks = variable_checks(design, grouped(design.records, variable, design.order, breaks))
+        findings = checks.findings + findings
     figures: dict[str, Any] = {finding.check: finding.value for finding in findings}
-    figures |= tables
+    if checks is not None:
+        # Two checks share their names with tables, which take their place.
+        figures |= {"convergence": checks.convergence, "bottlenecks": checks.bottlenecks}
+        figures["groups"] = checks.groups
     return Diagnostics(
         variable=variable,
         **figures,
-        _notes=tuple(notes),
-        _findings=tuple(findings),
+        _notes=concern_notes(findings),
+        _findings=findings,
+        _variable_checks=checks,
         _settings=settings,
     )
 
 
-def _of_variable(
-    design: Design, groups: Variable, as_mean: bool
-) -> tuple[list[Finding], dict[str, pl.DataFrame]]:
-    everyone, order = design.records.people, design.order
-    places = np.argsort(order)[everyone.interview_order]
-    answered = groups.group[places] >= 0
-    places = places[answered]
-    answers = Answers(
-        groups.name,
-        (None,) if as_mean else groups.labels,
-        groups.group[places] * (not as_mean),
-        groups.value[places] if as_mean else np.ones(len(places)),
-        point(design, groups).weights[places],
-        np.flatnonzero(answered) + 1,
-    )
-    tree = everyone.tree
-    recruits = None if tree is None else tree.recruits[order]
-    table = mixing.group_table(groups.labels, groups.group, design.sites[0].people.degree, recruits)
-    running, settled = convergence(answers)
-    tables = {"groups": table, "convergence": running}
-    if tree is None:
-        return [settled, mixing.differential_activity(table)], tables
-    tables["bottlenecks"], divided = bottlenecks(answers, tree.root[order[places]])
-    matrix = matrix_of(design.sites[0].people, groups, None)
-    findings = [
-        settled,
-        divided,
-        mixing.recruitment_homophily(matrix),
-        *mixing.equilibrium_findings(matrix, tree.wave),
-        mixing.differential_activity(table),
-        mixing.effectiveness(table),
-    ]
-    return findings, tables
+def variable_checks_of(diagnostics: Diagnostics) -> VariableChecks | None:
+    return diagnostics._variable_checks

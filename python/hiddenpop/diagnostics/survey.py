@@ -3,73 +3,67 @@
 import numpy as np
 
 from hiddenpop._common.arrays import Floats, mid_ranks
-from hiddenpop._common.words import counted, people
+from hiddenpop.design.design import Design
 from hiddenpop.diagnostics.finding import Finding
 from hiddenpop.estimate.notes import MANY_SEEDS
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.degrees import HEAPED, heaped_share
 from hiddenpop.sample.people import People
 
+#: Missing and impossible degrees are a concern past this proportion of the sample.
+_MANY_FAULTS = 0.05
 
-def survey_findings(everyone: People) -> list[Finding]:
-    return [_seeds(everyone), _heaping(everyone.degree), _impossible(everyone), _trend(everyone)]
+
+def survey_findings(design: Design) -> tuple[Finding, ...]:
+    """The seeds and the degrees of one site's design."""
+    people = design.records.people
+    return _seeds(people), _heaping(people.degree), _impossible(people), _trend(people)
 
 
-def _seeds(everyone: People) -> Finding:
-    if everyone.tree is None:
-        return Finding("seed_share", None, True, "Who recruited whom is not known.")
-    seeds, waves = int(everyone.tree.is_seed.sum()), int(everyone.tree.wave.max())
-    share = seeds / len(everyone.ids)
-    facts = f"Seeds are {share:.1%} of the sample, and chains reach {counted(waves, 'wave')}"
-    if share > MANY_SEEDS:
-        advice = "so the choice of seeds weighs on the estimates: compare the teleport estimator."
-        return Finding("seed_share", share, True, f"{facts}, {advice}")
-    return Finding(
-        "seed_share", share, False, f"{facts}, so the seeds themselves count for little."
-    )
+def _seeds(people: People) -> Finding:
+    if people.tree is None:
+        return Finding(Message("seed_share.no_tree"), concern=True)
+    seeds, waves = int(people.tree.is_seed.sum()) / len(people.ids), int(people.tree.wave.max())
+    if seeds > MANY_SEEDS:
+        return Finding(Message("seed_share.many", seeds=seeds, count=waves), seeds, concern=True)
+    return Finding(Message("seed_share.few", seeds=seeds, count=waves), seeds)
 
 
 def _heaping(degree: Floats) -> Finding:
-    share = heaped_share(degree)
-    if share is None:
-        return Finding("heaped_share", None, False, "Too few degrees reach 3 to show rounding.")
-    facts = f"{share:.0%} of the degrees of 3 or more are multiples of 5, where chance gives 20%."
-    if share > HEAPED:
-        advice = "People rounded, so their weights are rough, and so is the published size model."
-        return Finding("heaped_share", share, True, f"{facts} {advice}")
-    return Finding("heaped_share", share, False, f"{facts} There is little sign of rounding.")
+    heaped = heaped_share(degree)
+    if heaped is None:
+        return Finding(Message("heaped_share.too_few"))
+    if heaped > HEAPED:
+        return Finding(Message("heaped_share.rounded", heaped=heaped), heaped, concern=True)
+    return Finding(Message("heaped_share.unrounded", heaped=heaped), heaped)
 
 
-def _impossible(everyone: People) -> Finding:
-    missing = int(np.isnan(everyone.degree).sum())
-    impossible = int((everyone.degree < np.maximum(everyone.ties, 1)).sum())
-    share = (missing + impossible) / len(everyone.ids)
-    meaning = "Every degree is known, and at least as large as the ties seen in the tree."
-    if share:
-        cases = {"missing": missing, "0 or below the ties seen in the tree": impossible}
-        said = " and ".join(f"{what} for {people(n)}" for what, n in cases.items() if n)
-        meaning = f"The degree is {said}. "
-        meaning += "Check how it was asked." if share > 0.05 else "So few change little."
-    return Finding("impossible_degrees", float(impossible), share > 0.05, meaning)
+def _impossible(people: People) -> Finding:
+    missing = int(np.isnan(people.degree).sum())
+    too_low = int((people.degree < np.maximum(people.ties, 1)).sum())
+    faults = []
+    if missing:
+        faults.append(Message("impossible_degrees.missing", count=missing))
+    if too_low:
+        faults.append(Message("impossible_degrees.too_low", count=too_low))
+    if not faults:
+        return Finding(Message("impossible_degrees.none"), 0.0)
+    if (missing + too_low) / len(people.ids) > _MANY_FAULTS:
+        message = Message("impossible_degrees.many", faults=faults)
+        return Finding(message, float(too_low), concern=True)
+    return Finding(Message("impossible_degrees.few", faults=faults), float(too_low))
 
 
-def _trend(everyone: People) -> Finding:
-    degree = everyone.degree[everyone.interview_order]
+def _trend(people: People) -> Finding:
+    degree = people.degree[people.interview_order]
     ranks = mid_ranks(degree[degree > 0])
     if len(ranks) < 10 or np.ptp(ranks) == 0:
-        return Finding(
-            "degree_trend", None, False, "The degrees are too few or too alike for a trend."
-        )
+        return Finding(Message("degree_trend.too_few"))
     trend = float(np.corrcoef(np.arange(len(ranks)), ranks)[0, 1])
-    score = trend * np.sqrt(len(ranks) - 1)
-    order = "the rows" if everyone.time is None else "the interviews"
-    direction, advice = "show no clear trend", "So they say little about the population size."
-    if score < -2:
-        direction = "fall"
-        advice = "The survey is using up the well connected, so estimates need the population size."
-    elif score > 2:
-        direction = "rise"
-        advice = (
-            "The size model expects the opposite; check whether the question or the site changed."
-        )
-    meaning = f"Degrees {direction} over {order} (rank correlation {trend:.2f}). {advice}"
-    return Finding("degree_trend", trend, bool(score > 2), meaning)
+    score = float(trend * np.sqrt(len(ranks) - 1))
+    direction = "flat"
+    if abs(score) > 2:
+        direction = "rising" if score > 0 else "falling"
+    order = "rows" if people.time is None else "interviews"
+    message = Message(f"degree_trend.{direction}.{order}", correlation=trend)
+    return Finding(message, trend, concern=direction == "rising")

@@ -1,0 +1,74 @@
+"""The diagnostics of one variable in one site."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from hiddenpop.design.design import Design, Site
+from hiddenpop.design.sizes import Size
+from hiddenpop.design.variables import Breaks, Variable, grouped, is_continuous
+from hiddenpop.diagnostics import mixing
+from hiddenpop.diagnostics.convergence import answers_in_order, bottlenecks, convergence
+from hiddenpop.diagnostics.finding import Finding
+from hiddenpop.estimate.recruitment_matrix import matrix_of
+
+
+@dataclass(frozen=True, eq=False)
+class VariableChecks:
+    """`Diagnostics` describes the tables."""
+
+    variable: str
+    findings: tuple[Finding, ...]
+    groups: pl.DataFrame
+    convergence: pl.DataFrame
+    #: None if it is not known who recruited whom.
+    bottlenecks: pl.DataFrame | None = None
+
+
+def site_design(design: Design, site: Site) -> Design:
+    """One site as a report checks it, whatever its estimator: with successive-sampling weights of
+    the reported degrees, and with no population size in place of "unknown".
+    """
+    size = Size.exactly(math.inf) if site.size.ends else site.size
+    return design.of_site(replace(site, size=size, inferred=None)).with_estimator("ss")
+
+
+def site_variable(variable: Variable, site: Site, breaks: Breaks) -> Variable | None:
+    """A column that was read for the whole design with these breaks, as `grouped` would read it for
+    one site. None if nobody there answered.
+    """
+    if (variable.group[site.span] < 0).all():
+        return None
+    is_mean = variable.statistic != "proportion"
+    if breaks is None and is_mean != is_continuous(site.records, variable.name):
+        return grouped(site.records, variable.name, site.people.order)
+    part = variable.of_site(site.span)
+    present = np.unique(part.group[part.group >= 0])
+    group = np.where(part.group < 0, -1, np.searchsorted(present, part.group))
+    labels = tuple(part.labels[number] for number in present)
+    return replace(part, group=group, labels=labels, display_order=())
+
+
+def variable_checks(design: Design, variable: Variable) -> VariableChecks:
+    """For one site's design, and a variable that somebody there answered."""
+    name, people, tree = variable.name, design.sites[0].people, design.records.people.tree
+    answers = answers_in_order(design, variable)
+    recruits = None if tree is None else tree.recruits[design.order]
+    groups = mixing.group_table(variable, people.degree, recruits)
+    running, settled = convergence(answers)
+    activity = mixing.differential_activity(name, groups)
+    if tree is None:
+        return VariableChecks(name, (settled, activity), groups, running)
+    by_tree, divided = bottlenecks(answers, tree.root[answers.row])
+    matrix = matrix_of(people, variable, None)
+    findings = (
+        settled,
+        divided,
+        mixing.recruitment_homophily(name, matrix),
+        *mixing.equilibrium_findings(name, matrix, tree.wave),
+        activity,
+        mixing.effectiveness(name, groups),
+    )
+    return VariableChecks(name, findings, groups, running, by_tree)

@@ -6,7 +6,7 @@ from hiddenpop._common.progress import Report
 from hiddenpop.design.design import Bootstrap
 from hiddenpop.design.estimators import Method
 from hiddenpop.design.respondents import Respondents
-from hiddenpop.design.sizes import Size
+from hiddenpop.design.sizes import AssumedSize
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import Variable
 
@@ -56,7 +56,7 @@ def estimate(
     variables: Sequence[Variable],
     subgroups: Subgroups,
     method: Method,
-    size: Size,
+    size: AssumedSize,
     bootstrap: Bootstrap | None,
     progress: Report | None,
 ) -> list[Figures | Undefined]: ...

@@ -14,7 +14,7 @@ from hiddenpop.estimate.cascade import cascade
 from hiddenpop.estimate.crosstab import crosstab
 from hiddenpop.estimate.incidence import incidence
 from hiddenpop.estimate.regression.regression import ERRORS, LINKS, regression
-from hiddenpop.estimate.result import Table
+from hiddenpop.estimate.result import TableResult
 from hiddenpop.estimate.trend import trend
 from hiddenpop.io.write import table_destination
 from hiddenpop.sample.sample import Sample, records_of
@@ -105,7 +105,7 @@ def _add_incidence(parser: argparse.ArgumentParser) -> None:
     common.add_subgroups(parser)
 
 
-def run(function: Callable[..., Table], options: argparse.Namespace) -> None:
+def run(function: Callable[..., TableResult], options: argparse.Namespace) -> None:
     paths = options.file if function is trend else [options.file]
     samples = [common.read_sample(path, options) for path in paths]
     if options.output:

@@ -14,7 +14,7 @@ from hiddenpop._common.words import quoted
 from hiddenpop.design.estimators import Estimator, Method, method_of
 from hiddenpop.design.interviews import recruiters_in
 from hiddenpop.design.respondents import Respondents, respondents
-from hiddenpop.design.sizes import PopulationSize, Size, by_site, one_for_all, size_of
+from hiddenpop.design.sizes import AssumedSize, PopulationSize, by_site, one_for_all, size_of
 from hiddenpop.design.visibilities import inferred_degrees
 from hiddenpop.errors import EstimationError, HiddenPopError
 from hiddenpop.sample.records import Records
@@ -53,7 +53,7 @@ class Site:
     name: str | None
     records: Records
     people: Respondents
-    size: Size
+    size: AssumedSize
     #: Where its people lie in the design's order.
     span: slice
     #: Visibilities that stand for its degrees, in input order.
@@ -93,12 +93,16 @@ class Design:
         """Of all the sites together. It is infinite unless each is given."""
         return sum(site.size.value if site.size.is_given else math.inf for site in self.sites)
 
+    @property
+    def has_visibility(self) -> bool:
+        return any(site.inferred is not None for site in self.sites)
+
     def in_input_order(self, values: Floats) -> Floats:
         restored = np.empty_like(values)
         restored[self.order] = values
         return restored
 
-    def at_sizes(self, sizes: list[Size]) -> "Design":
+    def at_sizes(self, sizes: list[AssumedSize]) -> "Design":
         sites = (replace(site, size=size) for site, size in zip(self.sites, sizes, strict=True))
         return replace(self, sites=tuple(sites))
 

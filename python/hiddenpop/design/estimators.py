@@ -8,7 +8,7 @@ from hiddenpop._common import checks
 from hiddenpop.design.classes import checked_breaks
 
 
-class Kind(NamedTuple):
+class EstimatorTraits(NamedTuple):
     title: str
     #: For the head of a column.
     short: str
@@ -24,31 +24,31 @@ class Kind(NamedTuple):
 
 
 ESTIMATORS = {
-    "ss": Kind(
+    "ss": EstimatorTraits(
         "successive sampling", "SS", "the successive-sampling estimator (Gile 2011)", limit="rds2"
     ),
-    "rds2": Kind("RDS-II", "RDS-II", "the RDS-II estimator (Volz and Heckathorn 2008)"),
-    "rds1": Kind(
+    "rds2": EstimatorTraits("RDS-II", "RDS-II", "the RDS-II estimator (Volz and Heckathorn 2008)"),
+    "rds1": EstimatorTraits(
         "RDS-I",
         "RDS-I",
         "the RDS-I estimator (Salganik and Heckathorn 2004)",
         by_group=True,
         needs_tree=True,
     ),
-    "dual_component": Kind(
+    "dual_component": EstimatorTraits(
         "dual-component",
         "Dual",
         "the dual-component estimator (Heckathorn 2007)",
         by_group=True,
         needs_tree=True,
     ),
-    "teleport": Kind(
+    "teleport": EstimatorTraits(
         "teleportation",
         "Teleport",
         "the teleportation estimator (Malmros and Rocha 2016)",
         needs_tree=True,
     ),
-    "hcg": Kind(
+    "hcg": EstimatorTraits(
         "homophily configuration graph",
         "HCG",
         "the homophily configuration graph estimator (Fellows 2019)",
@@ -57,8 +57,8 @@ ESTIMATORS = {
         limit="rds1",
         counts_ties=True,
     ),
-    "unweighted": Kind("unweighted", "Raw", "no weights"),
-    "auto": Kind(
+    "unweighted": EstimatorTraits("unweighted", "Raw", "no weights"),
+    "auto": EstimatorTraits(
         "HCG where it exists, otherwise successive sampling",
         "Auto",
         "the homophily configuration graph estimator (Fellows 2019), or the successive-sampling "
@@ -143,10 +143,10 @@ class Method:
     joint: bool = False
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> EstimatorTraits:
         return ESTIMATORS[self.name]
 
-    def without_size(self) -> Kind:
+    def without_size(self) -> EstimatorTraits:
         """The estimator that this one is when no population size is given."""
         return ESTIMATORS[self.kind.limit or self.name]
 

@@ -11,7 +11,7 @@ from hiddenpop._common.arrays import Flags, Floats
 from hiddenpop._common.words import listed, quoted
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design
-from hiddenpop.design.sizes import Size
+from hiddenpop.design.sizes import AssumedSize
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import Variable
 from hiddenpop.errors import DataError, HiddenPopError
@@ -20,7 +20,7 @@ from hiddenpop.errors import DataError, HiddenPopError
 _MOST_VALUES = 500
 
 
-class Part(NamedTuple):
+class SiteFigures(NamedTuple):
     """One site's figures. Row 0 is the sample's, and the other rows are the replicates'."""
 
     #: They sum to the site's size.
@@ -32,7 +32,9 @@ class Part(NamedTuple):
     fell_back: bool
 
     @classmethod
-    def of(cls, found: "_core.prevalence.Figures", subgroups: int, size: Size) -> "Part":
+    def of(
+        cls, found: "_core.prevalence.Figures", subgroups: int, size: AssumedSize
+    ) -> "SiteFigures":
         table = np.concatenate((found.cells, found.replicates)).reshape(-1, len(found.cells))
         draws = np.array([size.value, *size.draws])
         sizes = draws[(np.arange(len(table)) - 1) % len(size.draws) + 1]
@@ -84,15 +86,15 @@ def pooled(
     design: Design,
     variable: Variable,
     subgroups: Subgroups,
-    found: Mapping[int, Part | HiddenPopError],
+    found: Mapping[int, SiteFigures | HiddenPopError],
     levels: tuple[float, ...],
 ) -> Cells | HiddenPopError:
     """A site that fails costs only the subgroups that it has people in.
 
     `levels` are those that the core was given.
     """
-    parts = {number: part for number, part in found.items() if isinstance(part, Part)}
-    failures = {number: part for number, part in found.items() if not isinstance(part, Part)}
+    parts = {number: part for number, part in found.items() if isinstance(part, SiteFigures)}
+    failures = {number: part for number, part in found.items() if not isinstance(part, SiteFigures)}
     lost = np.zeros(len(subgroups.labels), dtype=np.bool_)
     if failures:
         lost |= _presence(design, subgroups)[list(failures)].any(axis=0)
@@ -109,7 +111,11 @@ def pooled(
         ((number, (_, figures, people, _)),) = parts.items()
         fraction = np.full(len(lost), sampled[number])
     else:
-        figures, people = _averaged(list(parts.values()))
+        # A site that was estimated whole gives its people to the one subgroup that it lies in.
+        present = _presence(design, subgroups)
+        figures, people = _averaged(
+            [p._replace(people=np.where(present[n], p.people, 0)) for n, p in parts.items()]
+        )
         figures[:, lost] = people[:, lost] = np.nan
         # A person adds to the variance by the square of their weight.
         squares = [
@@ -136,7 +142,7 @@ def pooled(
     )
 
 
-def _averaged(parts: list[Part]) -> tuple[Floats, Floats]:
+def _averaged(parts: list[SiteFigures]) -> tuple[Floats, Floats]:
     # A replicate that failed is NaN, but only for the subgroups that its site has.
     shares = [np.where(part.people[0] > 0, part.people, 0)[..., None] for part in parts]
     totals = sum(np.where(s == 0, 0, s * p.figures) for s, p in zip(shares, parts, strict=True))

@@ -11,8 +11,8 @@ from hiddenpop import _core
 from hiddenpop._common.progress import progress_line
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design, in_site
-from hiddenpop.design.pooling import Part, as_cumulative, pooled, sites_needed
-from hiddenpop.design.sizes import Size
+from hiddenpop.design.pooling import SiteFigures, as_cumulative, pooled, sites_needed
+from hiddenpop.design.sizes import AssumedSize
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.undefined import undefined
 from hiddenpop.design.variables import Variable
@@ -20,8 +20,9 @@ from hiddenpop.design.widening import widened
 from hiddenpop.errors import DataError, EstimationError, HiddenPopError
 
 Outcome: TypeAlias = Cells | HiddenPopError
-#: Sets of sites, each to be pooled apart from the rest.
-Views: TypeAlias = Sequence[Sequence[int]] | None
+#: Each view is a set of sites, to be pooled apart from the rest. Where the run has one subgroup,
+#: a view may also be that subgroup divided by site.
+Views: TypeAlias = Sequence[Sequence[int] | Subgroups] | None
 
 #: Replicates times cells. Each takes eight bytes.
 MOST_FIGURES = 50_000_000
@@ -40,7 +41,9 @@ def run(
     half = design.bootstrap._replace(replicates=(design.bootstrap.replicates + 1) // 2)
     ends = []
     for end in (0, 1):
-        sizes = [Size.exactly(s.size.ends[end]) if s.size.ends else s.size for s in design.sites]
+        sizes = [
+            AssumedSize.exactly(s.size.ends[end]) if s.size.ends else s.size for s in design.sites
+        ]
         at_end = replace(design.at_sizes(sizes), bootstrap=half)
         ends.append(_with_alternatives(at_end, variables, subgroups, views))
     found: list[Outcome] = []
@@ -56,10 +59,13 @@ def run(
 
 
 def cells_of(design: Design, variable: Variable, subgroups: Subgroups) -> Cells:
-    (cells,) = run(design, [variable], subgroups)
-    if isinstance(cells, HiddenPopError):
-        raise cells
-    return cells
+    return cells_or_raise(run(design, [variable], subgroups)[0])
+
+
+def cells_or_raise(outcome: Outcome) -> Cells:
+    if isinstance(outcome, HiddenPopError):
+        raise outcome
+    return outcome
 
 
 def point(design: Design, variable: Variable, subgroups: Subgroups | None = None) -> Cells:
@@ -92,13 +98,16 @@ def _other_designs(design: Design) -> Iterator[tuple[Design, float]]:
     if design.bootstrap.interval == "auto" and any(len(size.draws) > 1 for size in sizes):
         # The posterior of a size has a long upper tail, which a standard error does not show.
         larger = [sorted(size.draws)[3 * len(size.draws) // 4] for size in sizes]
-        yield design.at_sizes([Size.exactly(size) for size in larger]), 1
+        yield design.at_sizes([AssumedSize.exactly(size) for size in larger]), 1
 
 
 def _run(
     design: Design, variables: Sequence[Variable], subgroups: Subgroups, views: Views = None
 ) -> list[Outcome]:
-    shown = [subgroups] if views is None else [subgroups.in_sites(design, v) for v in views]
+    shown = [
+        view if isinstance(view, Subgroups) else subgroups.in_sites(design, view)
+        for view in views or [subgroups]
+    ]
     needs = [sites_needed(design, chosen) for chosen in shown]
     is_pooled = any(need.is_pooled for need in needs)
     asked = [as_cumulative(v) if is_pooled and v.statistic == "quantile" else v for v in variables]
@@ -125,7 +134,7 @@ def _check_figures(design: Design, variables: Sequence[Variable], subgroups: Sub
 
 def _of_site(
     design: Design, number: int, variables: Sequence[Variable], subgroups: Subgroups
-) -> list[Part | HiddenPopError]:
+) -> list[SiteFigures | HiddenPopError]:
     site, bootstrap = design.sites[number], design.bootstrap
     if bootstrap is not None:
         bootstrap = bootstrap._replace(seed=bootstrap.seed ^ number << 40)
@@ -144,14 +153,14 @@ def _of_site(
             report,
         )
     is_weighted = design.method.name != "unweighted" and math.isfinite(site.size.value)
-    size = site.size if is_weighted else Size.exactly(len(site.people.order))
-    parts: list[Part | HiddenPopError] = []
+    size = site.size if is_weighted else AssumedSize.exactly(len(site.people.order))
+    parts: list[SiteFigures | HiddenPopError] = []
     for variable, figures in zip(own, found, strict=True):
         if isinstance(figures, _core.prevalence.Undefined):
             error = undefined(f"the {design.method.kind.title} estimate", variable, figures)
             parts.append(error if site.name is None else in_site(site.name, error))
             continue
-        part = Part.of(figures, len(subgroups.labels), size)
+        part = SiteFigures.of(figures, len(subgroups.labels), size)
         if design.method.name == "auto":
             codes, recruiter = subgroups.codes[site.span], site.people.recruiter
             wider = widened(part.figures, variable, codes, recruiter, not part.fell_back)

@@ -32,7 +32,7 @@ PopulationSize: TypeAlias = OneSize | Mapping[str, OneSize]
 _STRATA = 100
 
 
-class Size(NamedTuple):
+class AssumedSize(NamedTuple):
     #: What the estimate takes. It is infinite where no size is given.
     value: float
     #: Equally likely sizes, for the replicates.
@@ -42,7 +42,7 @@ class Size(NamedTuple):
     notes: Notes = ()
 
     @classmethod
-    def exactly(cls, value: float) -> "Size":
+    def exactly(cls, value: float) -> "AssumedSize":
         return cls(value, (value,))
 
     @property
@@ -50,10 +50,10 @@ class Size(NamedTuple):
         return self.ends is None and math.isfinite(self.value)
 
 
-def size_of(given: object, people: People, replicates: int, site: int = 0) -> Size:
+def size_of(given: object, people: People, replicates: int, site: int = 0) -> AssumedSize:
     count = len(people.ids)
     if given is None:
-        return Size.exactly(math.inf)
+        return AssumedSize.exactly(math.inf)
     if isinstance(given, str):
         checks.choice("population_size, as text,", given, ("unknown",))
         return _unknown(people)
@@ -67,15 +67,15 @@ def size_of(given: object, people: People, replicates: int, site: int = 0) -> Si
             # Each site takes its sizes in an order of its own, so that they are independent.
             draws = draws[np.argsort(np.random.PCG64(site).random_raw(len(draws)))]
         median = known_size(distribution.quantile(0.5), count)
-        return Size(
+        return AssumedSize(
             median, tuple(draws.tolist() if np.ptp(draws) else [median]), notes=doubts_of(given)
         )
     if isinstance(given, Result) and not isinstance(given, Mapping):
         raise DataError("population_size takes a number or a SizePosterior; give its `.estimate`")
-    return Size.exactly(known_size(given, count))
+    return AssumedSize.exactly(known_size(given, count))
 
 
-def _unknown(people: People) -> Size:
+def _unknown(people: People) -> AssumedSize:
     """The estimate takes the sampling fraction halfway between those of the two ends."""
     count = len(people.ids)
     fractions = np.linspace(1, 0, 401)[:-1]
@@ -85,7 +85,7 @@ def _unknown(people: People) -> Size:
     allowed = sizes[logs >= logs.max() - LIKELIHOOD_DROP]
     least, most = float(allowed[0]), float(allowed[-1])
     middle = round(2 / (1 / least + 1 / most))
-    return Size(middle, (middle,), (least, math.inf if most == sizes[-1] else most))
+    return AssumedSize(middle, (middle,), (least, math.inf if most == sizes[-1] else most))
 
 
 def by_site(records: Records, given: object, option: str) -> dict[str, object]:

@@ -21,7 +21,7 @@ _EFFORT = (0.7, 6.0)
 def widened(
     figures: Floats, variable: Variable, subgroup: Integers, recruiter: Integers, is_hcg: bool
 ) -> Floats:
-    """Stretches one site's replicates about their mean. `figures` is as in `Part`."""
+    """Stretches one site's replicates about their mean. `figures` is as in `SiteFigures`."""
     if variable.statistic not in ("proportion", "mean") or len(figures) < 2:
         return figures
     answered, factors = variable.group >= 0, np.ones(figures.shape[1:])

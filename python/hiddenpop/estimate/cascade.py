@@ -3,26 +3,25 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from hiddenpop._common import checks
-from hiddenpop._common.arrays import Flags, Floats, Integers
+from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.notes import Note, caution, remark
 from hiddenpop._common.size import Posterior
 from hiddenpop._common.words import listed, people, quoted
 from hiddenpop.design.autocorrelation import autocorrelations, standardised
-from hiddenpop.design.design import Interval, design_of
+from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import By, Where, subgroups_of
-from hiddenpop.design.variables import indicator
-from hiddenpop.estimate import notes
-from hiddenpop.estimate.parts import columns_of, settings_of
-from hiddenpop.estimate.result import Table
-from hiddenpop.estimate.rows import Figures, by_columns
+from hiddenpop.design.variables import Variable, indicator
+from hiddenpop.estimate.method_used import described, settings_used
+from hiddenpop.estimate.result import TableResult, settings_of
+from hiddenpop.estimate.rows import CellFigures, by_columns, columns_of
 from hiddenpop.estimate.steps import Steps
 from hiddenpop.sample.sample import Sample
 
@@ -37,7 +36,7 @@ _CLUSTERED = 0.1
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Cascade(Table):
+class Cascade(TableResult):
     """The 95-95-95 table.
 
     Its frame has the `by` columns, `stage`, `basis`, `estimate`, `lower`, `upper`, `cases`, `n` and
@@ -50,6 +49,17 @@ class Cascade(Table):
         from hiddenpop.plot import cascade
 
         return cascade(self, ax=ax)
+
+
+class CascadeQuestion(NamedTuple):
+    """The options of `cascade` that say who reached each stage, and among whom."""
+
+    positive: str | pl.Expr
+    aware: str | pl.Expr
+    treated: str | pl.Expr
+    suppressed: str | pl.Expr
+    adjust: bool = False
+    where: Where = None
 
 
 def cascade(
@@ -114,16 +124,49 @@ def cascade(
         threads=threads,
         progress=progress,
     )
-    adjust, subgroups = checks.flag("adjust", adjust), subgroups_of(design, by, where)
-    stated = {"positive": positive, "aware": aware, "treated": treated, "suppressed": suppressed}
-    first, *read = (indicator(design.records, w, design.order, role) for role, w in stated.items())
-    given = np.array([variable.group for variable in read])
-    answers = _implied(given, adjust)
-    later = [replace(v, group=own) for v, own in zip(read, answers, strict=True)]
-    steps = Steps.of(design, subgroups, [first, *later])
+    question = CascadeQuestion(
+        positive, aware, treated, suppressed, checks.flag("adjust", adjust), where
+    )
+    return cascade_of(design, question, by)
+
+
+def cascade_of(design: Design, question: CascadeQuestion, by: By = None) -> Cascade:
+    subgroups = subgroups_of(design, by, question.where)
+    variables, recorded = _stages(design, question)
+    (steps,) = Steps.of(design, subgroups, variables)
+    return _table(steps, recorded, question, by)
+
+
+def pooled_and_by_site(design: Design, question: CascadeQuestion) -> tuple[Cascade, Cascade]:
+    """Both from one run, for a design whose sites all have a size."""
+    column = design.records.site_column
+    everyone, by_site = (subgroups_of(design, by, question.where) for by in (None, column))
+    variables, recorded = _stages(design, question)
+    pooled, sites = Steps.of(design, everyone, variables, [everyone, by_site])
+    return _table(pooled, recorded, question, None), _table(sites, recorded, question, column)
+
+
+def _stages(design: Design, question: CascadeQuestion) -> tuple[list[Variable], Integers]:
+    """The test and each stage as they count, and the stages' answers as they were recorded."""
+    positive, *stages = (
+        indicator(design.records, getattr(question, role), design.order, role)
+        for role in ("positive", *STAGES)
+    )
+    aware, treated, suppressed = recorded = np.array([stage.group for stage in stages])
+    if question.adjust:
+        treated = np.where(suppressed == 1, 1, treated)
+    implied = zip(stages, (np.where(treated == 1, 1, aware), treated, suppressed), strict=True)
+    return [positive, *(replace(stage, group=group) for stage, group in implied)], recorded
+
+
+def _table(steps: Steps, recorded: Integers, question: CascadeQuestion, by: By) -> Cascade:
+    design, subgroups = steps.design, steps.cells.subgroups
     parts = [steps.figures(cells) for cells in steps.conditional[1:]]
     parts += [parts[0], *(steps.figures(steps.passing(1, step)) for step in (2, 3))]
-    figures, count = Figures(*np.stack(parts, axis=2).reshape(len(parts[0]), -1)), len(parts[0].n)
+    figures, count = (
+        CellFigures(*np.stack(parts, axis=2).reshape(len(parts[0]), -1)),
+        len(parts[0].n),
+    )
     columns = [
         pl.Series("stage", STAGES * 2 * count),
         pl.Series("basis", [basis for basis in _TARGETS for _ in STAGES] * count),
@@ -140,26 +183,22 @@ def cascade(
         columns += columns_of({}, dict(zip(names, numbers.reshape(3, -1), strict=True)))
         said += _of_people(steps)
     places = np.repeat(np.arange(count), len(parts)).tolist()
-    chosen = subgroups.codes >= 0
-    recoded = _recoded(given[:, chosen], answers[:, chosen], first.group[chosen] == 1)
     return Cascade(
         seed=design.seed,
-        _notes=(*said, *recoded, *steps.notes()),
+        _notes=(*said, *_recoded(steps, recorded), *steps.notes()),
+        _design_notes=steps.design_notes,
         _frame=pl.DataFrame(by_columns(subgroups, places, [s.name for s in columns]) + columns),
-        _heading=f"Care cascade: {notes.described(design, [steps.cells])}",
-        _settings=settings_of(**stated, adjust=adjust, by=by, where=where) | steps.settings(),
+        _heading=f"Care cascade: {described(design, [steps.cells])}",
+        _settings=settings_of(**question._asdict(), by=by) | settings_used(design, [steps.cells]),
         _sources=(design.records.source,),
         _display_order=[len(parts) * g + r for g in subgroups.display_order for r in range(6)],
     )
 
 
-def _implied(given: Integers, adjust: bool) -> Integers:
-    aware, treated, suppressed = given
-    treated = np.where(adjust & (suppressed == 1), 1, treated)
-    return np.array([np.where(treated == 1, 1, aware), treated, suppressed])
-
-
-def _recoded(given: Integers, answers: Integers, is_positive: Flags) -> Iterator[Note]:
+def _recoded(steps: Steps, recorded: Integers) -> Iterator[Note]:
+    chosen = steps.cells.subgroups.codes >= 0
+    status, *answers = (variable.group[chosen] for variable in steps.variables)
+    given, is_positive = recorded[:, chosen], status == 1
     aware, treated, _ = ((given != answers) & is_positive).sum(axis=1).tolist()
     untreated = (answers[0] == 0) | (answers[1] == 0)
     changes = {
@@ -176,7 +215,7 @@ def _recoded(given: Integers, answers: Integers, is_positive: Flags) -> Iterator
             yield remark("recoded", f"{people(count)} {'was' if count == 1 else 'were'} {change}.")
 
 
-def _of_denominators(steps: Steps, parts: list[Figures]) -> Iterator[Note]:
+def _of_denominators(steps: Steps, parts: list[CellFigures]) -> Iterator[Note]:
     labels = steps.cells.subgroups.labels
     for step, (stage, figures) in enumerate(zip(STAGES, parts, strict=True), 1):
         if small := np.flatnonzero(figures.n < _FEWEST).tolist():

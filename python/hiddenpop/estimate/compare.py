@@ -16,6 +16,7 @@ from hiddenpop.design.subgroups import Subgroups, Where
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.difference import Side, difference
+from hiddenpop.estimate.method_used import settings_used
 from hiddenpop.estimate.question import Question
 from hiddenpop.estimate.result import Estimate
 from hiddenpop.estimate.rows import Rows, estimate_of
@@ -75,7 +76,7 @@ def compare(
         ['gender = man', 'gender = woman']
     """
     checks.choice("statistic", statistic, ("proportion", "mean"))
-    question = Question(statistic, variable, by, where, breaks, (), visibility is not None)
+    question = Question(statistic, variable, by, where, breaks)
 
     def design(sample: Sample, population_size: Any, seed: int | None) -> Design:
         return design_of(
@@ -96,20 +97,30 @@ def compare(
             raise DataError(
                 "name one column that divides the sample with `by`, or give two samples"
             )
-        whole = design(sample_or_samples, population_size, seed)
-        subgroups, found = question.answer(whole)
-        parties = [
-            _Party(f"{by} = {subgroups.labels[place]}", whole, subgroups, found, place)
-            for place in _places(subgroups, by, groups)
-        ]
-        return _estimate(question, *parties)
+        return compare_subgroups(design(sample_or_samples, population_size, seed), question, groups)
     if not isinstance(sample_or_samples, Sequence) or len(sample_or_samples) != 2:
         raise DataError("compare takes one Sample and `by`, or a list of two Samples")
     if by is not None or groups is not None:
         raise DataError("`by` and `groups` divide one sample; with two, choose people with `where`")
-    rounds = map(design, sample_or_samples, *by_round(2, population_size, seed))
-    parties = [_Party(f"round {n}", d, *question.answer(d)) for n, d in enumerate(rounds, 1)]
+    first, second = map(design, sample_or_samples, *by_round(2, population_size, seed))
+    return compare_rounds(first, second, question)
+
+
+def compare_subgroups(
+    design: Design, question: Question, groups: Sequence[object] | None = None
+) -> Estimate:
+    """The question's `by` is one column."""
+    subgroups, outcomes = question.answer(design)
+    parties = [
+        _Party(f"{question.by} = {subgroups.labels[code]}", design, subgroups, outcomes, code)
+        for code in _places(subgroups, str(question.by), groups)
+    ]
     return _estimate(question, *parties)
+
+
+def compare_rounds(first: Design, second: Design, question: Question) -> Estimate:
+    rounds = enumerate((first, second), 1)
+    return _estimate(question, *(_Party(f"round {n}", d, *question.answer(d)) for n, d in rounds))
 
 
 def by_round(rounds: int, sizes: object, seed: int | None) -> tuple[list[Any], list[int]]:
@@ -152,7 +163,7 @@ def _estimate(question: Question, first: _Party, second: _Party) -> Estimate:
         failed[name] = max(notes.failed_replicates(side.cells) for side in sides)
     if not failed:
         raise next(iter(errors.values()))[0]
-    settings = question.settings() | design.settings() | notes.choices(design, done * paired)
+    settings = question.settings(design) | settings_used(design, done if paired else [])
     settings["population_size"] = [p.design.settings()["population_size"] for p in (first, second)]
     return estimate_of(
         [design, second.design],
@@ -161,6 +172,7 @@ def _estimate(question: Question, first: _Party, second: _Party) -> Estimate:
         heading=f"Difference in {question.statistic}s, {second.name} minus {first.name}: "
         + design.described(with_size=paired),
         settings=settings | {"compared": [first.name, second.name]},
+        design_notes=notes.of_design(design, first.subgroups) if paired else [],
         notes=said,
         errors=errors,
         failed=failed,

@@ -11,16 +11,16 @@ from hiddenpop._common.notes import Notes, caution
 from hiddenpop._common.size import Posterior
 from hiddenpop._common.words import quoted
 from hiddenpop.design.cells import Cells
-from hiddenpop.design.design import Interval, design_of
+from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.sandwich import Forest
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import Where
+from hiddenpop.design.variables import Breaks
 from hiddenpop.errors import DataError
 from hiddenpop.estimate.association import association, contrasts, fewest_expected
-from hiddenpop.estimate.parts import p_text
 from hiddenpop.estimate.question import Question
-from hiddenpop.estimate.result import Estimate
+from hiddenpop.estimate.result import Estimate, p_text
 from hiddenpop.sample.sample import Sample
 
 #: The degrees of freedom, and those times the number of people.
@@ -104,11 +104,17 @@ def crosstab(
         threads=threads,
         progress=progress,
     )
+    return crosstab_of(design, variable, by, where, breaks)
+
+
+def crosstab_of(
+    design: Design, variable: str, by: str, where: Where = None, breaks: Breaks = None
+) -> Crosstab:
     name = design.records.column(variable, "variable").name
     other = design.records.column(by, "by").name
     if name == other:
         raise DataError(f"variable and by are both {quoted(name)}; name two different columns")
-    question = Question("proportion", name, other, where, breaks, (), visibility is not None)
+    question = Question("proportion", name, other, where, breaks)
     subgroups, found = question.answer(design)
     cells = found[name]
     assert isinstance(cells, Cells)

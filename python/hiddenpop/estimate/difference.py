@@ -8,7 +8,7 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.words import listed, quoted, warn
 from hiddenpop.design.cells import Cells
 from hiddenpop.errors import DataError, HiddenPopError
-from hiddenpop.estimate.rows import Figures, Rows
+from hiddenpop.estimate.rows import CellFigures, Rows
 from hiddenpop.sample.categories import spelling_key
 
 
@@ -27,7 +27,7 @@ class Side:
             raise cells.failures[0]
         return cls(cells, subgroup)
 
-    def figures(self, categories: list[str | None], level: float) -> tuple[Figures, Floats]:
+    def figures(self, categories: list[str | None], level: float) -> tuple[CellFigures, Floats]:
         """The figures and the replicates, with a column for each category."""
         cells = self.cells
         keys = [_key(category) for category in cells.categories]
@@ -38,7 +38,7 @@ class Side:
             cells = cells.derived(variable, lambda rows: np.pad(rows, ((0, 0), (0, len(absent)))))
             keys += map(_key, absent)
         places = [self.subgroup * len(keys) + keys.index(_key(category)) for category in categories]
-        return Figures.of(cells, level).take(places), cells.replicates[:, places]
+        return CellFigures.of(cells, level).take(places), cells.replicates[:, places]
 
 
 def _key(category: str | None) -> str:
@@ -65,7 +65,7 @@ def difference(first: Side, second: Side, level: float, paired: bool) -> Rows:
         lower = gap - combined(b.estimate - b.lower, a.upper - a.estimate)
         upper = gap + combined(b.upper - b.estimate, a.estimate - a.lower)
         effect = se**2 / (a.se**2 / a.design_effect + b.se**2 / b.design_effect)
-    figures = Figures(gap, lower, upper, se, effect, a.n + b.n, a.cases + b.cases)
+    figures = CellFigures(gap, lower, upper, se, effect, a.n + b.n, a.cases + b.cases)
     return Rows(name, categories, figures, shown)
 
 

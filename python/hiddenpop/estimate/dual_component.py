@@ -16,7 +16,7 @@ from hiddenpop.design.design import Design, design_of, one_population
 from hiddenpop.design.estimators import DualComponent
 from hiddenpop.design.replicates import point
 from hiddenpop.design.undefined import undefined
-from hiddenpop.design.variables import grouped, is_continuous
+from hiddenpop.design.variables import Breaks, grouped, is_continuous
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.aggregation import across_levels, cumulative
 from hiddenpop.sample.sample import Sample
@@ -86,6 +86,13 @@ def dual_component(
         2
     """
     design = design_of(sample, estimator=DualComponent(degree_breaks=degree_breaks))
+    return dual_component_of(design, variable, breaks)
+
+
+def dual_component_of(
+    design: Design, variable: str, breaks: Breaks = None
+) -> DualComponentAnalysis:
+    """For a design whose estimator is the dual-component one."""
     people = one_population(design, "The dual-component analysis").people
     groups = grouped(design.records, variable, design.order, breaks)
     plain = _core.prevalence.markov(people, groups)

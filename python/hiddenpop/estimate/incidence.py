@@ -12,17 +12,16 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Note, caution, remark
 from hiddenpop._common.size import Posterior
 from hiddenpop._common.words import people, quoted
-from hiddenpop.design.design import Interval, design_of
+from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.intervals import normal_critical
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import By, Where, subgroups_of
 from hiddenpop.design.variables import indicator
 from hiddenpop.errors import DataError, EstimationError
-from hiddenpop.estimate import notes
-from hiddenpop.estimate.parts import columns_of, settings_of
-from hiddenpop.estimate.result import Table
-from hiddenpop.estimate.rows import Figures, by_columns
+from hiddenpop.estimate.method_used import described, settings_used
+from hiddenpop.estimate.result import TableResult, settings_of
+from hiddenpop.estimate.rows import CellFigures, by_columns, columns_of
 from hiddenpop.estimate.steps import Steps
 from hiddenpop.sample.sample import Sample
 
@@ -32,7 +31,7 @@ _SHORTEST_WINDOW = 14
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Incidence(Table):
+class Incidence(TableResult):
     """New infections for each person-year at risk.
 
     Its frame has the `by` columns, `estimate`, `lower`, `upper`, the weighted `prevalence`, the
@@ -41,7 +40,7 @@ class Incidence(Table):
     """
 
 
-class _Assay(NamedTuple):
+class Assay(NamedTuple):
     window: float
     false_recent: float
     cutoff: float
@@ -53,7 +52,7 @@ class _Assay(NamedTuple):
         odds = np.where(prevalence < 1, prevalence / (1 - prevalence), np.nan)
         return np.asarray(odds * (recent - self.false_recent) / years)
 
-    def ends(self, level: float) -> list["_Assay"]:
+    def ends(self, level: float) -> list["Assay"]:
         """With each uncertain property at each end of its interval."""
         steps = (-normal_critical(level), normal_critical(level))
         rates = (max(self.false_recent + step * self.false_recent_se, 0) for step in steps)
@@ -130,17 +129,28 @@ def incidence(
         progress=progress,
     )
     cutoff = checks.number("cutoff, in days,", cutoff, least=_SHORTEST_WINDOW)
-    assay = _Assay(
+    assay = Assay(
         checks.number("window, in days,", window, least=_SHORTEST_WINDOW, most=cutoff),
         checks.number("false_recent", false_recent, least=0, most=1),
         cutoff,
         checks.number("window_se", window_se, least=0),
         checks.number("false_recent_se", false_recent_se, least=0),
     )
+    return incidence_of(design, positive, recent, assay, by, where)
+
+
+def incidence_of(
+    design: Design,
+    positive: str | pl.Expr,
+    recent: str | pl.Expr,
+    assay: Assay,
+    by: By = None,
+    where: Where = None,
+) -> Incidence:
     ends, subgroups = assay.ends(design.level), subgroups_of(design, by, where)
     stated = {"positive": positive, "recent": recent}
     read = [indicator(design.records, what, design.order, role) for role, what in stated.items()]
-    steps = Steps.of(design, subgroups, read)
+    (steps,) = Steps.of(design, subgroups, read)
     status, recency = map(steps.figures, steps.conditional)
     with np.errstate(divide="ignore", invalid="ignore"):
         rates = _rates(assay, ends, status, recency)
@@ -157,16 +167,19 @@ def incidence(
     return Incidence(
         seed=design.seed,
         _notes=(*_notes(steps, assay, recency, rates["estimate"]), *steps.notes()),
+        _design_notes=steps.design_notes,
         _frame=pl.DataFrame(keys + columns),
-        _heading=f"New infections a person-year: {notes.described(design, [steps.cells])}",
-        _settings=settings_of(**stated, by=by, where=where) | assay._asdict() | steps.settings(),
+        _heading=f"New infections a person-year: {described(design, [steps.cells])}",
+        _settings=settings_of(**stated, by=by, where=where)
+        | assay._asdict()
+        | settings_used(design, [steps.cells]),
         _sources=(design.records.source,),
         _display_order=subgroups.display_order,
     )
 
 
 def _rates(
-    assay: _Assay, ends: list[_Assay], status: Figures, recency: Figures
+    assay: Assay, ends: list[Assay], status: CellFigures, recency: CellFigures
 ) -> dict[str, Floats]:
     """Each part moves the rate as it goes to its own limits, and the moves add in squares."""
     rate = assay.rate(status.estimate, recency.estimate)
@@ -181,7 +194,7 @@ def _rates(
     return {"estimate": estimate, "lower": np.maximum(rate - down, 0), "upper": estimate + up}
 
 
-def _notes(steps: Steps, assay: _Assay, recency: Figures, rates: Floats) -> Iterator[Note]:
+def _notes(steps: Steps, assay: Assay, recency: CellFigures, rates: Floats) -> Iterator[Note]:
     if np.isnan(rates).any():
         text = "A subgroup has no rate without negative people and tested positive people."
         yield caution("empty_subgroup", text)

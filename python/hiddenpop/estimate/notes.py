@@ -20,33 +20,8 @@ FEW_CASES = 10
 _STEADY = 0.02
 
 
-def described(design: Design, found: Collection[Cells]) -> str:
-    """The method in a few words, with what "auto" used."""
-    words, used = design.described(), set(_used(design, found).values())
-    if len(used) == 1 and "mixed" not in used:
-        return words.replace(design.method.kind.title, f"auto ({_TITLES[used.pop()]})")
-    return words
-
-
-_TITLES = {"hcg": "HCG", "ss": "successive sampling", "rds1": "RDS-I", "rds2": "RDS-II"}
-
-
-def _used(design: Design, found: Collection[Cells]) -> dict[str, str]:
-    if design.method.name != "auto":
-        return {}
-    is_sized = any(math.isfinite(site.size.value) for site in design.sites)
-    first, second = ("hcg", "ss") if is_sized else ("rds1", "rds2")
-    names = {0: first, len(design.sites): second}
-    return {cells.variable.name: names.get(len(cells.fell_back), "mixed") for cells in found}
-
-
-def choices(design: Design, found: Collection[Cells]) -> dict[str, object]:
-    """For the settings: the estimator that "auto" used for each variable."""
-    return {"estimators_used": used} if (used := _used(design, found)) else {}
-
-
 def of_cells(design: Design, subgroups: Subgroups, found: Collection[Cells]) -> list[Note]:
-    return of_design(design, subgroups) + of_variables(design, found)
+    return [*of_design(design, subgroups), *subgroups.notes, *of_variables(design, found)]
 
 
 def of_variables(design: Design, found: Collection[Cells]) -> list[Note]:
@@ -56,7 +31,7 @@ def of_variables(design: Design, found: Collection[Cells]) -> list[Note]:
 
 
 def of_design(design: Design, subgroups: Subgroups) -> list[Note]:
-    """A note that holds for every site is given once."""
+    """On the sites that have anyone chosen, and their sizes. One that holds for all comes once."""
     sites = [site for site in design.sites if (subgroups.codes[site.span] >= 0).any()]
     said = [list(_of_site(design, site)) for site in sites]
     notes = [note for note in said[0] if all(note in others for others in said)]
@@ -69,7 +44,7 @@ def of_design(design: Design, subgroups: Subgroups) -> list[Note]:
             "sites together, not the whole country."
         )
         notes += [remark("pooled", text)] * (design.method.name != "unweighted")
-    return notes + list(subgroups.notes)
+    return notes
 
 
 def _of_site(design: Design, site: Site) -> Iterator[Note]:

@@ -11,6 +11,7 @@ from hiddenpop.design.subgroups import By, Subgroups, Where, names_in, subgroups
 from hiddenpop.design.variables import Breaks, Statistic, Variable, variable_of
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate import notes
+from hiddenpop.estimate.method_used import described, settings_used
 from hiddenpop.estimate.result import Estimate
 from hiddenpop.estimate.rows import Rows, estimate_of
 
@@ -25,7 +26,6 @@ class Question:
     breaks: Breaks = None
     #: The quantiles wanted.
     levels: tuple[float, ...] = ()
-    has_visibility: bool = False
 
     def answer(self, design: Design) -> tuple[Subgroups, dict[str, Outcome]]:
         """A column that cannot be estimated gets its error, unless none of them can be."""
@@ -52,13 +52,13 @@ class Question:
             raise errors[0]
         return subgroups, found
 
-    def settings(self) -> dict[str, object]:
+    def settings(self, design: Design) -> dict[str, object]:
         return {
             "statistic": self.statistic,
             "by": self.by if isinstance(self.by, str | None) else list(self.by),
             "where": None if self.where is None else str(self.where),
             "breaks": checked_breaks("breaks", self.breaks),
-            "visibility": self.has_visibility,
+            "visibility": design.has_visibility,
         }
 
     def estimate(self, design: Design) -> Estimate:
@@ -77,9 +77,10 @@ class Question:
                 else Rows.failed(name, len(subgroups.labels))
                 for name in found
             ],
-            heading=f"{self.statistic.capitalize()}s: {notes.described(design, done.values())}",
-            settings=self.settings() | design.settings() | notes.choices(design, done.values()),
-            notes=notes.of_cells(design, subgroups, done.values()),
+            heading=f"{self.statistic.capitalize()}s: {described(design, done.values())}",
+            settings=self.settings(design) | settings_used(design, done.values()),
+            design_notes=notes.of_design(design, subgroups),
+            notes=[*subgroups.notes, *notes.of_variables(design, done.values())],
             errors={n: c.failures if isinstance(c, Cells) else [c] for n, c in found.items()},
             failed={name: notes.failed_replicates(cells) for name, cells in done.items()},
         )

@@ -12,10 +12,10 @@ from hiddenpop._common.arrays import Floats, Integers, read_only
 from hiddenpop._common.notes import Notes, caution
 from hiddenpop._common.result import Result
 from hiddenpop.design.classes import checked_breaks
-from hiddenpop.design.design import design_of
+from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.respondents import Respondents
 from hiddenpop.design.undefined import undefined
-from hiddenpop.design.variables import Variable, grouped
+from hiddenpop.design.variables import Breaks, Variable, grouped
 from hiddenpop.errors import EstimationError
 from hiddenpop.sample.sample import Sample, records_of
 
@@ -113,7 +113,12 @@ def recruitment_matrix(
         ('negative', 'positive')
     """
     records_of(sample).one_site("A recruitment matrix").people.needed_tree("A recruitment matrix")
-    design = design_of(sample, estimator="rds1")
+    return recruitment_matrix_of(design_of(sample, estimator="rds1"), variable, breaks)
+
+
+def recruitment_matrix_of(
+    design: Design, variable: str, breaks: Breaks = None
+) -> RecruitmentMatrix:
     groups = grouped(design.records, variable, design.order, breaks)
     return matrix_of(design.sites[0].people, groups, checked_breaks("breaks", breaks))
 

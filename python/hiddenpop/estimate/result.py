@@ -1,7 +1,7 @@
-"""`Table`, which the results of this package share, and `Estimate`."""
+"""`TableResult`, which the results of this package share, and `Estimate`."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Flags
-from hiddenpop._common.notes import Notes
+from hiddenpop._common.notes import Note, Notes
 from hiddenpop._common.result import Result
 from hiddenpop.io.write import table_destination, write_table
 
@@ -19,12 +19,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Table(Result):
+class TableResult(Result):
     """A result that is one table."""
 
     #: The seed of the bootstrap, if there was one.
     seed: int | None = None
     _notes: Notes
+    #: Those of `_notes` that are about the design, and so come with each of its tables.
+    _design_notes: Collection[Note] = ()
     _frame: pl.DataFrame
     _heading: str
     _settings: Mapping[str, Any]
@@ -57,7 +59,21 @@ class Table(Result):
         return {"estimates": self._frame, "settings": self._settings, "seed": self.seed}
 
 
-class View(NamedTuple):
+def notes_beyond_design(table: TableResult) -> Notes:
+    """For a report, which gives the notes of the design once and not with each table."""
+    return tuple(note for note in table._notes if note not in table._design_notes)
+
+
+def settings_of(**options: object) -> dict[str, object]:
+    """The options as they were given, with Polars expressions as text."""
+    return {name: str(v) if isinstance(v, pl.Expr) else v for name, v in options.items()}
+
+
+def p_text(p_value: float) -> str:
+    return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.{2 if p_value < 0.01 else 3}g}"
+
+
+class OrderedTable(NamedTuple):
     """A table as plots and reports show it."""
 
     frame: pl.DataFrame
@@ -65,14 +81,14 @@ class View(NamedTuple):
     settings: Mapping[str, Any]
 
 
-def view_of(table: Table) -> View:
+def view_of(table: TableResult) -> OrderedTable:
     counts = pl.Series(values=table._counts or [None] * table._frame.height, dtype=pl.Int64)
     shown = table._in_order(table._frame.get_columns())
-    return View(shown, table._in_order([counts]).to_series().to_list(), table._settings)
+    return OrderedTable(shown, table._in_order([counts]).to_series().to_list(), table._settings)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Estimate(Table):
+class Estimate(TableResult):
     """A table of proportions, means, quantiles or differences, with their intervals.
 
     Its frame has the `by` columns, `variable`, `category`, `estimate`, `lower`, `upper`, `se`,
@@ -102,7 +118,7 @@ class Estimate(Table):
         return {**super()._contents(), "errors": self._errors, "failed_replicates": self._failed}
 
 
-_Table = TypeVar("_Table", bound=Table)
+_Table = TypeVar("_Table", bound=TableResult)
 
 
 def blanked(table: _Table, cells: Mapping[str, Flags]) -> _Table:

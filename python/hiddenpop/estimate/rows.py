@@ -21,7 +21,7 @@ from hiddenpop.estimate.result import Estimate
 FIGURES = ("estimate", "lower", "upper", "se", "design_effect")
 
 
-class Figures(NamedTuple):
+class CellFigures(NamedTuple):
     """A value for each cell. Empty subgroups and failed replicates leave NaN."""
 
     estimate: Floats
@@ -34,7 +34,7 @@ class Figures(NamedTuple):
     cases: Floats
 
     @classmethod
-    def of(cls, cells: Cells, level: float) -> "Figures":
+    def of(cls, cells: Cells, level: float) -> "CellFigures":
         lower = upper = se = design_effect = np.full(len(cells.estimate), np.nan)
         if len(cells.replicates):
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -42,8 +42,8 @@ class Figures(NamedTuple):
                 se, design_effect = cells.se, cells.design_effect
         return cls(cells.estimate, lower, upper, se, design_effect, cells.n, cells.count)
 
-    def take(self, places: Sequence[int] | slice) -> "Figures":
-        return Figures(*(values[places] for values in self))
+    def take(self, places: Sequence[int] | slice) -> "CellFigures":
+        return CellFigures(*(values[places] for values in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Rows:
 
     variable: str
     categories: Sequence[str | None]
-    figures: Figures
+    figures: CellFigures
     #: The places of the categories in the order in which they are shown, if that is another.
     display_order: Sequence[int] = ()
 
@@ -60,16 +60,26 @@ class Rows:
     def of(cls, cells: Cells, level: float) -> "Rows":
         variable = cells.variable
         return cls(
-            variable.name, cells.categories, Figures.of(cells, level), variable.display_order
+            variable.name, cells.categories, CellFigures.of(cells, level), variable.display_order
         )
 
     @classmethod
     def failed(cls, variable: str, subgroups: int) -> "Rows":
-        return cls(variable, [None], Figures(*np.full((len(Figures._fields), subgroups), np.nan)))
+        return cls(
+            variable, [None], CellFigures(*np.full((len(CellFigures._fields), subgroups), np.nan))
+        )
 
 
 def whole_numbers(values: Floats) -> list[int | None]:
     return [None if math.isnan(value) else int(value) for value in values.tolist()]
+
+
+def columns_of(figures: dict[str, Floats], counts: dict[str, Floats]) -> list[pl.Series]:
+    """Columns of numbers and then of whole numbers, with nulls for NaN."""
+    return [
+        *(pl.Series(name, values, nan_to_null=True) for name, values in figures.items()),
+        *(pl.Series(name, whole_numbers(values), pl.Int64) for name, values in counts.items()),
+    ]
 
 
 def by_columns(
@@ -91,6 +101,7 @@ def estimate_of(
     *,
     heading: str,
     settings: Mapping[str, object],
+    design_notes: Sequence[Note],
     notes: Sequence[Note],
     errors: Mapping[str, Sequence[HiddenPopError]],
     failed: Mapping[str, int],
@@ -106,7 +117,7 @@ def estimate_of(
         places += [g for g in range(len(subgroups.labels)) for _ in range(width)]
         variables += [part.variable] * width * len(subgroups.labels)
         categories += list(part.categories) * len(subgroups.labels)
-    figures = Figures(*np.concatenate([part.figures for part in parts], axis=1))
+    figures = CellFigures(*np.concatenate([part.figures for part in parts], axis=1))
     columns = [
         pl.Series("variable", variables, pl.String),
         pl.Series("category", categories, pl.String),
@@ -118,7 +129,8 @@ def estimate_of(
         warn(" ".join(note.text for note in absent))
     return Estimate(
         seed=designs[0].seed,
-        _notes=distinct_notes([*absent, *notes]),
+        _notes=distinct_notes([*absent, *design_notes, *notes]),
+        _design_notes=design_notes,
         _frame=pl.DataFrame(by_columns(subgroups, places, [s.name for s in columns]) + columns),
         _heading=heading,
         _settings=settings,

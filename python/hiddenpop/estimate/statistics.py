@@ -79,8 +79,7 @@ def proportion(
         threads=threads,
         progress=progress,
     )
-    question = Question("proportion", variable, by, where, breaks, (), visibility is not None)
-    return question.estimate(design)
+    return Question("proportion", variable, by, where, breaks).estimate(design)
 
 
 def mean(
@@ -128,8 +127,7 @@ def mean(
         threads=threads,
         progress=progress,
     )
-    question = Question("mean", variable, by, where, breaks, (), visibility is not None)
-    return question.estimate(design)
+    return Question("mean", variable, by, where, breaks).estimate(design)
 
 
 def quantile(
@@ -181,5 +179,4 @@ def quantile(
         threads=threads,
         progress=progress,
     )
-    question = Question("quantile", variable, by, where, breaks, levels, visibility is not None)
-    return question.estimate(design)
+    return Question("quantile", variable, by, where, breaks, levels).estimate(design)

@@ -14,14 +14,14 @@ from hiddenpop._common.notes import Notes, caution, distinct_notes, grave, remar
 from hiddenpop._common.words import people, quoted
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design
-from hiddenpop.design.replicates import cells_of
+from hiddenpop.design.replicates import Views, cells_or_raise, run
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import YES_OR_NO, Variable
 from hiddenpop.errors import DataError
 from hiddenpop.estimate import notes
-from hiddenpop.estimate.rows import Figures
+from hiddenpop.estimate.rows import CellFigures
 
-#: The rows of `Figures` that are for yes.
+#: The rows of `CellFigures` that are for yes.
 _YES = slice(1, None, 2)
 #: Blanks past this share of a step may bias it.
 _MANY_BLANKS = 0.1
@@ -36,7 +36,14 @@ class Steps:
     cells: Cells
 
     @classmethod
-    def of(cls, design: Design, subgroups: Subgroups, variables: Sequence[Variable]) -> "Steps":
+    def of(
+        cls,
+        design: Design,
+        subgroups: Subgroups,
+        variables: Sequence[Variable],
+        views: Views = None,
+    ) -> list["Steps"]:
+        """One for each view, all from the same replicates. Without views there is one."""
         first, count = variables[0], len(variables)
         if not (first.group[subgroups.codes >= 0] == 1).any():
             raise DataError(
@@ -48,7 +55,8 @@ class Steps:
             group = np.where(variable.group == 1, group, 2 * step + variable.group)
         labels = [f"{v.name}: {answer}" for v in variables for answer in ("blank", "no")]
         stops = Variable.of_groups(first.name, group, (*labels[1:], f"{variables[-1].name}: yes"))
-        return cls(design, variables, cells_of(design, stops, subgroups))
+        outcomes = run(design, [stops], subgroups, views)
+        return [cls(design, variables, cells_or_raise(outcome)) for outcome in outcomes]
 
     def passing(self, first: int, last: int) -> Cells:
         """Of those who reached step `first`, the share who pass every step up to `last`.
@@ -74,15 +82,19 @@ class Steps:
         """Each step alone."""
         return [self.passing(step, step) for step in range(len(self.variables))]
 
-    def figures(self, cells: Cells) -> Figures:
+    def figures(self, cells: Cells) -> CellFigures:
         """For yes, in each subgroup."""
-        return Figures.of(cells, self.design.level).take(_YES)
+        return CellFigures.of(cells, self.design.level).take(_YES)
+
+    @cached_property
+    def design_notes(self) -> Notes:
+        return tuple(notes.of_design(self.design, self.cells.subgroups))
 
     def notes(self) -> Notes:
-        subgroups = self.cells.subgroups
         first, *later = self.conditional
         said = [grave("no_estimate", f"No estimate: {e}").warned() for e in self.cells.failures]
-        said += notes.of_cells(self.design, subgroups, [first])
+        said += [*self.design_notes, *first.subgroups.notes]
+        said += notes.of_variables(self.design, [first])
         for cells in later:
             said += cells.variable.notes
             if cells.members.size:
@@ -101,9 +113,6 @@ class Steps:
         )
         is_many = count > _MANY_BLANKS * np.sum(chosen >= 2 * step - 1)
         return ((caution if is_many else remark)("missing_answers", text, name),) * bool(count)
-
-    def settings(self) -> dict[str, object]:
-        return self.design.settings() | notes.choices(self.design, [self.cells])
 
     @cached_property
     def _rates(self) -> Cells:

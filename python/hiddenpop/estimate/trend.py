@@ -1,7 +1,8 @@
 """A share over the rounds of a survey: its slope, and whether it changed at all."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -24,9 +25,9 @@ from hiddenpop.design.variables import YES_OR_NO, Variable, indicator, variable_
 from hiddenpop.errors import DataError, EstimationError, HiddenPopError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.compare import by_round
-from hiddenpop.estimate.parts import columns_of, p_text, settings_of
-from hiddenpop.estimate.result import Table
-from hiddenpop.estimate.rows import Figures
+from hiddenpop.estimate.result import TableResult, p_text, settings_of
+from hiddenpop.estimate.rows import CellFigures, columns_of
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import key_of, number_label, spelling_key
 from hiddenpop.sample.sample import Sample
 
@@ -43,7 +44,7 @@ _MIMICS = remark(
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Trend(Table):
+class Trend(TableResult):
     """A share in each round, and the straight line through them.
 
     Its frame has `round`, `time`, `estimate`, `lower`, `upper`, the `se` by which the round was
@@ -84,6 +85,23 @@ class Trend(Table):
     def _contents(self) -> dict[str, object]:
         names = (field.name for field in fields(self) if not field.name.startswith("_"))
         return {name: getattr(self, name) for name in names} | super()._contents()
+
+
+class TrendQuestion(NamedTuple):
+    """The options of `trend` that say which proportion is followed."""
+
+    variable: str | pl.Expr
+    category: object = None
+    where: Where = None
+
+
+class EstimatedRound(NamedTuple):
+    """A round that has its replicates. Its cells have one subgroup."""
+
+    design: Design
+    cells: Cells
+    #: The cell whose proportion is followed. Of no and yes, it is yes.
+    cell: int = 1
 
 
 class Line(NamedTuple):
@@ -146,11 +164,10 @@ def trend(
             "round, use hp.proportion."
         )
     checks.choice("interval", interval, tuple(INTERVALS))
-    when, designs, found = _times(times, len(samples)), [], []
     sizes, seeds = by_round(len(samples), population_size, seed)
-    said: list[Note] = []
-    for number, (sample, size, own_seed) in enumerate(zip(samples, sizes, seeds, strict=True), 1):
-        try:
+    designs = []
+    for number, (sample, size, round_seed) in enumerate(zip(samples, sizes, seeds, strict=True), 1):
+        with _in_round(number):
             design = design_of(
                 sample,
                 estimator=estimator,
@@ -158,22 +175,43 @@ def trend(
                 interval=interval,
                 level=level,
                 replicates=replicates,
-                seed=own_seed,
+                seed=round_seed,
                 threads=threads,
                 progress=progress,
             )
-            cells = _round(design, variable, category, where)
-        except HiddenPopError as error:
-            raise type(error)(f"in round {number}, {error}") from None
         designs.append(design)
-        found.append(cells)
-        said += [
-            n.under(f"Round {number}") for n in notes.of_cells(design, cells.subgroups, [cells])
-        ]
-    if category is not None and not any(cells.variable.group.max() > 0 for cells in found):
+    return trend_of(designs, TrendQuestion(variable, category, where), times)
+
+
+def trend_of(
+    designs_or_rounds: Sequence[Design | EstimatedRound],
+    question: TrendQuestion,
+    times: Sequence[float] | None = None,
+    *,
+    only_coding_notes: bool = False,
+) -> Trend:
+    """Estimates the rounds that are still designs. Their seeds must differ: see `by_round`.
+
+    `only_coding_notes` skips the notes on each round's design and precision.
+    """
+    when = _times(times, len(designs_or_rounds))
+    rounds: list[EstimatedRound] = []
+    round_notes: list[Note] = []
+    for number, given in enumerate(designs_or_rounds, 1):
+        with _in_round(number):
+            rounds.append(_estimated(given, question) if isinstance(given, Design) else given)
+        design, cells, _ = rounds[-1]
+        if only_coding_notes:
+            of_round = [*cells.subgroups.notes, *cells.variable.notes]
+        else:
+            of_round = notes.of_cells(design, cells.subgroups, [cells])
+        round_notes += [note.under(Message("round", number=number)) for note in of_round]
+    variable, category, _ = question
+    if category is not None and not any((r.cells.variable.group == r.cell).any() for r in rounds):
         raise DataError(f"no round has {quoted(category)} in the column {quoted(variable)}")
-    _check_sites(designs, found)
-    shown, usual = (_figures(found, own) for own in (designs[0].level, 0.95))
+    _check_sites(rounds)
+    designs = [estimated.design for estimated in rounds]
+    shown, usual = (_figures(rounds, level) for level in (designs[0].level, 0.95))
     # Unlike the replicates, the interval allows for few cases and for an unknown size.
     errors = np.maximum(usual.se, (usual.upper - usual.lower) / (2 * normal_critical(0.95)))
     if not (errors > _LEAST_ERROR).all():
@@ -185,8 +223,8 @@ def trend(
     line, critical = Line.through(when, shown.estimate, errors), normal_critical(designs[0].level)
     figures = {"time": when, "estimate": shown.estimate, "lower": shown.lower, "upper": shown.upper}
     columns = columns_of(figures | {"se": errors}, {"cases": shown.cases, "n": shown.n})
-    what = found[0].variable.name + ("" if category is None else f" = {category}")
-    settings = settings_of(variable=variable, category=category, where=where)
+    what = rounds[0].cells.variable.name + ("" if category is None else f" = {category}")
+    settings = settings_of(**question._asdict())
     sizes = [design.settings()["population_size"] for design in designs]
     return Trend(
         slope=line.slope,
@@ -195,14 +233,22 @@ def trend(
         upper=line.slope + critical * line.se,
         p_value=_core.prevalence.p_value((line.slope / line.se) ** 2, 1, math.inf),
         equality_statistic=line.equality,
-        equality_p_value=_core.prevalence.p_value(line.equality, len(found) - 1, math.inf),
+        equality_p_value=_core.prevalence.p_value(line.equality, len(rounds) - 1, math.inf),
         seed=designs[0].seed,
-        _notes=(*said, _MIMICS),
-        _frame=pl.DataFrame([pl.Series("round", range(1, len(found) + 1)), *columns]),
+        _notes=(*round_notes, _MIMICS),
+        _frame=pl.DataFrame([pl.Series("round", range(1, len(rounds) + 1)), *columns]),
         _heading=f"Trend in {what}: {designs[0].described(with_size=False)}",
         _settings=settings | designs[0].settings() | {"population_size": sizes},
         _sources=tuple(design.records.source for design in designs),
     )
+
+
+@contextmanager
+def _in_round(number: int) -> Iterator[None]:
+    try:
+        yield
+    except HiddenPopError as error:
+        raise type(error)(f"in round {number}, {error}") from None
 
 
 def _times(times: object, rounds: int) -> Floats:
@@ -215,7 +261,8 @@ def _times(times: object, rounds: int) -> Floats:
     return found
 
 
-def _round(design: Design, what: object, category: object, where: Where) -> Cells:
+def _estimated(design: Design, question: TrendQuestion) -> EstimatedRound:
+    what, category, where = question
     if category is None:
         variable = indicator(design.records, what, design.order, "variable")
     else:
@@ -230,23 +277,20 @@ def _round(design: Design, what: object, category: object, where: Where) -> Cell
     cells = cells_of(design, variable, subgroups_of(design, None, where))
     if not cells.members.size:
         raise DataError(f"nobody chosen has a value of {quoted(variable.name)}")
-    return cells
+    return EstimatedRound(design, cells)
 
 
-def _figures(found: list[Cells], level: float) -> Figures:
-    return Figures(*np.concatenate([Figures.of(c, level).take([1]) for c in found], axis=1))
+def _figures(rounds: list[EstimatedRound], level: float) -> CellFigures:
+    each = [CellFigures.of(cells, level).take([cell]) for _, cells, cell in rounds]
+    return CellFigures(*np.concatenate(each, axis=1))
 
 
-def _check_sites(designs: list[Design], found: list[Cells]) -> None:
-    names = [
-        {
-            spelling_key(name): name
-            for n in np.unique(d.site_of[c.members])
-            if (name := d.sites[n].name)
-        }
-        for d, c in zip(designs, found, strict=True)
-        if d.records.sites
-    ]
+def _check_sites(rounds: list[EstimatedRound]) -> None:
+    names = []
+    for design, cells, _ in rounds:
+        if design.records.sites:
+            answered = (design.sites[n].name for n in np.unique(design.site_of[cells.members]))
+            names.append({spelling_key(name): name for name in answered if name})
     lone = {name for own in names for key, name in own.items() if any(key not in o for o in names)}
     if lone:
         raise DataError(

@@ -12,7 +12,7 @@ from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.replicates import point
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import Subgroups
-from hiddenpop.design.variables import Variable, grouped
+from hiddenpop.design.variables import Breaks, Variable, grouped
 from hiddenpop.errors import DataError
 from hiddenpop.sample.sample import Sample
 
@@ -45,6 +45,10 @@ def weights(
     design = design_of(
         sample, estimator=estimator, population_size=population_size, visibility=visibility
     )
+    return weights_of(design, variable, breaks)
+
+
+def weights_of(design: Design, variable: str | None = None, breaks: Breaks = None) -> pl.Series:
     if variable is None:
         found = common_weights(design)
     else:

@@ -13,7 +13,7 @@ from hiddenpop._common.notes import Notes, caution, remark
 from hiddenpop.design.intervals import normal_critical
 from hiddenpop.errors import DataError
 from hiddenpop.estimate.notes import FEW_CASES
-from hiddenpop.estimate.result import Table
+from hiddenpop.estimate.result import TableResult
 
 _USUAL_EFFECTS = (2.0, 3.0, 4.0)
 _EFFECTS_NOTE = remark(
@@ -24,7 +24,7 @@ _EFFECTS_NOTE = remark(
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class SampleSize(Table):
+class SampleSize(TableResult):
     """How many people to interview.
 
     Its frame has `n` at each `design_effect`: the one given, and 2, 3 and 4. It is null where the

@@ -18,9 +18,8 @@ from hiddenpop.design.replicates import cells_of
 from hiddenpop.design.subgroups import subgroups_of
 from hiddenpop.design.variables import indicator
 from hiddenpop.errors import DataError
-from hiddenpop.estimate.parts import columns_of
-from hiddenpop.estimate.result import Table
-from hiddenpop.estimate.rows import Figures
+from hiddenpop.estimate.result import TableResult
+from hiddenpop.estimate.rows import CellFigures, columns_of
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.simulate import Network
 from hiddenpop.size import priors
@@ -45,7 +44,7 @@ _FEWEST_PEOPLE = 30
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Precision(Table):
+class Precision(TableResult):
     """What a planned survey would typically find.
 
     Its frame has a row for the `share` and the `size`, in `figure`: the `truth`, the median
@@ -168,7 +167,7 @@ def _analysed(
         threads=1,
     )
     trait = indicator(design.records, "trait", design.order, "trait")
-    share = Figures.of(cells_of(design, trait, subgroups_of(design)), level)
+    share = CellFigures.of(cells_of(design, trait, subgroups_of(design)), level)
     return [[float(values[1]) for values in share[:3]], [size.estimate, size.lower, size.upper]]
 
 

@@ -154,9 +154,7 @@ def report(
         progress=None,
     )
     show_ids, forest = checks.flag("show_ids", show_ids), checks.flag("forest", forest)
-    results = report_results(
-        sample, design, size, names, by=by, has_visibility=visibility, show_ids=show_ids
-    )
+    results = report_results(sample, design, size, names, by=by, show_ids=show_ids)
     cautions = ranked_cautions(results.notes)
     estimated = {found.site: found.size for found in results.evidence if found.size}
     html = page.render(

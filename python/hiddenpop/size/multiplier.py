@@ -15,11 +15,12 @@ from hiddenpop.design.design import INTERVALS, Design, Interval, design_of, one_
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.intervals import limits, normal_critical
 from hiddenpop.design.replicates import cells_of, point
-from hiddenpop.design.sizes import Size
+from hiddenpop.design.sizes import AssumedSize
 from hiddenpop.design.subgroups import subgroups_of
 from hiddenpop.design.variables import Variable, indicator
 from hiddenpop.errors import DataError, EstimationError
 from hiddenpop.estimate import notes
+from hiddenpop.estimate.method_used import settings_used
 from hiddenpop.sample.sample import Sample
 from hiddenpop.size.estimate import SizeEstimate
 
@@ -76,6 +77,13 @@ def multiplier(
         seed=seed,
         threads=threads,
     )
+    return multiplier_of(design, variable, count=count, count_se=count_se, category=category)
+
+
+def multiplier_of(
+    design: Design, variable: str, *, count: int, count_se: float = 0, category: object = None
+) -> SizeEstimate:
+    """For a design of one site, with a bootstrap. Any size that the design has is ignored."""
     one_population(design, "The multiplier")
     count = checks.whole("count", count, least=1, most=_core.size.MAX_SIZE)
     count_se = checks.number("count_se", count_se, least=0, most=count)
@@ -86,21 +94,21 @@ def multiplier(
         raise DataError(f"{error}{hint * (category is None)}") from None
     equation = _Equation(design, counted, count, count_se)
     size = equation.solved(1)
-    design = design.at_sizes([Size.exactly(min(size, _core.size.MAX_SIZE))])
+    design = design.at_sizes([AssumedSize.exactly(min(size, _core.size.MAX_SIZE))])
     everyone = subgroups_of(design)
     cells = cells_of(design, counted, everyone)
     equation = replace(equation, cells=cells)
     # An interval that does not exist is an error now, and not when it is first read.
     equation.stretches(design.level)
     settings = {"method": "multiplier", "variable": variable, "count": count, "count_se": count_se}
-    settings |= {"share": cells.estimate[-1], **design.settings(), **notes.choices(design, [cells])}
+    settings |= {"share": cells.estimate[-1], **settings_used(design, [cells])}
     return SizeEstimate(
         estimate=size,
         level=design.level,
         seed=design.seed,
         _notes=(*notes.of_cells(design, everyone, [cells]), _INDEPENDENCE),
         _limits=equation.limits,
-        _people=len(sample),
+        _people=len(design.order),
         _name="multiplier",
         _settings=settings,
     )
@@ -127,7 +135,9 @@ class _Equation:
             )
 
         def excess(size: float) -> float:
-            share = point(self.design.at_sizes([Size.exactly(size)]), self.counted).estimate[-1]
+            share = point(self.design.at_sizes([AssumedSize.exactly(size)]), self.counted).estimate[
+                -1
+            ]
             most = math.inf if self.count_se else 1
             return math.log(size * min(share * stretch, most) / self.count)
 

@@ -20,7 +20,7 @@ from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate.cascade import Cascade, cascade
 from hiddenpop.estimate.notes import of_design
 from hiddenpop.estimate.regression.regression import Regression, regression
-from hiddenpop.estimate.result import Table, blanked
+from hiddenpop.estimate.result import TableResult, blanked
 from hiddenpop.estimate.trend import Trend, trend
 from hiddenpop.sample.categories import categories
 from hiddenpop.sample.sample import Sample, records_of
@@ -56,7 +56,7 @@ class Analyses:
             self.errors[title] = str(error)
             self.notes.append(grave("no_estimate", f"{title} has no result: {error}"))
 
-    def _keep_notes(self, table: Table, title: str) -> None:
+    def _keep_notes(self, table: TableResult, title: str) -> None:
         """Those on the sample and its sizes come with the indicators already."""
         said = {note.code for note in of_design(self.design, subgroups_of(self.design))}
         self.notes += [note.under(title) for note in notes_of(table) if note.code not in said]

@@ -11,7 +11,6 @@ import polars as pl
 from hiddenpop._common.arrays import Flags
 from hiddenpop._common.notes import Note, grave
 from hiddenpop._common.words import quoted
-from hiddenpop.design.cells import Cells
 from hiddenpop.design.classes import classify
 from hiddenpop.design.design import Design
 from hiddenpop.design.replicates import Outcome, run
@@ -25,7 +24,8 @@ from hiddenpop.design.variables import (
 )
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate import notes
-from hiddenpop.estimate.rows import FIGURES, Figures
+from hiddenpop.estimate.method_used import estimators_used
+from hiddenpop.estimate.rows import FIGURES, CellFigures
 from hiddenpop.sample.values import numbers
 from hiddenpop.study.privacy import identifies, identifying_error
 from hiddenpop.study.settings import Indicator, Privacy, Subgroup
@@ -158,7 +158,7 @@ def _add(
         said = notes.of_variables(design, [cells])
         result.notes += [note.under(keys["site"]) if keys["site"] else note for note in said]
         result.notes += cells.subgroups.notes
-    figures, variable = Figures.of(cells, design.level), cells.variable
+    figures, variable = CellFigures.of(cells, design.level), cells.variable
     is_share, width = variable.statistic == "proportion", len(cells.categories)
     shown = shown_categories(variable, result.indicator)
     table = np.where(np.isfinite(figures), figures, None).T.tolist()  # type: ignore[call-overload]
@@ -171,16 +171,10 @@ def _add(
             if n and hidden[subgroup, min(category + 1, hidden.shape[1] - 1)]:
                 row["status"] = "hidden"
             elif n:
-                row |= dict(zip(FIGURES, values, strict=True)) | {"estimator": _used(design, cells)}
+                row |= dict(zip(FIGURES, values, strict=True))
+                row["estimator"] = " and ".join(estimators_used(design, cells))
                 row["cases"] = int(cases) if is_share else None
             result.rows.append(row)
-
-
-def _used(design: Design, cells: Cells) -> str:
-    if design.method.name != "auto":
-        return design.method.name
-    sites = len(np.unique(design.site_of[cells.subgroups.codes >= 0]))
-    return {0: "hcg", sites: "ss"}.get(len(cells.fell_back), "hcg and ss")
 
 
 def shown_categories(variable: Variable, indicator: Indicator) -> Sequence[int]:

@@ -75,7 +75,6 @@ def report_results(
     variables: list[str],
     *,
     by: object,
-    has_visibility: bool,
     show_ids: bool,
 ) -> ReportResults:
     records = design.records
@@ -94,7 +93,7 @@ def report_results(
         }
         for statistic, chosen in kinds.items():
             columns = by[0] if len(by) == 1 else by or None
-            question = Question(statistic, chosen, columns, has_visibility=has_visibility)
+            question = Question(statistic, chosen, columns)
             try:
                 found += [question.estimate(design)] if chosen else []
             except HiddenPopError as error:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -21,11 +21,10 @@ from hiddenpop.design.subgroups import Subgroups, Where, subgroups_of
 from hiddenpop.design.variables import Variable, indicator, variable_of
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate import notes
-from hiddenpop.estimate.parts import settings_of
-from hiddenpop.estimate.regression.findings import Findings, left_out
+from hiddenpop.estimate.regression.effects import CrudeAndAdjusted, left_out
 from hiddenpop.estimate.regression.model import model_of
 from hiddenpop.estimate.regression.terms import read_predictors
-from hiddenpop.estimate.result import Table
+from hiddenpop.estimate.result import TableResult, settings_of
 from hiddenpop.sample.sample import Sample
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ ERRORS = ("tree", "recruiter", "seed")
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Regression(Table):
+class Regression(TableResult):
     """Crude and adjusted effects, with a row for each level of each predictor.
 
     Its frame has `variable`, `category`, `n`, `cases`, `crude`, `crude_lower`, `crude_upper`, and
@@ -127,6 +126,33 @@ def regression(
         visibility=visibility,
         level=level,
     )
+    return regression_of(
+        design,
+        outcome,
+        predictors,
+        category=category,
+        measure=measure,
+        reference=reference,
+        weighted=weighted,
+        errors=errors,
+        where=where,
+    )
+
+
+def regression_of(
+    design: Design,
+    outcome: str | pl.Expr,
+    predictors: str | Sequence[str],
+    *,
+    category: object = None,
+    measure: str | None = None,
+    reference: Mapping[str, object] | None = None,
+    weighted: bool = False,
+    errors: str = "tree",
+    where: Where = None,
+) -> Regression:
+    """It uses the design's estimator, sizes and level, and never its bootstrap."""
+    design = replace(design, bootstrap=None)
     weighted, chosen = checks.flag("weighted", weighted), subgroups_of(design, None, where)
     response = _outcome(design, outcome, category)
     kind, read = _measure(measure, response), read_predictors(design, predictors, reference)
@@ -135,13 +161,11 @@ def regression(
     )
     rows = model.forest.members
     weights = _weights(design, response, chosen)[rows] if weighted else np.ones(len(rows))
-    found = Findings.of(model, weights)
+    found = CrudeAndAdjusted.of(model, weights)
     variables = [response, *(variable for variable, _ in read)]
-    said = [*found.notes(), *left_out(variables, chosen, model)]
-    if weighted:
-        said += notes.of_design(design, chosen)
-    else:
-        said += chosen.notes
+    design_notes = notes.of_design(design, chosen) if weighted else []
+    said = [*found.notes(), *left_out(variables, chosen, model), *design_notes, *chosen.notes]
+    if not weighted:
         sites = Subgroups(design.site_of, tuple(site.name or "" for site in design.sites))
         # The unweighted result stands even where the weighted one does not exist.
         with suppress(HiddenPopError):
@@ -160,6 +184,7 @@ def regression(
     }
     return Regression(
         _notes=distinct_notes(sorted(said, key=lambda note: -note.severity)),
+        _design_notes=design_notes,
         _frame=found.frame(design.level),
         _heading=f"{kind.replace('_', ' ').capitalize()}s for {what}: {people(len(rows))}, "
         f"{method}; {100 * design.level:g}% intervals, errors by {errors}",

@@ -15,9 +15,10 @@ from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import Variable
 from hiddenpop.errors import DataError
 from hiddenpop.estimate.notes import FEW_CASES
-from hiddenpop.estimate.parts import columns_of, p_text
 from hiddenpop.estimate.regression.model import Effects, Fitted, Model
 from hiddenpop.estimate.regression.terms import Predictor
+from hiddenpop.estimate.result import p_text
+from hiddenpop.estimate.rows import columns_of
 
 _FIGURES = ("crude", "crude_lower", "crude_upper", "estimate", "lower", "upper", "p_value")
 #: Weights move an effect if it shifts by this many of its own errors, and of the shift's.
@@ -27,7 +28,7 @@ _LARGEST_LOG = 700
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
+class CrudeAndAdjusted:
     model: Model
     fitted: Fitted
     #: For each predictor.

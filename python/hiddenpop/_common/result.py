@@ -12,9 +12,13 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.notes import Notes
-from hiddenpop._common.tables import html_table, printable, text_table
+from hiddenpop._common.tables import TypedTable, html_table, in_words, printable, text_table
 from hiddenpop._core import __version__
 from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
+
+#: A terminal or a notebook shows at most this many rows.
+_MOST_ROWS = 60
 
 
 def plain(value: object) -> Any:
@@ -45,9 +49,14 @@ class Result(ABC):
             """A field or a property of each subclass."""
 
     @property
+    def _reader(self) -> Reader:
+        """For whom its notes and its views are worded, unless another reader is given."""
+        return Reader()
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Cautions and remarks in plain language."""
-        return tuple(note.text for note in self._notes)
+        return tuple(self._reader.say(note.placed) for note in self._notes)
 
     @abstractmethod
     def to_frame(self) -> pl.DataFrame:
@@ -61,7 +70,7 @@ class Result(ABC):
     def _contents(self) -> dict[str, object]:
         """The figures, `settings` and `seed`, for `to_dict`."""
 
-    def _shown(self) -> pl.DataFrame | None:
+    def _shown(self) -> TypedTable | pl.DataFrame | None:
         """The table under the title."""
         return self.to_frame()
 
@@ -70,20 +79,33 @@ class Result(ABC):
         contents = {"seed": None, **self._contents(), "notes": self.notes, "version": __version__}
         return {key: plain(value) for key, value in contents.items()}
 
-    def __repr__(self) -> str:
-        table = self._shown()
-        parts = [*map(printable, str(self._title()).split("\n"))]
-        parts += [] if table is None else [text_table(table)]
-        for note in self.notes:
-            parts.append(textwrap.fill(f"- {printable(note)}", 100, subsequent_indent="  "))
+    def _text(self, reader: Reader) -> str:
+        parts = [printable(line) for line in in_words(self._title(), reader).split("\n")]
+        if (table := self._first_rows()) is not None:
+            parts.append(text_table(table, reader))
+        for note in self._notes:
+            text = printable(reader.say(note.placed))
+            parts.append(textwrap.fill(f"- {text}", 100, subsequent_indent="  "))
         return "\n".join(parts)
 
-    def _repr_html_(self) -> str:
+    def _first_rows(self) -> TypedTable | None:
         table = self._shown()
+        if isinstance(table, pl.DataFrame):
+            table = TypedTable.of(table.head(_MOST_ROWS + 1))
+        if table is None or len(table.rows) <= _MOST_ROWS:
+            return table
+        more = {column.name: "…" for column in table.columns}
+        return table.with_rows([*table.rows[:_MOST_ROWS], more])
+
+    def __repr__(self) -> str:
+        return self._text(self._reader)
+
+    def _repr_html_(self) -> str:
+        table = self._first_rows()
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        body = "" if table is None else html_table(table)
+        body = "" if table is None else html_table(table, self._reader)
         # The classes keep a notebook from typesetting users' dollar signs as mathematics.
-        title = escape(str(self._title())).replace("\n", "<br>")
+        title = escape(in_words(self._title(), self._reader)).replace("\n", "<br>")
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f"<p><strong>{title}</strong></p>{body}<ul>{notes}</ul></div>"
@@ -95,5 +117,10 @@ def notes_of(result: Result) -> Notes:
     return result._notes
 
 
-def title_of(result: Result) -> str:
-    return str(result._title())
+def title_of(result: Result) -> Message | str:
+    return result._title()
+
+
+def text_of(result: Result, reader: Reader) -> str:
+    """What `repr` shows, for this reader."""
+    return result._text(reader)

@@ -1,59 +1,151 @@
-"""Small tables as plain text and as HTML."""
+"""The table model, and its renderers as text and HTML. `io/write.py` renders it for Excel."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from html import escape
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import polars as pl
 
-_MOST_ROWS = 60
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
+
+#: Our own words, or a user's.
+Text: TypeAlias = Message | str
+#: The cells by their columns' names. A cell is a value, a message, or a tuple of lines. Other keys
+#: say more about the row, and are not shown: one that is "flagged" stands out.
+Row: TypeAlias = Mapping[str, Any]
+#: "people" counts respondents, and "size" is a number of people in the population. A column of
+#: "estimate" mixes proportions with other numbers, so each row says which it has, under "kind".
+ColumnKind: TypeAlias = Literal[
+    "text", "people", "size", "proportion", "ratio", "p_value", "year", "number", "estimate"
+]
+
+_SMALLEST_P = 0.001
+
+
+class Column(NamedTuple):
+    name: str
+    kind: ColumnKind = "text"
+    #: Its heading, if that is not its name.
+    label: Text | None = None
+    #: What a reader sees in place of a null.
+    blank: Text | None = None
+    #: Its type in a frame, if that does not follow from its values.
+    dtype: pl.DataType | None = None
+
+    def kind_in(self, row: Row) -> ColumnKind:
+        return row.get("kind", "number") if self.kind == "estimate" else self.kind
+
+    def value_in(self, row: Row) -> object:
+        value = row.get(self.name)
+        return self.blank if value is None else value
+
+    def heading(self, reader: Reader) -> str:
+        return in_words(self.name if self.label is None else self.label, reader)
+
+
+@dataclass(frozen=True)
+class TypedTable:
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+
+    @classmethod
+    def of(cls, frame: pl.DataFrame) -> "TypedTable":
+        """A frame of which only the types are known."""
+        columns = [
+            Column(name, "number" if dtype.is_numeric() else "text", dtype=dtype)
+            for name, dtype in frame.schema.items()
+        ]
+        return cls(columns, frame.to_dicts())
+
+    def with_rows(self, rows: Iterable[Row]) -> "TypedTable":
+        return replace(self, rows=list(rows))
+
+    def without_blank_columns(self) -> "TypedTable":
+        used = [c for c in self.columns if any(row.get(c.name) is not None for row in self.rows)]
+        return replace(self, columns=used)
+
+    def to_frame(self, reader: Reader) -> pl.DataFrame:
+        """For programs: numbers, nulls and names stay as they are, and messages become text."""
+        columns = []
+        for column in self.columns:
+            values = (row.get(column.name) for row in self.rows)
+            cells = [reader.say(v) if isinstance(v, Message) else v for v in values]
+            columns.append(pl.Series(column.name, cells, column.dtype, strict=False))
+        return pl.DataFrame(columns)
+
+
+def styled(value: float, kind: ColumnKind) -> Message:
+    """A number in the style of its kind, for a cell or for a slot of another message."""
+    match kind:
+        case "people" | "size":
+            return Message("style.whole", value=value)
+        case "proportion":
+            return Message("style.proportion", value=value)
+        case "ratio" if value >= 0.1:
+            return Message("style.ratio", value=value)
+        case "p_value" if value < _SMALLEST_P:
+            return Message("style.below", value=_SMALLEST_P)
+        case "p_value":
+            return Message("style.p_value", value=value)
+        case "year":
+            return Message("verbatim", text=f"{value:.10g}")
+    return Message("style.number", value=value)
+
+
+def in_words(value: object, reader: Reader, kind: ColumnKind = "number") -> str:
+    """One value as its reader sees it."""
+    if isinstance(value, bool):
+        value = Message("style.yes") if value else Message("style.no")
+    elif isinstance(value, int | float):
+        value = styled(value, kind)
+    if isinstance(value, Message):
+        return reader.say(value)
+    return "" if value is None else str(value)
 
 
 def printable(text: str) -> str:
     """Text that cannot move a terminal's cursor or break a table's row."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
 
 
 def cell(value: object) -> str:
-    """One value as a table shows it: about four significant digits, and nothing for a null."""
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int):
-        return f"{value:,}"
-    if isinstance(value, float):
-        for least, digits in ((1000, 0), (100, 1), (10, 2), (1, 3), (0.001, 4)):
-            if least <= abs(value) < 1e15:
-                return f"{value:,.{digits}f}"
-        return f"{value:.3g}"
-    return printable(str(value))
+    return printable(in_words(value, Reader()))
 
 
-def _cells(frame: pl.DataFrame, most: int) -> list[list[str]]:
-    body = [[cell(value) for value in row] for row in frame.head(most).rows()]
-    if frame.height > most:
-        body.append(["…"] * frame.width)
-    return [[printable(name) for name in frame.columns], *body]
+def _lines(column: Column, row: Row, reader: Reader) -> list[str]:
+    value = column.value_in(row)
+    first, *rest = value if isinstance(value, tuple) else (value,)
+    lines = [first, *(line for line in rest if line is not None)]
+    return [printable(in_words(line, reader, column.kind_in(row))) for line in lines]
 
 
-def text_table(frame: pl.DataFrame, most: int = _MOST_ROWS) -> str:
-    table = _cells(frame, most)
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    pads = [str.rjust if dtype.is_numeric() else str.ljust for dtype in frame.dtypes]
-    lines = (
-        "  ".join(pad(text, width) for pad, text, width in zip(pads, row, widths, strict=True))
-        for row in table
-    )
-    return "\n".join(line.rstrip() for line in lines)
+def text_table(table: TypedTable, reader: Reader) -> str:
+    columns = []
+    for column in table.columns:
+        cells = [printable(column.heading(reader))]
+        cells += [" ".join(_lines(column, row, reader)) for row in table.rows]
+        pad, width = str.ljust if column.kind == "text" else str.rjust, max(map(len, cells))
+        columns.append([pad(text, width) for text in cells])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
 
 
-def html_table(frame: pl.DataFrame, most: int = _MOST_ROWS) -> str:
-    sides = ["right" if dtype.is_numeric() else "left" for dtype in frame.dtypes]
+def html_table(table: TypedTable, reader: Reader) -> str:
+    """A cell's later lines are in smaller type."""
 
-    def line(row: list[str], tag: str) -> str:
-        pairs = zip(sides, row, strict=True)
-        cells = (f'<{tag} style="text-align:{side}">{escape(text)}</{tag}>' for side, text in pairs)
-        return f"<tr>{''.join(cells)}</tr>"
+    def element(tag: str, column: Column, lines: list[str]) -> str:
+        side = "left" if column.kind == "text" else "right"
+        scope = ' scope="col"' if tag == "th" else ""
+        smaller = "".join(f" <small>{escape(line)}</small>" for line in lines[1:])
+        return f'<{tag}{scope} style="text-align:{side}">{escape(lines[0])}{smaller}</{tag}>'
 
-    head, *body = _cells(frame, most)
-    lines = "".join(line(row, "td") for row in body)
-    return f"<table><thead>{line(head, 'th')}</thead><tbody>{lines}</tbody></table>"
+    head = "".join(element("th", c, [printable(c.heading(reader))]) for c in table.columns)
+    body = []
+    for row in table.rows:
+        cells = "".join(element("td", c, _lines(c, row, reader)) for c in table.columns)
+        start = '<tr class="flagged">' if row.get("flagged") else "<tr>"
+        body.append(f"{start}{cells}</tr>\n")
+    return f"<table><thead><tr>{head}</tr></thead><tbody>\n{''.join(body)}</tbody></table>"

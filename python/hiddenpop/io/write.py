@@ -4,29 +4,46 @@ import csv
 import math
 import os
 from collections.abc import Iterable, Mapping
+from datetime import date, datetime, time
 from pathlib import Path
 from types import SimpleNamespace
-from typing import IO
+from typing import IO, Any
 
 import polars as pl
 
 from hiddenpop._common.files import destination, replacing
 from hiddenpop._common.fork import guarded
 from hiddenpop._common.optional import require
-from hiddenpop._common.words import counted, quoted, warn
+from hiddenpop._common.tables import TypedTable
+from hiddenpop._common.words import warn
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
 from hiddenpop.sample.grammar import parse_number
 
 _SUFFIXES = (".csv", ".xlsx", ".parquet")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 #: Excel's limits: the rows of a sheet, and the digits of a number.
 _MOST_ROWS, _ROUNDED_FROM = 1_048_575, 1e15
+#: The widths of a column, in characters.
+_NARROWEST, _WIDEST = 12, 70
+#: Excel's format for each kind of column, and for each type of date. It keeps every digit.
+_FORMATS: dict[object, str] = {
+    "people": "#,##0",
+    "size": "#,##0",
+    "proportion": "0.0%",
+    "ratio": "#,##0.00",
+    "p_value": "0.000",
+    date: "yyyy-mm-dd",
+    datetime: "yyyy-mm-dd hh:mm:ss",
+    time: "hh:mm:ss",
+}
 
 
 def table_destination(path: str | os.PathLike[str], inputs: Iterable[Path | None] = ()) -> Path:
     target = destination(path, inputs)
     if target.suffix.lower() not in _SUFFIXES:
-        raise DataError(f"{quoted(os.fspath(path))} must end in .csv, .xlsx or .parquet")
+        raise DataError(Message("bad_path.table", path=os.fspath(path)))
     return target
 
 
@@ -34,7 +51,8 @@ def write_table(frame: pl.DataFrame, target: Path) -> None:
     """Writes to a path from `table_destination`."""
     with replacing(target) as temporary:
         if target.suffix.lower() == ".xlsx":
-            write_workbook({"hiddenpop": frame}, temporary)
+            _check_rows(frame.height)
+            write_workbook({"hiddenpop": TypedTable.of(frame)}, temporary, Reader())
         elif target.suffix.lower() == ".parquet":
             with temporary.open("wb") as binary:
                 guarded(lambda: frame.write_parquet(binary))
@@ -65,38 +83,56 @@ def write_csv(frame: pl.DataFrame, stream: IO[str]) -> None:
     writer.writerow(map(safe, frame.columns))
     writer.writerows(map(safe, row) for row in frame.iter_rows())
     if marked:
-        warn(
-            f"An apostrophe was put before {counted(marked, 'cell')} of the CSV that a spreadsheet "
-            "would run as a formula. An .xlsx or .parquet file keeps such text unchanged."
-        )
+        warn(Message("formulas_marked", count=marked))
 
 
-def write_workbook(sheets: Mapping[str, pl.DataFrame], path: Path) -> None:
+def write_workbook(sheets: Mapping[str, TypedTable], path: Path, reader: Reader) -> None:
     xlsxwriter = require("xlsxwriter")
     options = {"strings_to_formulas": False, "strings_to_urls": False, "remove_timezone": True}
     with path.open("wb") as stream, xlsxwriter.Workbook(stream, options) as book:
-        bold = book.add_format({"bold": True})
-        formats = {pl.Date: "yyyy-mm-dd", pl.Datetime: "yyyy-mm-dd hh:mm:ss", pl.Time: "hh:mm:ss"}
-        styles = {dtype: book.add_format({"num_format": text}) for dtype, text in formats.items()}
-        for name, frame in sheets.items():
-            if frame.height > _MOST_ROWS:
-                raise DataError(f"Excel holds {_MOST_ROWS:,} rows; write .csv or .parquet instead")
-            sheet = book.add_worksheet(name)
-            sheet.freeze_panes(1, 0)
-            for place, series in enumerate(frame.get_columns()):
-                style = next((s for dtype, s in styles.items() if series.dtype == dtype), None)
-                sheet.set_column(place, place, 18)
-                sheet.write_string(0, place, series.name, bold)
-                for row, cell in enumerate(map(_for_excel, series.to_list()), 1):
-                    write = sheet.write_string if isinstance(cell, str) else sheet.write
-                    if cell is not None and write(row, place, cell, style):
-                        raise DataError(
-                            f"row {row} of column {quoted(series.name)} does not fit in Excel; "
-                            "write .csv or .parquet instead"
-                        )
+        # A fixed date makes the same results give the same bytes.
+        book.set_properties({"created": datetime(2000, 1, 1)})
+        looks: dict[object, dict[str, object]] = {
+            **{kind: {"num_format": code} for kind, code in _FORMATS.items()},
+            str: {"text_wrap": True},
+            "head": {"bold": True, "font_color": "white", "bg_color": "#0072B2"},
+            "plain": {},
+        }
+        styles = {key: book.add_format(look | {"valign": "top"}) for key, look in looks.items()}
+        for name, table in sheets.items():
+            _check_rows(len(table.rows))
+            _fill(book.add_worksheet(name), table, styles, reader)
 
 
-def _for_excel(cell: object) -> object:
+def _check_rows(count: int) -> None:
+    if count > _MOST_ROWS:
+        raise DataError(Message("excel_limit.rows", limit=_MOST_ROWS))
+
+
+def _fill(sheet: Any, table: TypedTable, styles: Mapping[object, object], reader: Reader) -> None:
+    sheet.freeze_panes(1, 0)
+    if table.columns:
+        sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+    for position, column in enumerate(table.columns):
+        heading = column.heading(reader)
+        sheet.write_string(0, position, heading, styles["head"])
+        longest = len(heading)
+        for line, row in enumerate(table.rows, 1):
+            if (cell := _for_excel(column.value_in(row), reader)) is None:
+                continue
+            style = styles.get(type(cell)) or styles.get(column.kind_in(row), styles["plain"])
+            write = sheet.write_string if isinstance(cell, str) else sheet.write
+            # Excel cuts a long text short. That will do for a report's words, but not for data.
+            if write(line, position, cell, style) and column.label is None:
+                raise DataError(Message("excel_limit.cell", column=column.name, row=line - 1))
+            if isinstance(cell, str | date):
+                longest = max(longest, len(str(cell)))
+        sheet.set_column(position, position, min(max(longest + 3, _NARROWEST), _WIDEST))
+
+
+def _for_excel(cell: object, reader: Reader) -> object:
+    if isinstance(cell, Message):
+        return reader.say(cell)
     too_long = isinstance(cell, int) and abs(cell) >= _ROUNDED_FROM
     not_finite = isinstance(cell, float) and not math.isfinite(cell)
     return str(cell) if too_long or not_finite or isinstance(cell, list | dict | bytes) else cell

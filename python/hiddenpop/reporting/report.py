@@ -11,12 +11,14 @@ from hiddenpop._common import checks
 from hiddenpop._common.files import destination, replacing
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
+from hiddenpop._common.tables import TypedTable
 from hiddenpop.design.design import Interval, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import By, names_in
 from hiddenpop.errors import DataError
 from hiddenpop.io.write import table_destination, write_table, write_workbook
+from hiddenpop.messages.reader import Reader
 from hiddenpop.reporting import grids, page
 from hiddenpop.reporting.evidence import EvidenceView
 from hiddenpop.reporting.methods import methods
@@ -183,4 +185,4 @@ def _export(frames: Mapping[str, pl.DataFrame], target: Path) -> None:
         write_table(next(iter(frames.values())), target)
         return
     with replacing(target) as temporary:
-        write_workbook(frames, temporary)
+        write_workbook({n: TypedTable.of(f) for n, f in frames.items()}, temporary, Reader())

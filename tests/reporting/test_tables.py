@@ -1,0 +1,59 @@
+"""One table, through each of its renderers."""
+
+import re
+
+import openpyxl
+import polars as pl
+
+from hiddenpop._common.tables import Column, TypedTable, html_table, text_table
+from hiddenpop.io.write import write_workbook
+from hiddenpop.messages.language import Language
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
+
+TABLE = TypedTable(
+    [
+        Column("site", label=Message("round", number=2), blank="all"),
+        Column("n", "people"),
+        Column("estimate", "estimate"),
+        Column("ratio", "ratio"),
+        Column("p", "p_value"),
+    ],
+    [
+        {"site": "=<b>", "n": 1200, "estimate": 0.3456, "kind": "proportion", "p": 0.0004},
+        {"site": None, "estimate": 0.3456, "kind": "number", "ratio": 1.257, "p": 0.25},
+        {"site": Message("round", number=1), "flagged": True},
+    ],
+)
+CELLS = ["=<b>", "1,200", "34.6%", "<0.001", "all", "0.3456", "1.26", "0.250", "Round", "1"]
+
+
+def test_text_and_html_show_each_kind_alike():
+    assert text_table(TABLE, Reader()).split()[6:] == CELLS
+    html = html_table(TABLE, Reader())
+    words = re.sub("<[^>]*>", " ", html).replace("&lt;", "<").replace("&gt;", ">").split()
+    assert words == ["Round", "2", "n", "estimate", "ratio", "p", *CELLS]
+    assert html.count("flagged") == 1
+
+
+def test_numbers_follow_the_readers_language():
+    class Commas(Language):
+        def percent(self, proportion, decimals=None):
+            return super().percent(proportion, decimals).replace(".", ",")
+
+    assert "34,6%" in text_table(TABLE, Reader(Commas()))
+
+
+def test_a_workbook_takes_its_formats_from_the_kinds(tmp_path):
+    write_workbook({"anything": TABLE}, tmp_path / "t.xlsx", Reader())
+    sheet = openpyxl.load_workbook(tmp_path / "t.xlsx")["anything"]
+    assert [cell.value for cell in sheet["A"]] == ["Round 2", "=<b>", "all", "Round 1"]
+    assert sheet["A2"].data_type == "s"
+    estimates = [(cell.value, cell.number_format) for cell in sheet["C"][1:3]]
+    assert estimates == [(0.3456, "0.0%"), (0.3456, "General")]
+
+
+def test_a_frame_keeps_names_numbers_and_nulls():
+    frame = TABLE.to_frame(Reader())
+    assert frame["site"].to_list() == ["=<b>", None, "Round 1"]
+    assert frame.dtypes == [pl.String, pl.Int64, pl.Float64, pl.Float64, pl.Float64]

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop.design.design import Design, Site
-from hiddenpop.design.sizes import Size
+from hiddenpop.design.sizes import AssumedSize
 from hiddenpop.design.variables import Breaks, Variable, grouped, is_continuous
 from hiddenpop.diagnostics import mixing
 from hiddenpop.diagnostics.convergence import answers_in_order, bottlenecks, convergence
@@ -31,7 +31,7 @@ def site_design(design: Design, site: Site) -> Design:
     """One site as a report checks it, whatever its estimator: with successive-sampling weights of
     the reported degrees, and with no population size in place of "unknown".
     """
-    size = Size.exactly(math.inf) if site.size.ends else site.size
+    size = AssumedSize.exactly(math.inf) if site.size.ends else site.size
     return design.of_site(replace(site, size=size, inferred=None)).with_estimator("ss")
 
 

@@ -1,19 +1,18 @@
-"""Describes the public interface as plain data, for comparison with `interface.json`.
-
-That file holds what has been released. A release adds to it, and nothing is ever taken out.
-"""
+"""Describes the public interface as plain data, for comparison with each release's pin."""
 
 import argparse
 import dataclasses
 import inspect
-import tempfile
-import warnings
+import json
+import zlib
 from pathlib import Path
 
 import polars as pl
+from python_calamine import CalamineWorkbook
 
 import hiddenpop as hp
 from hiddenpop.cli import parser
+from released import calls
 
 MODULES = (hp, hp.datasets, hp.plan, hp.plot, hp.priors, hp.simulate, hp.study)
 CLEAN = Path(__file__).parents[1] / "inputs" / "clean.csv"
@@ -59,8 +58,15 @@ def names():
     }
 
 
+def commands(command, prefix=""):
+    for action in command._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, subcommand in action.choices.items():
+                yield prefix + name, subcommand
+                yield from commands(subcommand, f"{prefix}{name} ")
+
+
 def flags():
-    (commands,) = (a for a in parser()._actions if isinstance(a, argparse._SubParsersAction))
     return {
         name: {
             flag: {"takes": repr(action.nargs), "default": repr(action.default)}
@@ -68,37 +74,7 @@ def flags():
             for action in command._actions
             for flag in action.option_strings or [action.dest]
         }
-        for name, command in commands.choices.items()
-    }
-
-
-def results(folder):
-    sample, prior = hp.datasets.example(), hp.priors.beta(median=1500)
-    size = hp.population_size(sample, prior=prior)
-    lists = {"a": [1, 1, 0] * 20, "b": [1, 0, 1] * 20}
-    quick = hp.Visibility(effective_draws=10, max_iterations=50)
-    network = hp.simulate.network(100, seed=1)
-    return {
-        "sample": sample,
-        "size": size,
-        "gibbs": hp.population_size(sample, prior=prior, sampler=hp.Gibbs(draws=50, warmup=0)),
-        "visibility": hp.population_size(sample, prior=prior, visibility=quick),
-        "degrees": hp.degree_distribution(sample, population_size=1000),
-        "lists": hp.capture_recapture(lists),
-        "chapman": hp.capture_recapture(lists, model="chapman"),
-        "multiplier": hp.multiplier(sample, "hiv", category="positive", count=200),
-        "proportion": hp.proportion(sample, "hiv", by="gender", population_size=size),
-        "mean": hp.mean(sample, "age", estimator="rds1"),
-        "quantile": hp.quantile(sample, "age", 0.5, estimator="dual_component"),
-        "compare": hp.compare(sample, "hiv", by="gender"),
-        "matrix": hp.recruitment_matrix(sample, "hiv"),
-        "dual": hp.dual_component(sample, "age"),
-        "diagnostics": hp.diagnose(sample, "hiv"),
-        "network": network,
-        "survey": hp.simulate.survey(network, 50),
-        "report": hp.report(
-            sample, folder / "r.html", variables=["hiv", "age"], by="gender", prior=prior
-        ),
+        for name, command in commands(parser())
     }
 
 
@@ -107,8 +83,8 @@ def columns(frame):
 
 
 def keys(value):
-    if isinstance(value, list) and value:
-        return keys(value[0])
+    if isinstance(value, list):
+        return {key: inner for item in reversed(value) for key, inner in keys(item).items()}
     return {key: keys(item) for key, item in value.items()} if isinstance(value, dict) else {}
 
 
@@ -124,8 +100,20 @@ def shape(result):
     return found
 
 
+def written(study, folder):
+    """The files that a study writes, its workbook's sheets, and the keys of `results.json`."""
+    study.write(folder)
+    files = sorted(path.name for path in folder.iterdir())
+    sheets = CalamineWorkbook.from_path(folder / "tables.xlsx").sheet_names
+    return {
+        "files": dict.fromkeys(files, True),
+        "sheets": dict.fromkeys(sheets, True),
+        "results.json": keys(json.loads((folder / "results.json").read_text("utf-8"))),
+    }
+
+
 def figures():
-    """No random draw touches these."""
+    """No random draw touches these, except the simulator's, from a fixed seed."""
     sample, prior = hp.read(CLEAN, time="date"), hp.priors.beta(median=600)
     example, found = hp.datasets.example(), {}
     for family in ("cmp", "negbin", "poisson_lognormal"):
@@ -145,11 +133,28 @@ def figures():
     found["lists"] = [multiplier.estimate, chapman.estimate, *chapman.interval()]
     found["diagnostics"] = hp.diagnose(example, "hiv").to_frame()["value"].to_list()
     found["example"] = [example.frame[name].sum() for name in ("degree", "age")]
+    options = {"homophily": 1.5, "differential_activity": 1.4, "degree_spread": 0.5, "seed": 1}
+    network = hp.simulate.network(500, second_prevalence=0.3, second_homophily=2, **options)
+    frames = (network.edges(), network.to_frame())
+    found["network"] = [zlib.crc32(frame.write_csv().encode()) for frame in frames]
     return found
 
 
-def interface():
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        shapes = {name: shape(result) for name, result in results(Path(folder)).items()}
-        return {"names": names(), "flags": flags(), "results": shapes, "figures": figures()}
+def rows(tables):
+    return {name: [frame.columns, *map(list, frame.rows())] for name, frame in tables.items()}
+
+
+def interface(folder):
+    """Everything that a pin holds. `folder` is for the files that this writes."""
+    studies, exact = calls.studies(folder), calls.exact_results()
+    results = calls.other_results(folder) | exact | {"study": studies["nothing hidden"]}
+    shapes = {name: shape(result) for name, result in results.items()}
+    tables = {name: rows(study.tables) for name, study in studies.items()}
+    tables["calls"] = rows({name: result.to_frame() for name, result in exact.items()})
+    return {
+        "names": names(),
+        "flags": flags(),
+        "results": shapes | {"written": written(studies["nothing hidden"], folder / "written")},
+        "figures": figures(),
+        "tables": tables,
+    }

@@ -5,14 +5,22 @@ from pathlib import Path
 
 import pytest
 
-from released.interface import interface
+from released.pin import describe
+from released.tables import changes
 
-RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text())
+PINS = {path.stem: json.loads(path.read_text()) for path in Path(__file__).parent.glob("*.json")}
+FIGURES = [(release, name) for release, pin in sorted(PINS.items()) for name in pin["figures"]]
+TABLES = [
+    (release, run, name)
+    for release, pin in sorted(PINS.items())
+    for run, tables in pin.get("tables", {}).items()
+    for name in tables
+]
 
 
 @pytest.fixture(scope="module")
 def current():
-    return interface()
+    return describe()
 
 
 def broken(old, new, path=""):
@@ -27,15 +35,23 @@ def broken(old, new, path=""):
 
 
 @pytest.mark.parametrize("part", ["names", "flags", "results"])
-def test_nothing_released_is_gone_or_changed(current, part):
-    assert broken(RELEASED[part], current[part]) == []
+@pytest.mark.parametrize("release", sorted(PINS))
+def test_nothing_released_is_gone_or_changed(current, release, part):
+    assert broken(PINS[release][part], current[part]) == []
 
 
-@pytest.mark.parametrize("name", RELEASED["figures"])
-def test_released_figures(current, name):
+@pytest.mark.parametrize(("release", "name"), FIGURES)
+def test_released_figures(current, release, name):
     # A size is a whole number from a quadrature that is accurate to about 3e-4.
     tolerance = 1e-3 if name.startswith("size") else 1e-6
-    assert current["figures"][name] == pytest.approx(RELEASED["figures"][name], rel=tolerance)
+    assert current["figures"][name] == pytest.approx(PINS[release]["figures"][name], rel=tolerance)
+
+
+@pytest.mark.parametrize(("release", "run", "name"), TABLES)
+def test_released_tables(current, release, run, name):
+    old, new = PINS[release]["tables"][run][name], current["tables"][run][name]
+    is_auto = release == "3e99ef6" and run in ("stored", "nothing hidden")
+    assert changes(name, old, new, is_auto=is_auto) == []
 
 
 def test_the_comparison_notices_a_break():
@@ -43,3 +59,25 @@ def test_the_comparison_notices_a_break():
     assert broken(old, {"f": {**old["f"], "c": "KEYWORD_ONLY, None"}}) == []
     for change in ({"b": "KEYWORD_ONLY, 2"}, {"b": None}, {"c": "KEYWORD_ONLY, required"}):
         assert len(broken(old, {"f": old["f"] | change})) == 1
+
+
+@pytest.mark.parametrize(
+    ("site", "column", "factor", "is_allowed"),
+    [
+        ("Harbour", "estimate", 1.0001, False),
+        ("North", "estimate", 1.01, True),
+        ("North", "estimate", 1.05, False),
+        ("North", "n", 1.005, False),
+        ("Harbour", "se", 1.5, True),
+        ("Harbour", "se", 0.5, False),
+        ("Harbour", "upper", 1.1, True),
+        ("Harbour", "upper", 2, False),
+    ],
+)
+def test_only_the_correction_may_move_a_table(site, column, factor, is_allowed):
+    names, *rows = PINS["3e99ef6"]["tables"]["stored"]["indicators"]
+    old = next(row for row in rows if row[names.index("site")] == site)
+    new = old.copy()
+    new[names.index(column)] *= factor
+    assert (changes("indicators", [names, old], [names, new], is_auto=True) == []) == is_allowed
+    assert changes("indicators", [names, old], [names, new], is_auto=False) != []

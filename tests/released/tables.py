@@ -1,0 +1,106 @@
+"""Compares a table's values with those that a release gave."""
+
+import math
+from statistics import NormalDist
+
+#: Messages may be reworded.
+WORDING = {"message", "meaning", "caution"}
+#: A size is a whole number from a quadrature that is accurate to about 3e-4.
+SIZE_TOLERANCE, TOLERANCE = 1e-3, 1e-6
+SIZE_TABLES = {"size", "size_sources", "priors", "consensus", "misreports", "site sizes"}
+
+# The variance of `interval="auto"` was too small in 3e99ef6. These bound its correction.
+NARROWEST, WIDEST = 0.6, 2.5
+#: North's size is a consensus, which weights the multiplier by its interval. It is in the total.
+CONSENSUS_SITES = ("North", None)
+CONSENSUS_SHIFT = 0.15
+#: What that shift can do to a figure that is weighted by the size.
+WEIGHTED_SHIFT = 0.03
+
+INTERVALS = {
+    "indicators": [("lower", "upper")],
+    "cascade": [("lower", "upper"), ("people_lower", "people_upper")],
+    "trends": [("lower", "upper"), ("slope_lower", "slope_upper")],
+}
+WEIGHTED = {
+    "indicators": ["estimate"],
+    "cascade": ["estimate"],
+    "trends": ["estimate"],
+    "sensitivity": ["auto", "ss", "rds2", "rds1", "unweighted", "second_degree"],
+    "diagnostics": ["value"],
+}
+
+
+def records(table):
+    names, *rows = table
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def changes(name, old_table, new_table, *, is_auto):
+    """The cells that differ. `is_auto` allows for the correction of `interval="auto"`."""
+    old_rows, new_rows = records(old_table), records(new_table)
+    if name == "cautions":
+        kinds = {(row["severity"], row["code"]) for row in new_rows}
+        return [row["code"] for row in old_rows if (row["severity"], row["code"]) not in kinds]
+    if len(old_rows) != len(new_rows):
+        return [f"{len(old_rows)} rows became {len(new_rows)}"]
+    faults = []
+    for number, (old, new) in enumerate(zip(old_rows, new_rows, strict=True)):
+        verdicts = {column: is_same(name, old[column], new[column]) for column in old}
+        if is_auto:
+            verdicts |= corrected(name, old, new)
+        faults += [
+            f"row {number}, {column}: {old[column]} became {new[column]}"
+            for column, is_allowed in verdicts.items()
+            if not is_allowed and column not in WORDING
+        ]
+    return faults
+
+
+def is_same(name, old, new):
+    if type(old) not in (int, float) or type(new) not in (int, float):
+        return old == new
+    if name in SIZE_TABLES:
+        # A size may also be rounded the other way.
+        return math.isclose(old, new, rel_tol=SIZE_TOLERANCE, abs_tol=1 if old > 300 else 0)
+    return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-12)
+
+
+def corrected(name, old, new):
+    """For each cell of this row that the correction may move, whether it is within its bounds."""
+    intervals, verdicts = INTERVALS.get(name, []), {}
+    if name == "size_sources" and old["method"] == "multiplier":
+        intervals = [("lower", "upper")]
+    if old.get("site") in CONSENSUS_SITES:
+        for column in WEIGHTED.get(name, []):
+            verdicts[column] = is_near(old[column], new[column], WEIGHTED_SHIFT)
+        if name == "size":
+            intervals = [("lower", "upper")]
+            verdicts["estimate"] = is_near(old["estimate"], new["estimate"], CONSENSUS_SHIFT)
+        if name == "cascade":
+            verdicts["people"] = is_near(old["people"], new["people"], CONSENSUS_SHIFT)
+        if name == "trends":
+            verdicts["slope"] = abs(new["slope"] - old["slope"]) < WEIGHTED_SHIFT * old["estimate"]
+    for lower, upper in intervals:
+        if old[lower] is not None:
+            centre = new[lower.removesuffix("lower").rstrip("_") or "estimate"]
+            is_wide_enough = is_rescaled(old[upper] - old[lower], new[upper] - new[lower])
+            verdicts[lower] = verdicts[upper] = (
+                is_wide_enough and new[lower] <= centre <= new[upper]
+            )
+    if name == "indicators" and old["se"] is not None:
+        verdicts["se"] = is_rescaled(old["se"], new["se"])
+    if name == "indicators" and old["design_effect"] is not None:
+        verdicts["design_effect"] = is_rescaled(*(r["design_effect"] ** 0.5 for r in (old, new)))
+    if name == "trends":
+        old_z, new_z = (-NormalDist().inv_cdf(row["p_value"] / 2) for row in (old, new))
+        verdicts["p_value"] = is_rescaled(1 / old_z, 1 / new_z)
+    return verdicts
+
+
+def is_near(old, new, shift):
+    return old == new if None in (old, new) else math.isclose(old, new, rel_tol=shift)
+
+
+def is_rescaled(old_width, new_width):
+    return NARROWEST * old_width <= new_width <= WIDEST * old_width

@@ -94,7 +94,7 @@ def test_refusals_name_the_cause_and_the_remedy(name, options, message):
 
 
 def test_a_failed_lookup_is_an_orphan(tmp_path):
-    with pytest.warns(hp.DataWarning, match="3 people: .* orphan"):
+    with pytest.warns(hp.DataWarning, match="For 3 people, .* orphans"):
         sample = read("lookup_na.xlsx")
     assert (sample.n_seeds, len(who(sample, "orphan"))) == (2, 3)
     sample.frame.write_csv(tmp_path / "s.csv")
@@ -223,7 +223,7 @@ def test_stored_dates_and_times(name, column, first):
 
 
 def test_one_bad_cell_is_named_and_blocks_nothing():
-    with pytest.warns(hp.DataWarning, match="1 person: in column 'dob'"):
+    with pytest.warns(hp.DataWarning, match="In column 'dob', a value is"):
         sample = read("spss_year_typo.sav")
     assert (kinds(sample), sample.frame["dob"].null_count()) == ([("impossible_date", "1")], 1)
     with pytest.warns(hp.DataWarning, match="column 'city' .* `encoding`"):

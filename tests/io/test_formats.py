@@ -199,7 +199,7 @@ def test_formulas_block_only_the_use_of_a_column_never_calculated(tmp_path):
     rows = [["id", "degree", "twice", "ratio"], [1, 3, "=B2*2", "#DIV/0!"], [2, 4, 8, 0.5]]
     sample = hp.read(workbook(tmp_path / "s.xlsx", a=[*rows, [None, None, "=B4*2", "#N/A"]]))
     assert sample.frame["ratio"].to_list() == [None, 0.5]
-    with pytest.raises(hp.DataError, match="no stored values in row 1"):
+    with pytest.raises(hp.DataError, match=r"no stored values\. See row 1"):
         hp.mean(sample, "twice")
 
 

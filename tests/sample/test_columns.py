@@ -116,7 +116,7 @@ def test_yes_or_no(values):
 
 @pytest.mark.parametrize("values", [[1, 2], ["male", "female"], ["yes", "refused"]])
 def test_what_is_not_plainly_yes_or_no_asks_for_a_condition(values):
-    with pytest.raises(hp.DataError, match=r"neither yes nor no .* condition"):
+    with pytest.raises(hp.DataError, match=r"neither yes nor no\. .* condition"):
         records(x=values).yes_or_no("x", "positive")
 
 

@@ -80,11 +80,14 @@ def test_harmless_repeats_of_a_coupon_are_only_issues():
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: tree_of([None, 3, 2]), "'recruiter' has a recruitment cycle in rows 2 and 3"),
-        (lambda: tree_of([None, 1], id=["a", "a "]), "'id' has a repeated id in rows 1 and 2"),
-        (lambda: tree_of([None, 1], id=["a", None]), "no id in row 2"),
-        (lambda: tree_of([None, 1], id=[1.0, 2.0**60]), "digits were lost in row 2"),
-        (lambda: tree_of([None, 1], id=["1", "9.007E+21"]), "digits were lost in row 2"),
+        (
+            lambda: tree_of([None, 3, 2]),
+            r"'recruiter' has a recruitment cycle\..* See rows 2 and 3",
+        ),
+        (lambda: tree_of([None, 1], id=["a", "a "]), r"'id' has a repeated id\. See rows 1 and 2"),
+        (lambda: tree_of([None, 1], id=["a", None]), r"no id\. See row 2"),
+        (lambda: tree_of([None, 1], id=[1.0, 2.0**60]), r"digits were lost\. See row 2"),
+        (lambda: tree_of([None, 1], id=["1", "9.007E+21"]), r"digits were lost\. See row 2"),
         (lambda: by_coupons([None, None, "a"], ["a", "a", None]), "'given' in rows 1 and 2"),
         (lambda: tree_of([]), "empty"),
         (lambda: hp.Sample({"Degre": [1]}, degree="degree"), "Did you mean 'Degre'"),

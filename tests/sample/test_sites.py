@@ -54,9 +54,9 @@ def test_the_whole_spans_all_rows():
 @pytest.mark.parametrize(
     ("frame", "options", "message"),
     [
-        (changed(id=[1, 1, 2, 3, 3, 3]), {}, "repeated id in rows 4 and 6"),
-        (changed(recruiter=[None, None, 1, 3, 2, 2]), {}, "cycle in rows 4 and 6"),
-        (changed(city=["a", "b", "a", " ", "a", "b"]), {}, "no site in row 4"),
+        (changed(id=[1, 1, 2, 3, 3, 3]), {}, r"repeated id\. See rows 4 and 6"),
+        (changed(recruiter=[None, None, 1, 3, 2, 2]), {}, r"cycle\..* See rows 4 and 6"),
+        (changed(city=["a", "b", "a", " ", "a", "b"]), {}, r"no site\. See row 4"),
         (changed(degree=[3, None] * 3), {}, "'degree' has no answer to use in site 'North'"),
         (TABLE, {"seeds": [1, 2]}, "'2', an id in several sites"),
         (TABLE, {"seeds": {"Nort": [1]}}, "Did you mean 'North'"),

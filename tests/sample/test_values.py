@@ -43,7 +43,7 @@ def test_ambiguous_dates_ask_for_their_format():
 
 @pytest.mark.parametrize("bad", ["31/02/2024", "soon", "3/14/2024"])
 def test_a_bad_date_is_named(bad):
-    with pytest.raises(hp.DataError, match="not a date in row 3"):
+    with pytest.raises(hp.DataError, match=r"not a date\. See row 3"):
         days(["13/03/2024", "14/03/2024", bad])
 
 
@@ -61,7 +61,7 @@ def test_degrees_as_text():
 
 @pytest.mark.parametrize("bad", [-1, "many", "1,200", float("inf"), 0.2, 1e13])
 def test_a_bad_degree_is_named(bad):
-    with pytest.raises(hp.DataError, match=r"column 'degree' has .* in row 2"):
+    with pytest.raises(hp.DataError, match=r"Column 'degree' has .*\. See row 2"):
         tree_of([None, 1], degree=[3, bad])
 
 

@@ -65,7 +65,7 @@ def test_a_users_own_network():
     assert sorted(simulate.survey(network, 4, seeds=1, seed=1).to_frame()["ill"]) == ["no"] * 3 + [
         "yes"
     ]
-    with pytest.raises(hp.DataError, match="unknown person in row 4"):
+    with pytest.raises(hp.DataError, match=r"unknown person\. See row 4"):
         simulate.network_from_edges(edges, people={"id": ["a", "b"]})
 
 

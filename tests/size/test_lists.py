@@ -82,7 +82,7 @@ def test_no_recaptures_and_a_list_that_holds_everyone():
     ("table", "message"),
     [
         ({"a": [1, 0], "b": [1, 0]}, "no list has the people in row 2"),
-        ({"a": [1, None], "b": [1, 1]}, "'a' has a blank in row 2"),
+        ({"a": [1, None], "b": [1, 1]}, r"'a' has a blank\. See row 2"),
         ({"id": [7, 8], "a": [1, 1], "b": [1, 0]}, "name those that are with `lists`"),
         ({"a": [1, 1]}, "2 to 30 lists"),
         ({"a": [1, 1], "b": [0, 0]}, "nobody is on the list 'b'"),

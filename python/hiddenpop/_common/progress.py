@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 from hiddenpop._common import checks
+from hiddenpop.messages.message import Message
 
 Report: TypeAlias = Callable[[int, int], None]
 
@@ -21,7 +22,7 @@ def _watched() -> bool:
 
 
 @contextmanager
-def progress_line(label: str, progress: bool | None) -> Iterator[Report | None]:
+def progress_line(label: Message, progress: bool | None) -> Iterator[Report | None]:
     """Gives the core's `report(done, total)`, or None where nothing should be shown.
 
     True always shows the line. None shows it to someone watching, once the call proves slow.
@@ -29,15 +30,15 @@ def progress_line(label: str, progress: bool | None) -> Iterator[Report | None]:
     if not (_watched() if progress is None else checks.flag("progress", progress)):
         yield None
         return
-    start, longest = time.monotonic(), 0
+    start, longest, title = time.monotonic(), 0, str(label)
 
     def report(done: int, total: int) -> None:
         nonlocal longest
         elapsed = time.monotonic() - start
         if progress or elapsed >= _QUIET_SECONDS:
-            share = min(done / max(total, 1), 1.0)
-            bar = f" [{'#' * round(_WIDTH * share):<{_WIDTH}}] {share:4.0%}" if total else ""
-            line = f"{label}{bar} {elapsed:.1f} s"
+            fraction = min(done / max(total, 1), 1.0)
+            bar = f" [{'#' * round(_WIDTH * fraction):<{_WIDTH}}] {fraction:4.0%}" if total else ""
+            line = f"{title}{bar} {elapsed:.1f} s"
             longest = max(longest, len(line))
             print(f"\r{line}", end="", file=sys.stderr, flush=True)
 

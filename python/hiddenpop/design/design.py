@@ -17,6 +17,7 @@ from hiddenpop.design.respondents import Respondents, respondents
 from hiddenpop.design.sizes import AssumedSize, PopulationSize, by_site, one_for_all, size_of
 from hiddenpop.design.visibilities import inferred_degrees
 from hiddenpop.errors import EstimationError, HiddenPopError
+from hiddenpop.messages.message import Option
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.sample import Sample, records_of
 
@@ -196,14 +197,14 @@ def in_site(site: str, error: HiddenPopError) -> HiddenPopError:
 def _check_tree(records: Records, interval: str) -> None:
     if interval == "auto":
         return
-    if not records.people.needed_tree(f"The {interval} bootstrap").recruits.any():
+    if not records.people.needed_tree(Option("interval", interval)).recruits.any():
         raise EstimationError(
             f"nobody in this sample was recruited by another, so the {interval} bootstrap has "
             'nothing to resample. Check the recruiters, or use interval="auto".'
         )
 
 
-def one_population(design: Design, purpose: str) -> Site:
-    """The only site. `purpose` starts the sentence that refuses several."""
-    design.records.one_site(purpose)
+def one_population(design: Design) -> Site:
+    """The only site. Several are refused."""
+    design.records.one_site()
     return design.sites[0]

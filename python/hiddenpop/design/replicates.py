@@ -18,6 +18,7 @@ from hiddenpop.design.undefined import undefined
 from hiddenpop.design.variables import Variable
 from hiddenpop.design.widening import widened
 from hiddenpop.errors import DataError, EstimationError, HiddenPopError
+from hiddenpop.messages.message import Message
 
 Outcome: TypeAlias = Cells | HiddenPopError
 #: Each view is a set of sites, to be pooled apart from the rest. Where the run has one subgroup,
@@ -142,7 +143,9 @@ def _of_site(
             unlinked = EstimationError("nobody was recruited by another, so there is no bootstrap")
             return [in_site(site.name or "", unlinked)] * len(variables)
     own = [variable.of_site(site.span) for variable in variables]
-    with progress_line("Bootstrap", bootstrap.progress if bootstrap else False) as report:
+    with progress_line(
+        Message("progress.bootstrap"), bootstrap.progress if bootstrap else False
+    ) as report:
         found = _core.prevalence.estimate(
             site.people,
             own,

@@ -8,6 +8,7 @@ from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop.design.classes import aggregation_level, classify, even_breaks
 from hiddenpop.design.estimators import Method
 from hiddenpop.design.interviews import recruiters_in
+from hiddenpop.messages.message import Option
 from hiddenpop.sample.people import People
 
 #: Interview times are merged into this many periods at most, which bounds HCG's work.
@@ -34,7 +35,7 @@ class Respondents:
 def respondents(people: People, method: Method, degree: Floats | None = None) -> Respondents:
     """`degree` replaces the reported degrees."""
     if method.kind.needs_tree:
-        people.needed_tree(f"The {method.kind.title} estimator")
+        people.needed_tree(Option("estimator", method.name))
     order = people.canonical_order
     degree = (people.degree if degree is None else degree)[order]
     degree = np.where(degree > 0, degree, np.nan)
@@ -62,7 +63,9 @@ def _without_wild(degree: Floats) -> tuple[Floats, int]:
 
 def _periods(people: People) -> Integers:
     """Numbers the distinct times, or without them the waves."""
-    times = people.needed_tree("HCG").wave if people.time is None else people.time
+    times = (
+        people.needed_tree(Option("estimator", "hcg")).wave if people.time is None else people.time
+    )
     _, period, counts = np.unique(times, return_inverse=True, return_counts=True)
     if len(counts) > _MOST_PERIODS:
         period = ((np.cumsum(counts) - counts) * _MOST_PERIODS // len(period))[period]

@@ -18,6 +18,7 @@ from hiddenpop.design.classes import (
     even_breaks,
 )
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import categories, key_of, number_label, spelling_key
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.values import numbers
@@ -78,8 +79,7 @@ def categorical(series: pl.Series, order: Integers) -> Variable:
 
 
 def numeric(series: pl.Series, order: Integers, breaks: Breaks) -> Variable:
-    remedy = "This needs numbers: correct or blank the cells, or ask for a proportion."
-    value = numbers(series, remedy)[order]
+    value = numbers(series, Message("remedy.numbers_or_proportion"))[order]
     known = ~np.isnan(value)
     levels, places = np.unique(value[known], return_inverse=True)
     _check_answered(series, len(levels))

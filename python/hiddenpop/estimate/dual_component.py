@@ -93,7 +93,7 @@ def dual_component_of(
     design: Design, variable: str, breaks: Breaks = None
 ) -> DualComponentAnalysis:
     """For a design whose estimator is the dual-component one."""
-    people = one_population(design, "The dual-component analysis").people
+    people = one_population(design).people
     groups = grouped(design.records, variable, design.order, breaks)
     plain = _core.prevalence.markov(people, groups)
     adjusted = _core.prevalence.adjusted_degrees(people, groups)

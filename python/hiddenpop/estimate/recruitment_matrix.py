@@ -112,7 +112,7 @@ def recruitment_matrix(
         >>> hp.recruitment_matrix(hp.datasets.example(), "hiv").categories
         ('negative', 'positive')
     """
-    records_of(sample).one_site("A recruitment matrix").people.needed_tree("A recruitment matrix")
+    records_of(sample).one_site().people.needed_tree()
     return recruitment_matrix_of(design_of(sample, estimator="rds1"), variable, breaks)
 
 

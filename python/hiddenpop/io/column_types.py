@@ -14,10 +14,12 @@ import polars as pl
 
 from hiddenpop._common.arrays import Flags
 from hiddenpop._common.fork import may_be_forked
-from hiddenpop._common.words import listed, quoted
 from hiddenpop.io.table import Request, Table
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
-from hiddenpop.sample.grammar import (
+from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.values import bad_cells
+from hiddenpop.sample.written_numbers import (
     MISSING_TEXT,
     MOST_DIGITS,
     NO_VALUE,
@@ -25,8 +27,6 @@ from hiddenpop.sample.grammar import (
     in_any_case,
     number_pattern,
 )
-from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.values import bad_cells
 
 Columns: TypeAlias = dict[str, pl.Series]
 #: Each column's first few cells, which rule out most conversions at little cost.
@@ -64,9 +64,7 @@ def typed_table(
         typed |= _converted(_without(rest, typed), conversion, first)
     blanked = [n for n in _without(rest, typed) if rest[n].null_count() > cells[n].null_count()]
     if blanked:
-        where = listed([quoted(name) for name in blanked])
-        message = f"NA and the like are read as missing, not as a category, in {where}."
-        table.issues.append(Issue("missing_text", None, message))
+        table.issues.append(Issue(Message("missing_text", columns=blanked)))
     typed = rest | typed
     table.frame = pl.DataFrame([typed[name] for name in names])
     return table
@@ -186,10 +184,9 @@ def _numbers(
                 mark = stated or "."
             elif decimal is None and (delimiter == ";" or text.matching(cells, "^[0-9]+$").any()):
                 mark = None
-                problem = "a point that may mark thousands or decimals"
                 where = np.flatnonzero(text.containing(cells, "."))
-                remedy = 'Give the decimal mark: decimal="." or ",".'
-                table.unusable[name] = str(bad_cells(cells.alias(name), where, problem, remedy))
+                error = bad_cells(cells.alias(name), where, "bad_number.point")
+                table.unusable[name] = error.message
             else:
                 mark = decimal or "."
         # Between commas, "1,2" may be a list of answers, and stays text until used as a number.

@@ -5,6 +5,7 @@ import re
 
 from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.issues import Issue
 
 _MARKS = (
@@ -21,11 +22,7 @@ _REMEDY = (
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹Ž˜™›žŸ¢£¤¥¦§¨©¬¯±¶¸¹³¼½¾][A-Za-z]")
 
 
-ASSUMED = Issue(
-    "encoding",
-    None,
-    "The file is not UTF-8, and was read as Windows-1252. Check its accented letters.",
-)
+ASSUMED = Issue(Message("encoding.assumed"))
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[Issue]]:

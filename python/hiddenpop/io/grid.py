@@ -11,8 +11,9 @@ from hiddenpop.io.column_types import typed_table
 from hiddenpop.io.header import Header, Row, filled, find_header, unique_names
 from hiddenpop.io.limits import check_cells
 from hiddenpop.io.table import Request, Table
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
-from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.issues import Issue, people_issue
 
 _SUMMARY = re.compile(
     r"(grand |sub-?)?(totals?|totale|totaux|sum|summe|somme|gesamt|mean|average|итого|всего)\b\W*",
@@ -66,9 +67,7 @@ def drop_footer(body: list[Row], width: int) -> list[Issue]:
             )
     if not remarks:
         return []
-    count = counted(len(remarks), "line")
-    message = f"{count} of remarks under the table, from line {remarks[-1]}, left out."
-    return [Issue("footer", None, message, serious=True)]
+    return [Issue(Message("footer", count=len(remarks), line=remarks[-1]), serious=True)]
 
 
 def _is_remark(row: Row, width: int) -> bool:
@@ -98,5 +97,4 @@ def _even_out(body: list[Row], width: int, delimiter: str | None) -> list[Issue]
         if len(cells) < width:
             short.append(place)
         cells[:] = cells[:width] + [""] * (width - len(cells))
-    message = "the row has fewer cells than the header, so its last columns are taken as blank."
-    return [Issue("short_row", np.array(short, dtype=np.int64), message, serious=True)]
+    return [people_issue("short_row", np.array(short, dtype=np.int64), serious=True)]

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import TypeAlias
 
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.io.table import Request
-from hiddenpop.sample.grammar import NO_VALUE, number_readings
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.labels import MARKERS
+from hiddenpop.sample.written_numbers import NO_VALUE, number_readings
 
 #: The number of a line in the file, and its cells.
 Row: TypeAlias = tuple[int, list[str]]
@@ -59,14 +59,13 @@ def find_header(rows: Sequence[Row], request: Request) -> Header:
     cells = rows[place][1]
     for upper in (place - 1, place):
         if 0 <= upper < len(rows) - 1 and (both := _joined(rows[upper:], cells, request)):
-            message = f"Lines {rows[upper][0]} and {rows[upper + 1][0]} were read as one header."
-            cells, place, issues = both, upper + 1, [Issue("two_row_header", None, message)]
+            message = Message("two_row_header", first=rows[upper][0], second=rows[upper + 1][0])
+            cells, place, issues = both, upper + 1, [Issue(message)]
             break
     names = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
     end = place + 1
     while end <= place + _MOST_LABEL_ROWS and _holds_labels(rows[end:], names, request):
-        message = f"Line {rows[end][0]} holds the columns' labels, not a person, and was left out."
-        issues.append(Issue("label_row", None, message, serious=True))
+        issues.append(Issue(Message("label_row", line=rows[end][0]), serious=True))
         end += 1
     return Header(names, end, issues)
 
@@ -129,12 +128,11 @@ def unique_names(header: list[str], request: Request) -> tuple[list[str], list[I
     issues, asked = [], request.named(list(dict.fromkeys(header)))
     for place, name in enumerate(header, 1):
         if name in names and name in asked:
-            raise DataError(f"more than one column is called {quoted(name)}; rename all but one")
+            raise DataError(Message("bad_column.repeated", column=name))
         unique = name or f"column_{place}"
         while unique in names or (unique != name and unique in header):
             unique += f"_{place}"
         if name and unique != name:
-            message = f"A second column called {quoted(name)} was renamed {quoted(unique)}."
-            issues.append(Issue("repeated_column", None, message))
+            issues.append(Issue(Message("repeated_column", column=name, renamed=unique)))
         names[unique] = None
     return list(names), issues

@@ -9,10 +9,11 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common import checks
-from hiddenpop._common.words import counted, listed, quoted, warn
+from hiddenpop._common.words import listed, quoted, warn
 from hiddenpop.errors import DataError
 from hiddenpop.io.formats import read_table
 from hiddenpop.io.table import Request, Table
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
 from hiddenpop.sample.frames import found_name, is_plain
 from hiddenpop.sample.issues import Issue
@@ -92,8 +93,7 @@ def read(
             f"people's own ids with `id`. The columns are {columns}."
         )
     for name in table.unusable:
-        message = f"Column {quoted(name)} could not be read. Any use of it gives the reason."
-        table.issues.append(Issue("unusable_column", None, message))
+        table.issues.append(Issue(Message("unusable_column", column=name)))
     return Sample(table, **options)
 
 
@@ -109,7 +109,7 @@ def frame_and_roles(
     table = _table(path, Request(options={}, **reading))
     for issue in table.issues:
         if issue.serious and issue.count:
-            warn(issue.summary())
+            warn(issue.message)
     for name, problem in table.unusable.items():
         warn(problem)
         # No analysis takes a column of objects, so none can misread it.
@@ -142,9 +142,6 @@ def _without_repeating_forms(table: Table) -> Table:
     kept = np.flatnonzero(is_person | ~np.isin(record, record[is_person]))
     if len(kept) == len(record):
         return table
-    message = (
-        f"{counted(len(record) - len(kept), 'row')} of REDCap's repeating instruments left out, as "
-        "they are not people. Row numbers in messages do not count them."
-    )
-    table.issues.append(Issue("repeating_instrument", None, message, serious=True))
+    message = Message("repeating_instrument", count=len(record) - len(kept))
+    table.issues.append(Issue(message, serious=True))
     return table.part(kept)

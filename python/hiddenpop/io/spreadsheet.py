@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from hiddenpop._common.optional import require
-from hiddenpop._common.words import quoted, rows
 from hiddenpop.errors import DataError
 from hiddenpop.io.choice import best_table, tables_named
 from hiddenpop.io.damage import PROTECTED, reading
@@ -17,10 +16,11 @@ from hiddenpop.io.header import Row, header_strength
 from hiddenpop.io.hidden_cells import UNCALCULATED, Hidden, uncovered
 from hiddenpop.io.limits import check_cells
 from hiddenpop.io.table import Request, Table
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import number_label
-from hiddenpop.sample.grammar import FORMULA_ERRORS
 from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.text import among
+from hiddenpop.sample.written_numbers import FORMULA_ERRORS
 
 #: Excel keeps 15 digits of a number.
 _ROUNDED_FROM = 1e15
@@ -52,10 +52,7 @@ def read_spreadsheet(data: bytes, request: Request) -> Table:
         table.issues += _half_converted(sheets[name], column)
     for column, cells in table.written.items():
         if (where := np.flatnonzero(among(cells, [UNCALCULATED]))).size:
-            table.unusable[column] = (
-                f"column {quoted(column)} has formulas with no stored values in {rows(where)}. "
-                "Open the workbook in a spreadsheet program and save it, to calculate them."
-            )
+            table.unusable[column] = Message("bad_workbook.formulas", column=column, rows=where)
     # Numbers, dates and Booleans had their types in the workbook, and were never text.
     table.written = {n: c for n, c in table.written.items() if table.frame[n].dtype == c.dtype}
     return table
@@ -108,9 +105,5 @@ def _half_converted(cells: Sequence[Sequence[object]], name: str) -> list[Issue]
             days = [(cell.day, cell.month) for cell in below if isinstance(cell, date)]
             typed = any(isinstance(cell, str) and cell.count("/") == 2 for cell in below)
             if typed and len({month for _, month in days}) > 1 and max(days)[0] <= 12:
-                message = (
-                    f"Column {quoted(name)} mixes text with dates that all fall on days 1 to 12. "
-                    "The spreadsheet may have swapped their day and month: check them."
-                )
-                return [Issue("dates_swapped", None, message, serious=True)]
+                return [Issue(Message("dates_swapped", column=name), serious=True)]
     return []

@@ -9,14 +9,13 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.optional import require
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.io.damage import reading
 from hiddenpop.io.decode import utf8_or_western, wrong_encoding
 from hiddenpop.io.limits import check_cells
 from hiddenpop.io.stored import DAY, Clock, Stored, stored_table
 from hiddenpop.io.table import Request, Table
-from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.issues import Issue, people_issue
 
 PROGRAMS = {"dta": "Stata", "sav": "SPSS", "por": "SPSS", "sas7bdat": "SAS", "xport": "SAS"}
 
@@ -112,10 +111,7 @@ def _recoded(column: Stored) -> tuple[Stored, list[Issue]]:
 
     name, cells = decoded(column.values.name), column.values.to_list()
     rows = np.flatnonzero([is_western(c) or is_western(column.labels.get(c)) for c in cells])
-    message = (
-        f"the text in column {quoted(name)} is not in the encoding that the file states, and was "
-        "read as Windows-1252. Check its accented letters, or give `encoding`."
-    )
+    issue = people_issue("encoding.in_column", rows, serious=True, column=name)
     labels = {decoded(code): decoded(label) for code, label in column.labels.items()}
     values = pl.Series(name, list(map(decoded, cells)), column.values.dtype)
-    return Stored(values, labels, column.clock), [Issue("encoding", rows, message, serious=True)]
+    return Stored(values, labels, column.clock), [issue]

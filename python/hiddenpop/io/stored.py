@@ -8,11 +8,10 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from hiddenpop._common.words import quoted
 from hiddenpop.io.column_types import whole_if_possible
 from hiddenpop.io.table import Request, Table
 from hiddenpop.sample.categories import number_label
-from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.issues import Issue, people_issue
 from hiddenpop.sample.source import ValueLabels
 
 DAY = 86_400
@@ -79,8 +78,8 @@ def _temporal(series: pl.Series, clock: Clock, issues: list[Issue]) -> pl.Series
     seconds = numbers.clip(-1e18, 1e18) * clock.seconds_per_unit + start
     wrong = np.flatnonzero((seconds < _FIRST) | (seconds > _LAST))
     seconds[wrong] = np.nan
-    message = f"in column {quoted(series.name)}, this is no possible date or time. Read as missing."
-    issues.append(Issue("impossible_date", wrong, message, numbers[wrong].tolist(), serious=True))
+    cells = numbers[wrong].tolist()
+    issues.append(people_issue("impossible_date", wrong, cells, serious=True, column=series.name))
     dtype: pl.DataType
     if clock.kind == "date":
         ticks, dtype = np.floor(seconds / DAY), pl.Date()

@@ -19,7 +19,7 @@ from hiddenpop._common.words import warn
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
-from hiddenpop.sample.grammar import parse_number
+from hiddenpop.sample.written_numbers import parse_number
 
 _SUFFIXES = (".csv", ".xlsx", ".parquet")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -20,6 +20,7 @@ from hiddenpop.design.variables import indicator
 from hiddenpop.errors import DataError
 from hiddenpop.estimate.result import TableResult
 from hiddenpop.estimate.rows import CellFigures, columns_of
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.simulate import Network
 from hiddenpop.size import priors
@@ -111,11 +112,11 @@ def survey(
     seed, level = checks.seed(seed), checks.level(level)
     stated = priors.beta(median=network.size) if prior is None else prior
     rows, starts = [], []
-    with silenced(), progress_line("Surveys", progress) as report:
+    with silenced(), progress_line(Message("progress.surveys"), progress) as report:
         for number, own in enumerate(np.random.PCG64(seed).random_raw(count).tolist()):
             done = simulate.survey(network, size, **fieldwork, seed=own)
             rows.append(_analysed(done.sample, stated, estimator, level, own))
-            starts.append(int(records_of(done.sample).people.needed_tree("A plan").is_seed.sum()))
+            starts.append(int(records_of(done.sample).people.needed_tree().is_seed.sum()))
             if report:
                 report(number + 1, count)
     settings = done.to_dict()["settings"]

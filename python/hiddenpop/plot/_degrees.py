@@ -51,7 +51,7 @@ def degree_trend(sample: Sample, *, ax: Axes | None = None) -> Axes:
     Example:
         >>> ax = hp.plot.degree_trend(hp.datasets.example())
     """
-    everyone = records_of(sample).one_site("This plot").people
+    everyone = records_of(sample).one_site().people
     degree = everyone.degree[everyone.interview_order]
     when, degree = np.flatnonzero(degree > 0) + 1, degree[degree > 0]
     ax, step = style.axes(ax), -(-len(when) // _MOST_POINTS)

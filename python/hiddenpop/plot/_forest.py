@@ -28,7 +28,7 @@ def forest(sample: Sample, variable: str | None = None, *, ax: Axes | None = Non
     Example:
         >>> ax = hp.plot.forest(hp.datasets.example(), "hiv")
     """
-    tree, count = records_of(sample).people.needed_tree("This plot"), len(sample)
+    tree, count = records_of(sample).people.needed_tree(), len(sample)
     if count > MOST_DRAWN:
         raise DataError(f"{count:,} people are past the limit of {MOST_DRAWN:,} for a forest")
     group, labels = _colouring(sample, variable)

@@ -10,7 +10,7 @@ from hiddenpop._common.result import notes_of
 from hiddenpop.diagnostics.diagnose import Diagnostics
 from hiddenpop.plot.style import MOST_DRAWN
 from hiddenpop.reporting.figures import Figure, figure
-from hiddenpop.reporting.grids import Grid, check_grid, interval_name, name_of, sentence, span
+from hiddenpop.reporting.grids import Grid, check_grid, interval_name, name_of, span
 from hiddenpop.sample.sample import records_of
 from hiddenpop.size.posterior import fit_of
 from hiddenpop.study.evidence import Evidence
@@ -40,7 +40,7 @@ class EvidenceView:
     @property
     def issues(self) -> Grid:
         issues = records_of(self.evidence.sample).issues
-        rows = [(name_of(i.kind), self.screen(f"{i.count:,}"), sentence(i.message)) for i in issues]
+        rows = [(name_of(i.kind), self.screen(f"{i.count:,}"), str(i.for_one)) for i in issues]
         serious = [place for place, issue in enumerate(issues) if issue.serious]
         return Grid(("Finding", "Cases", "What it is"), rows, [1], serious)
 

@@ -10,13 +10,14 @@ from hiddenpop._common import checks
 from hiddenpop._common.arrays import Integers
 from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message, Option
 from hiddenpop.sample import sites
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.coupons import from_coupons
 from hiddenpop.sample.degrees import degree_issues, degrees
 from hiddenpop.sample.frames import real_name
-from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.labels import Cells, are_markers, repeat_error, repeated_ids
+from hiddenpop.sample.issues import Issue, people_issue
+from hiddenpop.sample.labels import Cells, are_markers, repeated_ids
 from hiddenpop.sample.links import Links, from_recruiters
 from hiddenpop.sample.missing import codes_by_column
 from hiddenpop.sample.people import People, Tree
@@ -109,12 +110,11 @@ class _Table:
         self, columns: Columns, roles: Roles, date_format: str | None, max_coupons: int | None
     ) -> None:
         self.columns, self.roles, self.max_coupons = columns, roles, max_coupons
-        names = (roles.id, roles.recruiter, roles.coupon, *roles.coupons)
+        names = [("id", roles.id), ("recruiter", roles.recruiter), ("coupon", roles.coupon)]
+        names += [("coupons", name) for name in roles.coupons]
         self.cells = {
-            name: Cells.of(
-                columns.get(name, "an id or coupon"), trimmed=name in columns.source.written
-            )
-            for name in names
+            name: Cells.of(columns.get(name, role), trimmed=name in columns.source.written)
+            for role, name in names
             if name is not None
         }
         self.degree = degrees(columns.get(roles.degree, "degree", numbers=True))
@@ -130,8 +130,15 @@ class _Table:
         roles, cells = self.roles, {name: whole.part(rows) for name, whole in self.cells.items()}
         ids = None if roles.id is None else cells[roles.id]
         if ids is not None and (twice := repeated_ids(ids)).size:
-            advice = "" if roles.site else sites.site_advice(self.columns.source.frame, ids, twice)
-            raise repeat_error(ids, twice, advice)
+            frame = self.columns.source.frame
+            if not roles.site and (site := sites.likely_site_column(frame, ids, twice)):
+                raise ids.error(
+                    twice,
+                    "bad_id.repeated_in_sites",
+                    column_of_sites=site,
+                    site=Option("site", site),
+                )
+            raise ids.error(twice, "bad_id.repeated")
         if ids is not None and roles.recruiter is not None:
             return ids, from_recruiters(cells[roles.recruiter], ids)
         if roles.coupon is None:
@@ -162,7 +169,7 @@ class _Table:
         issues += degree_issues(degree, everyone.ties, columns.source.labelled.get(roles.degree))
         if self.max_coupons is not None and tree is not None:
             over = np.flatnonzero(tree.recruits > self.max_coupons)
-            issues.append(Issue("too_many_recruits", over, "more recruits than `max_coupons`."))
+            issues.append(people_issue("too_many_recruits", over))
         return Records(
             columns=columns,
             people=everyone,
@@ -179,6 +186,5 @@ def _tree(links: Links) -> tuple[Tree, list[Issue]]:
     tree = Tree(links.recruiter, *links.waves_and_roots())
     links.note_orphans()
     if len(tree.wave) > 1 and tree.is_seed.all():
-        message = "Nobody is linked to a recruiter: check the columns that give the tree."
-        links.issues.append(Issue("no_recruits", None, message, serious=True))
+        links.issues.append(Issue(Message("no_recruits"), serious=True))
     return tree, links.issues

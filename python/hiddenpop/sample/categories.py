@@ -11,8 +11,8 @@ from hiddenpop import _core
 from hiddenpop._common.arrays import Integers
 from hiddenpop._common.notes import Notes, caution
 from hiddenpop._common.words import listed, quoted
-from hiddenpop.sample.grammar import MISSING_TEXT
 from hiddenpop.sample.values import as_floats, distinct, is_text
+from hiddenpop.sample.written_numbers import MISSING_TEXT
 
 #: No cell has this level. It marks an Enum whose order is only for display.
 _DISPLAY_ONLY = "\0display"

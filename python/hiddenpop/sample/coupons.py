@@ -8,12 +8,11 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Flags, Integers
-from hiddenpop._common.words import listed, quoted, rows
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
-from hiddenpop.sample.grammar import FORMULA_ERRORS
 from hiddenpop.sample.inferred_seeds import note_inferred_seeds, note_long_seeds
-from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.issues import people_issue
 from hiddenpop.sample.labels import (
     CASE,
     MARKERS,
@@ -25,8 +24,7 @@ from hiddenpop.sample.labels import (
     repeated,
 )
 from hiddenpop.sample.links import ORPHAN, SEED, Links
-
-TWICE = "this coupon was redeemed more than once. Each person counts as a recruit of its holder."
+from hiddenpop.sample.written_numbers import FORMULA_ERRORS
 
 #: How many lost generations a coupon may be from one that is known.
 _DEEPEST_GAP = 4
@@ -70,7 +68,7 @@ def from_coupons(redeemed: Cells, handed_out: Sequence[Cells]) -> Links:
     links.mark_seeds(marked)
     links.keep_loose_links(found.leeway)
     places[links.recruiter < 0] = -1
-    links.note("coupon_redeemed_twice", np.flatnonzero(repeated(places)), TWICE)
+    links.note("coupon_redeemed_twice", np.flatnonzero(repeated(places)))
     if SEED not in links.recruiter:
         _infer_seeds(links, np.flatnonzero((links.recruiter == ORPHAN) & ~failed), found, issued)
     links.infer_marker()
@@ -110,19 +108,18 @@ def _check_repeats(links: Links, found: Match, issued: _Issued, columns: Sequenc
     if contested.size:
         where, coupon = again[first == contested[0]], issued.coupons[int(contested[0])]
         used = np.unique(issued.cell(where) // issued.people).tolist()
-        names = listed([quoted(columns[place].column.name) for place in used])
-        others = f" {contested.size - 1:,} more are like it." if contested.size > 1 else ""
         raise DataError(
-            f"coupon {quoted(coupon)} was redeemed, and was given to more than one person: see "
-            f"{names} in {rows(links.cells.rows[np.unique(issued.holders(where))])}.{others} "
-            "Correct the coupon, or give the tree as a `recruiter` column. If it is a code for no "
-            f"coupon, give missing={{{quoted(links.cells.column.name)}: [{quoted(coupon)}]}}. If "
-            "the table holds several surveys, name the column that tells them apart with `site`."
+            Message(
+                "bad_link.coupon_given_twice",
+                count=contested.size,
+                columns=[columns[index].column.name for index in used],
+                coupon=coupon,
+                rows=links.cells.rows[np.unique(issued.holders(where))],
+                column=links.cells.column.name,
+            )
         )
-    message = "this coupon is listed as handed out more than once. No link depends on that."
-    links.issues.append(
-        Issue("repeated_coupon", holders, message, as_list(issued.coupons.gather(again)))
-    )
+    coupons = as_list(issued.coupons.gather(again))
+    links.issues.append(people_issue("repeated_coupon", holders, coupons))
 
 
 def _infer_seeds(links: Links, unmatched: Integers, found: Match, issued: _Issued) -> None:

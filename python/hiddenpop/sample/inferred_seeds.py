@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Flags, Integers
-from hiddenpop._common.words import quoted
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
 from hiddenpop.sample.links import SEED, Links
 
@@ -17,10 +17,6 @@ from hiddenpop.sample.links import SEED, Links
 _MOST_SEARCHED, _LONGEST = 30_000, 40
 #: Seeds' serial numbers may be this far apart, as some seeds never come.
 _SERIAL_GAP = 3
-_DOUBT = (
-    "taken as a seed because no recruiter has this coupon, but it looks unlike the other seeds' "
-    "and may be mistyped. Correct it, or list the true seeds in `seeds`."
-)
 
 
 def note_long_seeds(links: Links, coupons: pl.Series) -> None:
@@ -31,14 +27,13 @@ def note_long_seeds(links: Links, coupons: pl.Series) -> None:
         lengths = text.lengths(own)
         has_tenth = (text.matching(own, "9$") & (lengths == lengths.min())).any()
         longer = (lengths > lengths.min() + has_tenth) & ~_are_early(links, seeds)
-        links.note("seed_doubtful", seeds[longer], _DOUBT, serious=True)
+        links.note("seed_doubtful", seeds[longer], serious=True)
 
 
 def note_inferred_seeds(links: Links, unredeemed: Callable[[], tuple[pl.Series, Integers]]) -> None:
     """For other coupons. `unredeemed` gives those that nobody brought back, and their holders."""
     seeds = np.flatnonzero(links.recruiter == SEED)
-    message = "nobody was given this coupon and no seed is marked, so this is taken as a seed."
-    links.note("seed_inferred", seeds, message, serious=len(seeds) > _MOST_SEARCHED)
+    links.note("seed_inferred", seeds, serious=len(seeds) > _MOST_SEARCHED)
     if not 1 < len(seeds) <= _MOST_SEARCHED or not (links.recruiter >= 0).any():
         return
     in_series = _in_series(links.cells.at(seeds))
@@ -46,12 +41,12 @@ def note_inferred_seeds(links: Links, unredeemed: Callable[[], tuple[pl.Series, 
     nearest = _nearest(links, odd, *unredeemed()) if odd.size else {}
     rows = np.array([row for row in odd.tolist() if nearest.get(row) or in_series.any()], np.int64)
     hints = [
-        f"The nearest unredeemed coupon to {quoted(cell)} is {quoted(nearest[row])}."
+        Message("hint.nearest_coupon", coupon=cell, nearest=nearest[row])
         if nearest.get(row)
-        else ""
+        else None
         for row, cell in zip(rows.tolist(), links.cells.at(rows), strict=True)
     ]
-    links.note("seed_doubtful", rows, _DOUBT, serious=True, hints=hints)
+    links.note("seed_doubtful", rows, serious=True, hints=hints)
 
 
 def _are_early(links: Links, rows: Integers) -> Flags:

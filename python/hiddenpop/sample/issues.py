@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, repeat
+from itertools import islice
 
 import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Integers
-from hiddenpop._common.notes import Note, Severity, worded
-from hiddenpop._common.words import people, quoted, warn
+from hiddenpop._common.notes import Note, Severity
+from hiddenpop._common.words import warn
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import quoted
 
 _MOST_HINTS = 6
 
@@ -18,32 +20,37 @@ _MOST_HINTS = 6
 class Issue:
     """One kind of finding, and everyone whom it concerns."""
 
-    kind: str
+    #: What was found and what was done about it. With `rows`, its `count` is their number.
+    message: Message
     #: None for a finding about the whole table.
-    rows: Integers | None
-    #: What was found and what was done about it. It names no id or coupon, so reports may show it.
-    message: str
+    rows: Integers | None = None
     #: The cell at fault in each of `rows`.
     cells: Sequence[object] | None = None
     #: Whether it could change a result enough that users are warned as well.
     serious: bool = False
-    #: A sentence, or nothing, for each of `rows`. It may name a coupon, so reports leave it out.
-    hints: Sequence[str] | None = None
+    #: A message, or none, for each of `rows`. It may name a coupon, so reports leave it out.
+    hints: Sequence[Message | None] | None = None
+
+    @property
+    def kind(self) -> str:
+        return self.message.code
 
     @property
     def count(self) -> int:
         return 1 if self.rows is None else len(self.rows)
 
-    def summary(self) -> str:
-        return self.message if self.rows is None else f"{people(self.count)}: {self.message}"
+    @property
+    def for_one(self) -> Message:
+        """The message as it reads for any one of its people."""
+        return self.message if self.rows is None else self.message.replacing(count=1)
 
-    def advice(self) -> str:
-        """The summary and the first hints, for the user's eyes alone."""
-        return " ".join([self.summary(), *islice(filter(None, self.hints or ()), _MOST_HINTS)])
+    def advice(self) -> Message:
+        """The message and the first hints, for the analyst's screen alone."""
+        hints = islice(filter(None, self.hints or ()), _MOST_HINTS)
+        return Message("sentences", messages=[self.message, *hints])
 
     def note(self) -> Note:
-        severity = Severity.CAUTION if self.serious else Severity.REMARK
-        return Note(worded(self.kind, self.summary()), severity)
+        return Note(self.message, Severity.CAUTION if self.serious else Severity.REMARK)
 
     def within(self, rows: Integers) -> "Issue":
         """The same finding for a table of these rows alone, which must be in rising order."""
@@ -56,7 +63,21 @@ class Issue:
         """The finding for the people at these places in its list, who now have these rows."""
         cells = self.cells and [self.cells[place] for place in places.tolist()]
         hints = self.hints and [self.hints[place] for place in places.tolist()]
-        return replace(self, rows=rows, cells=cells, hints=hints)
+        message = self.message.replacing(count=len(rows))
+        return replace(self, message=message, rows=rows, cells=cells, hints=hints)
+
+
+def people_issue(
+    id: str,
+    rows: Integers,
+    cells: Sequence[object] | None = None,
+    *,
+    serious: bool = False,
+    hints: Sequence[Message | None] | None = None,
+    **arguments: object,
+) -> Issue:
+    """A finding about these people. The entry `id` is given their `count`."""
+    return Issue(Message(id, count=len(rows), **arguments), rows, cells, serious, hints)
 
 
 def issue_frame(
@@ -68,17 +89,20 @@ def issue_frame(
     for issue in issues:
         kinds += [issue.kind] * issue.count
         rows += [None] if issue.rows is None else issue.rows.tolist()
-        texts = [f"{quoted(cell)}: {issue.message}" for cell in issue.cells or ()]
-        texts = texts or [issue.message] * issue.count
-        messages += map(str.rstrip, map("{} {}".format, texts, issue.hints or repeat("")))
+        text = str(issue.for_one)
+        texts = [f"{quoted(cell)}: {text}" for cell in issue.cells or ()] or [text] * issue.count
+        for index, hint in enumerate(issue.hints or ()):
+            if hint:
+                texts[index] += f" {hint}"
+        messages += texts
     places = pl.Series(rows, dtype=pl.get_index_type())
-    found: dict[str, object] = {"kind": kinds, "id": ids.gather(places), "message": messages}
+    columns: dict[str, object] = {"kind": kinds, "id": ids.gather(places), "message": messages}
     if sites is not None:
-        found["site"] = sites.gather(places)
-    return pl.DataFrame(found, schema=dict.fromkeys(found, pl.String))
+        columns["site"] = sites.gather(places)
+    return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
 
 
 def warn_of(issues: Sequence[Issue]) -> None:
     serious = [issue.advice() for issue in issues if issue.serious]
     if serious:
-        warn(" ".join(serious) + " See sample.issues, or run `hiddenpop check`.")
+        warn(Message("serious_issues", issues=serious))

@@ -11,8 +11,8 @@ from hiddenpop._common.arrays import Flags, Integers
 from hiddenpop.errors import DataError
 from hiddenpop.sample import text
 from hiddenpop.sample.categories import number_label
-from hiddenpop.sample.grammar import FORMULA_ERRORS, NO_VALUE, in_any_case
 from hiddenpop.sample.values import bad_cells
+from hiddenpop.sample.written_numbers import FORMULA_ERRORS, NO_VALUE, in_any_case
 
 Labels: TypeAlias = list[str]
 
@@ -24,7 +24,6 @@ MARKERS = (NO_VALUE - FORMULA_ERRORS) | in_any_case(
 EXACT, DECIMALS, CASE, ZEROS = range(4)
 
 _ROUNDED = r"^[0-9][.,][0-9]+[eE]\+[0-9]+$"
-_LOST = "ids or coupons whose last digits were lost"
 #: For up to so many labels, one pattern picks out the known ones that they could find.
 _FEW = 100
 
@@ -50,8 +49,8 @@ class Cells:
     def at(self, places: Integers) -> Labels:
         return as_list(self.text.gather(places))
 
-    def error(self, places: Integers, problem: str, remedy: str) -> DataError:
-        return bad_cells(self.column, self.rows[places], problem, remedy)
+    def error(self, places: Integers, id: str, **arguments: object) -> DataError:
+        return bad_cells(self.column, self.rows[places], id, **arguments)
 
 
 def as_list(cells: pl.Series) -> Labels:
@@ -71,8 +70,7 @@ def _as_text(series: pl.Series, *, trimmed: bool = False) -> pl.Series:
     found = series.cast(pl.String) if trimmed else text.stripped(series.cast(pl.String))
     signed = np.flatnonzero(text.containing(found, "+"))
     if (rounded := signed[text.matching(found.gather(signed), _ROUNDED)]).size:
-        remedy = "A spreadsheet has rounded them. Format the column as text and enter them again."
-        raise bad_cells(series, rounded, _LOST, remedy)
+        raise bad_cells(series, rounded, "bad_id.rounded")
     return found
 
 
@@ -80,8 +78,7 @@ def _from_floats(series: pl.Series) -> pl.Series:
     values = series.cast(pl.Float64).to_numpy()
     lost = np.flatnonzero(np.abs(values) >= (2**53 if series.dtype == pl.Float64 else 2**24))
     if lost.size:
-        remedy = "A float cannot hold that many digits. Read the column as text, as hp.read does."
-        raise bad_cells(series, lost, _LOST, remedy)
+        raise bad_cells(series, lost, "bad_id.float")
     if not (values % 1 > 0).any():
         return pl.Series(series.name, values, nan_to_null=True).cast(pl.Int64).cast(pl.String)
     cells = [None if value != value else number_label(value) for value in values.tolist()]
@@ -157,18 +154,12 @@ def repeated_ids(ids: Cells) -> Integers:
     """The rows whose id is not theirs alone. A blank id is an error."""
     first = text.first_rows(ids.text)
     if (blank := np.flatnonzero((first < 0) | text.among(ids.text, FORMULA_ERRORS))).size:
-        remedy = "Give each person an id, and remove rows that are not people, such as totals."
-        raise ids.error(blank, "no id", remedy)
+        raise ids.error(blank, "bad_id.blank")
     return np.flatnonzero(repeated(first))
-
-
-def repeat_error(ids: Cells, twice: Integers, advice: str = "") -> DataError:
-    remedy = "Give each person their own id, or remove the rows that were entered twice."
-    return ids.error(twice, "a repeated id", remedy + advice)
 
 
 def checked_ids(series: pl.Series) -> Labels:
     ids = Cells.of(series)
     if (twice := repeated_ids(ids)).size:
-        raise repeat_error(ids, twice)
+        raise ids.error(twice, "bad_id.repeated")
     return as_list(ids.text)

@@ -7,13 +7,13 @@ import numpy as np
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Flags, Integers
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
-from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.issues import Issue, people_issue
 from hiddenpop.sample.labels import CASE, ZEROS, Cells, are_markers, matched
 
 #: In an array of recruiters, these stand where a row number would.
 SEED, ORPHAN = -1, -2
-CASE_IGNORED = "this has no exact match, so letter case was ignored to find the recruiter."
 #: The doubts about who is a seed, which `seeds` settles.
 _DOUBTS = ("seed_marker", "seed_blank", "seed_inferred", "seed_doubtful", "seed_or_recruit")
 
@@ -32,16 +32,16 @@ class Links:
 
     def note(
         self,
-        kind: str,
+        id: str,
         rows: Integers,
-        message: str,
         *,
         serious: bool = False,
-        hints: Sequence[str] | None = None,
+        hints: Sequence[Message | None] | None = None,
     ) -> None:
         """Records an issue with these people's cells."""
         if rows.size:
-            self.issues.append(Issue(kind, rows, message, self.cells.at(rows), serious, hints))
+            cells = self.cells.at(rows)
+            self.issues.append(people_issue(id, rows, cells, serious=serious, hints=hints))
 
     def keep_loose_links(self, leeway: Integers) -> None:
         """Says which links ignore letter case or zeros, or undoes them if they make a cycle."""
@@ -54,33 +54,26 @@ class Links:
             self.recruiter[loose] = ORPHAN
             return
         cased, padded = (np.flatnonzero(loose & (leeway == kind)) for kind in (CASE, ZEROS))
-        self.note("case_ignored", cased, CASE_IGNORED)
+        self.note("case_ignored", cased)
         # A spreadsheet drops the zeros of a whole column, and not of a few cells.
         few = bool(10 * len(padded) < (self.recruiter >= 0).sum())
-        message = "this has no exact match, so leading zeros were ignored to find the recruiter."
-        self.note("zeros_ignored", padded, message, serious=few)
+        self.note("zeros_ignored", padded, serious=few)
 
     def mark_seeds(self, marked: Flags) -> None:
         """Makes seeds of these people, and of those who are linked to themselves."""
         own = np.flatnonzero(self.recruiter == np.arange(len(marked)))
-        message = "marked as their own recruiter, and so taken to be a seed."
-        self.note("own_recruiter", own, message, serious=bool(marked.any()))
+        self.note("own_recruiter", own, serious=bool(marked.any()))
         seeds = np.flatnonzero(marked)
         codes, markers = text.distinct(self.cells.text.gather(seeds))
         if len(markers) == 1:
-            message = (
-                "this is blank, though other seeds have a marker. Taken to be a seed; if the link "
-                "was lost, list the true seeds in `seeds`."
-            )
-            self.note("seed_blank", seeds[codes < 0], message, serious=True)
+            self.note("seed_blank", seeds[codes < 0], serious=True)
         self.recruiter[own] = self.recruiter[seeds] = SEED
 
     def infer_marker(self) -> None:
         """Where nobody is a seed and all unknown links are one word, that word marks the seeds."""
         roots = np.flatnonzero(self.recruiter < 0)
         if SEED not in self.recruiter and len({c.casefold() for c in self.cells.at(roots)}) == 1:
-            message = "nobody has this id and no seed is marked, so it is taken to mark the seeds."
-            self.note("seed_marker", roots, message, serious=True)
+            self.note("seed_marker", roots, serious=True)
             self.recruiter[roots] = SEED
 
     def set_seeds(self, rows: Integers) -> None:
@@ -89,8 +82,7 @@ class Links:
         for issue in self.issues:
             if issue.kind in _DOUBTS and issue.rows is not None:
                 linked = linked[~np.isin(linked, issue.rows)]
-        message = "listed as a seed, so the link to a recruiter is not used."
-        self.note("seed_with_recruiter", linked, message, serious=True)
+        self.note("seed_with_recruiter", linked, serious=True)
         self.issues = [i for i in self.issues if i.kind not in (*_DOUBTS, "own_recruiter")]
         self.recruiter[self.recruiter < 0] = ORPHAN
         self.recruiter[rows] = SEED
@@ -100,18 +92,10 @@ class Links:
             return _core.tree.waves_and_roots(self.recruiter)
         except ValueError as error:
             cycle = np.sort(np.array(error.args[0], dtype=np.int64))
-            remedy = (
-                "Nobody can be recruited by their own recruits. Correct the link, or leave it "
-                "blank if the person is a seed."
-            )
-            raise self.cells.error(cycle, "a recruitment cycle", remedy) from None
+            raise self.cells.error(cycle, "bad_link.cycle") from None
 
     def note_orphans(self) -> None:
-        message = (
-            "the recruiter is blank or not in the data. Kept as an orphan, a recruit with an "
-            "unknown link; list a seed in `seeds`."
-        )
-        self.note("orphan", np.flatnonzero(self.recruiter == ORPHAN), message, serious=True)
+        self.note("orphan", np.flatnonzero(self.recruiter == ORPHAN), serious=True)
 
 
 def from_recruiters(recruiters: Cells, ids: Cells) -> Links:

@@ -14,9 +14,9 @@ from hiddenpop._common.words import listed, people, quoted
 from hiddenpop.errors import DataError
 from hiddenpop.sample.categories import number_label, spelling_key
 from hiddenpop.sample.frames import found_name, real_name
-from hiddenpop.sample.grammar import NO_VALUE, parse_number
 from hiddenpop.sample.source import ValueLabels
 from hiddenpop.sample.values import as_floats, by_row, distinct, is_text
+from hiddenpop.sample.written_numbers import NO_VALUE, parse_number
 
 _HIGH_CODES = [77, 88, 97, 98, 99, 99.9, 99.99, 666, 777, 888, 996, 997, 998, 999, 999.9, 999.99]
 _HIGH_CODES += [int(d * n) for n in range(4, 11) for d in "789"]

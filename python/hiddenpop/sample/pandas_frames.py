@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from hiddenpop._common.words import quoted
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.source import Source
 
 
@@ -17,7 +17,7 @@ def from_pandas(data: Any) -> Source:
     for place, (key, values) in enumerate(data.items(), 1):
         name = str(key)
         if name in columns:
-            unusable[name] = f"more than one column is called {quoted(name)}; rename all but one"
+            unusable[name] = Message("bad_column.repeated", column=name)
             while name in columns or name in counts:
                 name += f"_{place}"
         try:

@@ -9,6 +9,7 @@ import polars as pl
 from hiddenpop import _core
 from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message, Option
 from hiddenpop.sample.labels import Labels
 from hiddenpop.sample.links import SEED
 
@@ -51,14 +52,13 @@ class People:
     def ids(self) -> Labels:
         return self.id_cells.to_list()
 
-    def needed_tree(self, purpose: str) -> Tree:
-        """`purpose` starts the error's sentence, as in "The tree bootstrap"."""
-        if self.tree is None:
-            raise DataError(
-                f"{purpose} needs to know who recruited whom. Give the sample `recruiter`, or "
-                "`coupon` and `coupons`."
-            )
-        return self.tree
+    def needed_tree(self, option: Option | None = None) -> Tree:
+        """`option` is the choice that needs a tree, where another choice would not."""
+        if self.tree is not None:
+            return self.tree
+        if option is None:
+            raise DataError(Message("no_tree"))
+        raise DataError(Message("no_tree.for_option", choice=option))
 
     @cached_property
     def ties(self) -> Integers:

@@ -4,13 +4,13 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Flags, Integers
-from hiddenpop._common.words import quoted
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
-from hiddenpop.sample.coupons import TWICE, extend
-from hiddenpop.sample.grammar import FORMULA_ERRORS
+from hiddenpop.sample.coupons import extend
 from hiddenpop.sample.inferred_seeds import note_long_seeds
 from hiddenpop.sample.labels import DECIMALS, MARKERS, Cells, as_list, matched, repeated
-from hiddenpop.sample.links import CASE_IGNORED, ORPHAN, SEED, Links
+from hiddenpop.sample.links import ORPHAN, SEED, Links
+from hiddenpop.sample.written_numbers import FORMULA_ERRORS
 
 _MARKS = r"\-./_: "
 #: Someone who seems to have this many recruits shows that the coupons are serial numbers.
@@ -38,10 +38,9 @@ def from_prefixes(redeemed: Cells) -> Links:
         own = _follow_padding(links, own)
     shared = repeated(first := text.first_rows(own))
     if (unclear := np.intersect1d(first[shared], links.recruiter)).size:
-        remedy = "Their recruits cannot be told apart. Correct the coupons, or give `recruiter`."
         where = np.flatnonzero(np.isin(first, unclear))
-        raise redeemed.error(where, "a coupon that two recruiters share", remedy)
-    links.note("coupon_redeemed_twice", np.flatnonzero(shared), TWICE)
+        raise redeemed.error(where, "bad_link.shared_prefix")
+    links.note("coupon_redeemed_twice", np.flatnonzero(shared))
     roots = np.flatnonzero(links.recruiter < 0)
     # Among coupons in parts, 1-2-1 extends 1, but 12 does not.
     ended = text.replaced(own, f"([^{_MARKS}]+)[{_MARKS}]*", "${1}-") if in_parts else own
@@ -88,7 +87,7 @@ def _note_letter_case(links: Links) -> None:
         any(a != b and a.lower() == b.lower() for a, b in zip(*pair, strict=False))
         for pair in pairs
     ]
-    links.note("case_ignored", rows[np.flatnonzero(differ)], CASE_IGNORED)
+    links.note("case_ignored", rows[np.flatnonzero(differ)])
 
 
 def _note_tenth_seed(links: Links, own: pl.Series) -> None:
@@ -96,9 +95,5 @@ def _note_tenth_seed(links: Links, own: pl.Series) -> None:
     seeds = set(as_list(own.gather(np.flatnonzero(links.recruiter == SEED))))
     tenths = {seed[:-1] + "10" for seed in seeds if seed.endswith("9") and seed[:-1] + "1" in seeds}
     rows = np.flatnonzero(text.among(own, tenths) & (links.recruiter >= 0))
-    message = (
-        "the coupon could be a seed's, or extend another seed's. Taken to be a recruit; list all "
-        "the seeds in `seeds=` to settle it."
-    )
-    hints = [f"Coupon {quoted(cell)} follows the ninth seed's." for cell in links.cells.at(rows)]
-    links.note("seed_or_recruit", rows, message, serious=True, hints=hints)
+    hints = [Message("hint.tenth_seed", coupon=cell) for cell in links.cells.at(rows)]
+    links.note("seed_or_recruit", rows, serious=True, hints=hints)

@@ -9,8 +9,8 @@ import polars as pl
 
 from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.notes import Notes
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import conditions
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.frames import found_name, is_plain, real_name
@@ -48,14 +48,11 @@ class Records:
         """The file that `read` took this from, so that no output overwrites it."""
         return self.columns.source.path
 
-    def one_site(self, purpose: str) -> "Records":
-        """These records, if they are one survey. `purpose` starts the error's sentence."""
+    def one_site(self) -> "Records":
+        """These records, if they are one survey."""
         if len(self.sites) > 1:
-            raise DataError(
-                f"{purpose} treats its people as one population, but this sample has "
-                f"{len(self.sites):,} sites. Use sample.sites[{quoted(next(iter(self.sites)))}] "
-                "and the others, one at a time."
-            )
+            first = next(iter(self.sites))
+            raise DataError(Message("several_sites", count=len(self.sites), first=first))
         return next(iter(self.sites.values()), self)
 
     def column(self, name: object, role: str) -> pl.Series:

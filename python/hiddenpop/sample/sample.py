@@ -145,7 +145,7 @@ class Sample:
         return f"Sample of {people(len(self))}{where}: {shape}, {issues}"
 
     def _repr_html_(self) -> str:
-        items = "".join(f"<li>{escape(issue.summary())}</li>" for issue in self._records.issues)
+        items = "".join(f"<li>{escape(str(issue.message))}</li>" for issue in self._records.issues)
         return f"<div><p><strong>{self!r}</strong></p><ul>{items}</ul></div>"
 
 

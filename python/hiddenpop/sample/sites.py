@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Integers
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import categories
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.frames import is_plain
@@ -29,18 +29,19 @@ _MOST_TRIED = 200
 def rows_by_site(series: pl.Series) -> dict[str, Integers]:
     found = categories(series)
     if (blank := np.flatnonzero(found.codes < 0)).size:
-        raise bad_cells(series, blank, "no site", "Give each person the site of their interview.")
+        raise bad_cells(series, blank, "bad_site.blank")
     if len(found.labels) > MOST_SITES:
         raise DataError(
-            f"column {quoted(series.name)} has {len(found.labels):,} sites, past the limit of "
-            f"{MOST_SITES:,}. Name the column that tells the separate surveys apart."
+            Message(
+                "bad_site.too_many", column=series.name, count=len(found.labels), limit=MOST_SITES
+            )
         )
     order, ends = np.argsort(found.codes, kind="stable"), np.cumsum(np.bincount(found.codes))
     return dict(zip(found.labels, np.split(order, ends[:-1]), strict=True))
 
 
-def site_advice(frame: pl.DataFrame, ids: Cells, twice: Integers) -> str:
-    """A sentence that names the column, if there is one, within which no id is repeated."""
+def likely_site_column(frame: pl.DataFrame, ids: Cells, twice: Integers) -> str | None:
+    """The column, if there is one, within which no id is repeated."""
     first = first_rows(ids.text.gather(twice))
     named = [name for name in frame.columns if _SITE_NAME.search(name)]
     # By chance, almost any column tells a few repeated ids apart.
@@ -49,8 +50,8 @@ def site_advice(frame: pl.DataFrame, ids: Cells, twice: Integers) -> str:
             codes, levels = distinct(frame[name].gather(twice))
             separate = len(np.unique(first * len(levels) + codes)) == len(twice)
             if separate and codes.min() >= 0 and len(levels) <= 2 * np.bincount(first).max():
-                return f' If {quoted(name)} tells separate surveys apart, give site="{name}".'
-    return ""
+                return name
+    return None
 
 
 def joined(columns: Columns, site_column: str, sites: Mapping[str, Records]) -> Records:
@@ -92,11 +93,11 @@ def _people(parts: list[Records]) -> People:
 
 def _issues(parts: list[Records]) -> tuple[Issue, ...]:
     """The sites' issues, with the rows of the whole table and each finding once."""
-    alike: dict[tuple[str, str], list[Issue]] = {}
+    alike: dict[Message, list[Issue]] = {}
     for part in parts:
         for issue in part.issues:
             moved = issue if issue.rows is None else replace(issue, rows=part.rows[issue.rows])
-            alike.setdefault((issue.kind, issue.message), []).append(moved)
+            alike.setdefault(issue.for_one, []).append(moved)
     return tuple(map(_merged, alike.values()))
 
 

@@ -8,6 +8,7 @@ from typing import Self
 import polars as pl
 
 from hiddenpop._common.arrays import Integers
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.issues import Issue
 
 
@@ -30,7 +31,7 @@ class Source:
     #: For a column of text that was an ordered category, its levels.
     levels: dict[str, list[str]] = field(default_factory=dict)
     #: For a column that could not be read, the error that its use raises.
-    unusable: dict[str, str] = field(default_factory=dict)
+    unusable: dict[str, Message] = field(default_factory=dict)
     #: For a column that a file held as text, its cells before they were trimmed and typed.
     written: dict[str, pl.Series] = field(default_factory=dict)
     path: Path | None = None

@@ -6,42 +6,42 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Floats, Integers
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import dates
-from hiddenpop.sample.grammar import NO_VALUE, parse_number
-from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.issues import Issue, people_issue
 from hiddenpop.sample.labels import Cells
 from hiddenpop.sample.values import (
+    as_floats,
     bad_cells,
     by_row,
     distinct,
     is_text,
     numbers,
 )
+from hiddenpop.sample.written_numbers import NO_VALUE, parse_number
 
 _PER_DAY = {"ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
 #: In the year 2106.
 _LAST_DAY = 50_000
 #: So many different runs of digits show whether they are dates.
 _JUDGED = 2000
-_FORMAT = 'Give date_format, such as "%d/%m/%Y" for day first or "%m/%d/%Y" for month first.'
 
 
 def interview_times(series: pl.Series, date_format: str | None) -> tuple[Floats, bool]:
     """Each time, with NaN for a blank, and whether they are dates, in days since 1970."""
     if series.dtype == pl.Date or isinstance(series.dtype, pl.Datetime):
         per_day = _PER_DAY[series.dtype.time_unit] if isinstance(series.dtype, pl.Datetime) else 1
-        found, dated = numbers(series.to_physical(), _FORMAT) / per_day, True
+        found, dated = as_floats(series.to_physical()) / per_day, True
     elif is_text(series) or date_format is not None:
         found, dated = _from_text(series, date_format)
     else:
         plain = series.to_physical() if series.dtype == pl.Duration else series
-        found, dated = numbers(plain, "Give dates, or the numbers of the interviews."), False
+        found, dated = numbers(plain, Message("remedy.dates_or_numbers")), False
         if np.all(np.isnan(found) | ((found > 1_00_00) & (found < 3200_0000))):
             found, dated = _from_text(series, None)
     if np.isnan(found).all():
-        raise DataError(f"column {quoted(series.name)} is blank in every row; leave out `time`")
+        raise DataError(Message("bad_time.blank", column=series.name))
     return found, dated
 
 
@@ -53,22 +53,22 @@ def _from_text(series: pl.Series, date_format: str | None) -> tuple[Floats, bool
         return np.full(len(series), np.nan), False
     if date_format is not None:
         if not isinstance(date_format, str):
-            raise DataError(f"date_format must be text, not {quoted(date_format)}. {_FORMAT}")
+            raise DataError(Message("bad_time.format", given=date_format))
         options, dated = [dates.with_format(texts, date_format)], True
     else:
         options, dated = _guess(texts, int(np.isin(codes, filled).sum()))
     if len(options) > 1:
         differing = [c for c, *days in zip(filled, *options, strict=True) if len(set(days)) > 1]
         where = np.flatnonzero(np.isin(codes, differing))
-        remedy = (
-            _FORMAT + " If they are not dates, number the interviews from 1." * texts[0].isdigit()
-        )
-        raise bad_cells(series, where, "dates that can be read in more than one way", remedy)
+        if texts[0].isdigit():
+            raise bad_cells(series, where, "bad_time.unclear_digits")
+        raise bad_cells(series, where, "bad_time.unclear")
     unread = [code for code, day in zip(filled, options[0], strict=True) if not math.isfinite(day)]
     if unread:
-        problem = f"text that is not a date{f' like {date_format!r}' if date_format else ''}"
-        remedy = f"Correct it or leave it blank. {_FORMAT}"
-        raise bad_cells(series, np.flatnonzero(np.isin(codes, unread)), problem, remedy)
+        where = np.flatnonzero(np.isin(codes, unread))
+        if date_format:
+            raise bad_cells(series, where, "bad_time.unlike_format", format=date_format)
+        raise bad_cells(series, where, "bad_time.not_a_date")
     values = np.full(len(cells), np.nan)
     values[filled] = options[0]
     return by_row(values.tolist(), codes), dated
@@ -105,17 +105,14 @@ def filled_in(time: Floats, recruiter: Integers | None) -> tuple[Floats, list[Is
     """Gives a person without a time their recruiter's, and lists what is odd about the times."""
     blank = np.isnan(time)
     if recruiter is None:
-        message = "the time is missing, so the median time is used."
         filled = np.where(blank, np.nanmedian(time), time)
-        return filled, [Issue("time_missing", np.flatnonzero(blank), message, serious=True)]
+        return filled, [people_issue("time_missing.median", np.flatnonzero(blank), serious=True)]
     recruited = recruiter >= 0
     early = np.flatnonzero(recruited & (time < time[np.maximum(recruiter, 0)]))
     source = np.where(blank & recruited, recruiter, np.arange(len(time)))
     while not np.array_equal(further := source[source], source):
         source = further
-    message = "the time is missing, so the recruiter's is used, or the first time for a seed."
-    before = "the interview is dated before the recruiter's. Check the dates and their format."
     return np.where(blank[source], np.nanmin(time), time[source]), [
-        Issue("time_missing", np.flatnonzero(blank), message, serious=True),
-        Issue("time_before_recruiter", early, before, serious=len(early) > 0.02 * len(time)),
+        people_issue("time_missing.recruiter", np.flatnonzero(blank), serious=True),
+        people_issue("time_before_recruiter", early, serious=len(early) > 0.02 * len(time)),
     ]

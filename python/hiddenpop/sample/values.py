@@ -9,10 +9,10 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Floats, Integers
-from hiddenpop._common.words import listed, quoted, rows
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
-from hiddenpop.sample.grammar import NO_VALUE, number_readings, parse_number
+from hiddenpop.sample.written_numbers import NO_VALUE, number_readings, parse_number
 
 #: Without spaces, hyphens or accents.
 _YES = (
@@ -28,12 +28,11 @@ _NO = (
 _ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
-def bad_cells(series: pl.Series, where: Integers, problem: str, remedy: str) -> DataError:
-    """The error for some cells of a column: what they hold, where they are, and what to do."""
-    shown = dict.fromkeys(quoted(series[int(row)]) for row in where[:6])
+def bad_cells(series: pl.Series, where: Integers, id: str, /, **arguments: object) -> DataError:
+    """The error for some cells of a column. The entry `id` gets `column`, `rows` and `cells`."""
+    cells = {repr(cell): cell for cell in (series[int(row)] for row in where[:6])}
     return DataError(
-        f"column {quoted(series.name)} has {problem} in {rows(where)}: {listed(list(shown))}. "
-        f"{remedy}"
+        Message(id, column=series.name, rows=where, cells=list(cells.values()), **arguments)
     )
 
 
@@ -65,30 +64,32 @@ def by_row(values: Sequence[float], codes: Integers) -> Floats:
     return np.array([*values, math.nan])[codes]
 
 
-def numbers(series: pl.Series, remedy: str) -> Floats:
-    """Finite numbers, with NaN for a blank."""
+def numbers(series: pl.Series, remedy: Message) -> Floats:
+    """Finite numbers, with NaN for a blank. `remedy` is an entry that has only a remedy."""
     if is_text(series):
         found = _numbers_from_text(series, remedy)
     elif series.dtype.is_numeric() or series.dtype == pl.Boolean:
         found = as_floats(series)
     else:
-        raise DataError(f"column {quoted(series.name)} holds {series.dtype} values. {remedy}")
+        raise DataError(
+            Message("bad_number.type", column=series.name, type=str(series.dtype), remedy=remedy)
+        )
     if np.isinf(found).any():
-        raise bad_cells(series, np.flatnonzero(np.isinf(found)), "an infinite value", remedy)
+        raise bad_cells(
+            series, np.flatnonzero(np.isinf(found)), "bad_number.infinite", remedy=remedy
+        )
     return found
 
 
-def _numbers_from_text(series: pl.Series, remedy: str) -> Floats:
+def _numbers_from_text(series: pl.Series, remedy: Message) -> Floats:
     codes, texts = distinct(series)
     parsed = [math.nan if cell in NO_VALUE else parse_number(cell) for cell in texts]
     bad = [code for code, value in enumerate(parsed) if value is None]
     if bad:
         where = np.flatnonzero(np.isin(codes, bad))
         if all(number_readings(texts[code]) for code in bad):
-            problem = "a comma that may mark thousands or decimals"
-            remedy = 'Write 1200 or 1.2, or give hp.read the decimal mark: decimal="." or ",".'
-            raise bad_cells(series, where, problem, remedy)
-        raise bad_cells(series, where, "text that is not a number", remedy)
+            raise bad_cells(series, where, "bad_number.comma")
+        raise bad_cells(series, where, "bad_number.text", remedy=remedy)
     return by_row([value for value in parsed if value is not None], codes)
 
 
@@ -98,10 +99,7 @@ def unaccented(word: str) -> str:
 
 def yes_or_no(series: pl.Series) -> Floats:
     """1 for yes, 0 for no and NaN for a blank, from Booleans, 0 and 1, or words."""
-    remedy = (
-        "Use true and false, 1 and 0, or yes and no. Otherwise say which value means yes, with a "
-        'condition such as "column = 1", and list any code for no answer in `missing`.'
-    )
+    remedy = Message("remedy.yes_or_no")
     if is_text(series):
         codes, texts = distinct(series)
         known = _ANSWERS | dict.fromkeys(NO_VALUE, math.nan) | ({"-": 0} if "+" in texts else {})
@@ -112,5 +110,5 @@ def yes_or_no(series: pl.Series) -> Floats:
         found = numbers(series, remedy)
     other = np.flatnonzero(~(np.isnan(found) | (found == 0) | (found == 1)))
     if other.size:
-        raise bad_cells(series, other, "a value that is neither yes nor no", remedy)
+        raise bad_cells(series, other, "not_yes_or_no", remedy=remedy)
     return found

@@ -12,6 +12,7 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import remark
 from hiddenpop._common.words import counted, quoted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.frames import as_frame, column
 from hiddenpop.sample.labels import checked_ids, labels, look_up
 from hiddenpop.sample.values import bad_cells, numbers, yes_or_no
@@ -134,10 +135,10 @@ def _degree_weights(degrees: Any, largest: int) -> Floats:
     """The relative frequency of each degree from 0."""
     if isinstance(degrees, Iterable) and not isinstance(degrees, str):
         series = pl.Series("degrees", list(degrees), strict=False)
-        given = numbers(series, "Give whole numbers.")
+        given = numbers(series, Message("remedy.whole_numbers"))
         wrong = np.flatnonzero(~((given >= 0) & (given <= largest) & (given % 1 == 0)))
         if wrong.size:
-            raise bad_cells(series, wrong, "an impossible degree", f"Give 0 to {largest:,}.")
+            raise bad_cells(series, wrong, "bad_network.degree", limit=largest)
         if not given.any():
             raise DataError("degrees needs at least one value above 0")
         return np.bincount(given.astype(np.int64)).astype(np.float64)
@@ -181,12 +182,11 @@ def network_from_edges(
     places = [look_up(names, ids) for names in ends]
     for series, found in zip(sides, places, strict=True):
         if (found < 0).any():
-            remedy = "Give each tie two ids, and list them all in `people`."
-            raise bad_cells(series, np.flatnonzero(found < 0), "an unknown person", remedy)
+            raise bad_cells(series, np.flatnonzero(found < 0), "bad_network.unknown_person")
     has_trait = np.zeros(_size(len(ids)))
     if trait is not None and np.isnan(has_trait := yes_or_no(column(people, trait, "trait"))).any():
         raise bad_cells(
-            people[trait], np.flatnonzero(np.isnan(has_trait)), "a blank", "Fill it in."
+            people[trait], np.flatnonzero(np.isnan(has_trait)), "bad_network.blank_trait"
         )
     pairs = np.column_stack(places).astype(np.uint32).ravel()
     ties = _ties(_core.simulate.from_ties(pairs, has_trait == 1))

@@ -10,6 +10,7 @@ import polars as pl
 from hiddenpop._common.arrays import Integers
 from hiddenpop._common.words import rows
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.frames import as_frame, column
 from hiddenpop.sample.values import bad_cells, numbers, yes_or_no
 
@@ -71,14 +72,14 @@ def _on_list(series: pl.Series) -> Integers:
     except DataError as error:
         raise DataError(f"{error} If it is not a list, name those that are with `lists`.") from None
     if np.isnan(answers).any():
-        raise bad_cells(series, np.flatnonzero(np.isnan(answers)), "a blank", "Say yes or no.")
+        raise bad_cells(series, np.flatnonzero(np.isnan(answers)), "bad_history.blank")
     return answers.astype(np.int64)
 
 
 def _counts(series: pl.Series) -> Any:
-    remedy = "Give the number of people with each history."
+    remedy = Message("remedy.history_counts")
     counts = numbers(series, remedy)
     wrong = np.flatnonzero(~((counts >= 0) & (counts % 1 == 0)))
     if wrong.size:
-        raise bad_cells(series, wrong, "a value that is not a count", remedy)
+        raise bad_cells(series, wrong, "bad_history.count", remedy=remedy)
     return counts

@@ -84,7 +84,7 @@ def multiplier_of(
     design: Design, variable: str, *, count: int, count_se: float = 0, category: object = None
 ) -> SizeEstimate:
     """For a design of one site, with a bootstrap. Any size that the design has is ignored."""
-    one_population(design, "The multiplier")
+    one_population(design)
     count = checks.whole("count", count, least=1, most=_core.size.MAX_SIZE)
     count_se = checks.number("count_se", count_se, least=0, most=count)
     try:

@@ -106,7 +106,7 @@ def _series(name: str, values: Any) -> pl.Series:
 
 def _ordered(survey: Any) -> Ordered:
     if isinstance(survey, Sample):
-        records = records_of(survey).one_site("A size estimate")
+        records = records_of(survey).one_site()
         order, seen = records.people.interview_order, interviews_of(records.people)
         ties = records.people.ties[order]
         return Ordered(seen.degree, seen.recruiter, seen.recaptured, records, order, ties)

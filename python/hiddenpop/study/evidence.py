@@ -74,7 +74,7 @@ def evidence_tables(sites: Sequence[Evidence], show_ids: bool) -> dict[str, pl.D
     tables: dict[str, list[dict[str, Any]]] = {"data_checks": [], "diagnostics": [], "priors": []}
     for found in sites:
         issues = [
-            {"kind": issue.kind, "count": issue.count, "message": issue.message}
+            {"kind": issue.kind, "count": issue.count, "message": str(issue.for_one)}
             for issue in records_of(found.sample).issues
         ]
         priors = [

@@ -26,6 +26,7 @@ from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.method_used import estimators_used
 from hiddenpop.estimate.rows import FIGURES, CellFigures
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.values import numbers
 from hiddenpop.study.privacy import identifies, identifying_error
 from hiddenpop.study.settings import Indicator, Privacy, Subgroup
@@ -61,7 +62,8 @@ def subgroup_column(design: Design, subgroup: Subgroup) -> tuple[str, pl.Series]
     series = design.records.column(subgroup.variable, "subgroup")
     if subgroup.breaks is not None:
         values = numbers(
-            design.records.numeric_column(series.name, "subgroup"), "`breaks` needs numbers."
+            design.records.numeric_column(series.name, "subgroup"),
+            Message("remedy.breaks_need_numbers"),
         )
         codes, labels = classify(values, subgroup.breaks)
         texts = np.array([*labels, None], dtype=object)[codes].tolist()

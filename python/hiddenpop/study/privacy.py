@@ -26,7 +26,7 @@ _WITHOUT_FIGURES = {
 
 def identifies(records: Records, name: str) -> bool:
     """Whether a column's categories are ids, or so many that each is a person or two."""
-    series = records.column(name, "the report")
+    series = records.column(name, "variable")
     with silenced():
         found = categories(series)
     labels, answers = found.labels, int((found.codes >= 0).sum())

@@ -10,6 +10,7 @@ from hiddenpop._common.words import silenced
 from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.subgroups import subgroups_of
 from hiddenpop.estimate.notes import of_design
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 from hiddenpop.size.sites import at_level
 from hiddenpop.study.analyses import Analyses
@@ -96,7 +97,7 @@ def _indicators(
 
     results, pool = [], ThreadPoolExecutor(threads)
     try:
-        with progress_line("Indicators", progress) as report:
+        with progress_line(Message("progress.indicators"), progress) as report:
             for result in pool.map(one, range(len(wanted))):
                 results.append(result)
                 if report is not None:

@@ -8,6 +8,7 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.progress import progress_line
 from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import EstimationError
+from hiddenpop.messages.message import Message
 from hiddenpop.size.degree_distribution import DegreeDistribution, averaged
 from hiddenpop.size.models.fit import Fit
 from hiddenpop.size.models.unit_sizes import UnitSizes
@@ -21,7 +22,7 @@ _QUANTILES = 100
 
 def likelihood_panels(data: UnitSizes, progress: bool | None) -> Panels:
     try:
-        with progress_line("Population size", progress) as report:
+        with progress_line(Message("progress.population_size"), progress) as report:
             return _core.size.likelihood(data, report)
     except EstimationError as error:
         raise EstimationError(

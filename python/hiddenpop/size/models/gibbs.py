@@ -11,6 +11,7 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.progress import progress_line
 from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import DataError, EstimationError
+from hiddenpop.messages.message import Message
 from hiddenpop.size.bounds import likelihood_from_draws
 from hiddenpop.size.degree_distribution import DegreeDistribution, averaged
 from hiddenpop.size.models.chains import Chains
@@ -95,7 +96,7 @@ def gibbs_fit(
     threads: int,
     progress: bool | None,
 ) -> GibbsFit:
-    with progress_line("Gibbs sampler", progress) as report:
+    with progress_line(Message("progress.gibbs"), progress) as report:
         draws = _core.size.gibbs(data, prior, sampler, seed, threads, report)
     arrays = draws.arrays
     population = arrays.pop("population").mean(axis=0)

@@ -6,6 +6,7 @@ from hiddenpop import _core
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.progress import progress_line
 from hiddenpop._common.size_distribution import SizeDistribution
+from hiddenpop.messages.message import Message
 from hiddenpop.size.bounds import likelihood_from_draws
 from hiddenpop.size.histories import Histories
 from hiddenpop.size.models.chains import Chains
@@ -56,7 +57,7 @@ class LatentClassFit(Fit):
 def latent_class_fit(
     histories: Histories, prior: ResolvedPrior, seed: int, threads: int, progress: bool | None
 ) -> LatentClassFit:
-    with progress_line("Latent classes", progress) as report:
+    with progress_line(Message("progress.latent_classes"), progress) as report:
         draws = _core.size.latent_class(histories, prior, _THINNING, seed, threads, report)
     chains = Chains(draws.arrays, draws.rhat, draws.ess, draws.mcse, seed)
     return LatentClassFit(

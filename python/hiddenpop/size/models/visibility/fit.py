@@ -12,6 +12,7 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Notes, remark
 from hiddenpop._common.progress import progress_line
 from hiddenpop._common.size_distribution import SizeDistribution
+from hiddenpop.messages.message import Message
 from hiddenpop.size.degree_distribution import DegreeDistribution
 from hiddenpop.size.models.chains import Chains
 from hiddenpop.size.models.degree_model import misfit_notes
@@ -105,7 +106,7 @@ class VisibilityFit(Fit):
 def visibility_fit(
     data: Measurements, prior: ResolvedPrior, seed: int, threads: int, progress: bool | None
 ) -> VisibilityFit:
-    with progress_line("Visibility", progress) as report:
+    with progress_line(Message("progress.visibility"), progress) as report:
         found = _core.size.visibility(data, prior, seed, threads, report)
     summary = Summary(found.sizes, found.p_values, found.population, found.expected_reports)
     draws, arrays = found.draws, found.draws.arrays

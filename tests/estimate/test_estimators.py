@@ -115,10 +115,24 @@ def test_teleports_two_limits(example):
     assert point(no_seeds, "hiv", "teleport") == pytest.approx(point(example, "hiv", "rds2"))
 
 
-@pytest.mark.parametrize("degree", [[9, 2, 4, 4], [5, 5, 5, 5], [9, 4, 4, 4]])
-def test_teleport_with_one_seed_or_no_variance(degree):
-    weights = hp.weights(tree_of([None, 1, 1, 2], degree=degree), estimator="teleport")
-    assert weights.sum() == pytest.approx(4)
+@pytest.mark.parametrize(
+    ("recruiter", "degree", "chances"),
+    [
+        # By hand: a chance is walked × degree / mean degree + 1 − walked, here in whole numbers.
+        # One seed has no variance, so the mean degree is the recruits' harmonic mean, 3.
+        ([None, 1, 1, 2], [9, 2, 4, 4], [10, 3, 5, 5]),
+        # Nor have two equal seeds. The harmonic mean is 3 again, and half the people walked.
+        ([None, None, 1, 2], [9, 9, 2, 6], [12, 12, 5, 9]),
+        # Equal recruits have no variance, so the two means count by their people: 21/4, then 5.
+        ([None, 1, 1, 2], [9, 4, 4, 4], [43, 23, 23, 23]),
+        ([None, None, 1, 2], [9, 3, 4, 4], [14, 8, 9, 9]),
+        ([None, 1, 1, 2], [5, 5, 5, 5], [1, 1, 1, 1]),
+    ],
+)
+def test_teleport_with_one_seed_or_no_variance(recruiter, degree, chances):
+    weights = hp.weights(tree_of(recruiter, degree=degree), estimator="teleport")
+    expected = 1 / np.array(chances)
+    assert weights.to_numpy() == pytest.approx(expected / expected.mean())
 
 
 def test_least_squares_solves_heckathorns_equations(public):

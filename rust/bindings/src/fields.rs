@@ -1,10 +1,10 @@
 //! How the fields of typed Python settings become the core's values, and arrays go back.
 
-use hiddenpop_core::Matrix;
+use hiddenpop_core::{Matrix, Message};
 use numpy::{Element, IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::errors::DataError;
+use crate::errors::{DataError, exception};
 
 /// A NumPy array in a named result.
 pub type Array<T = f64> = Py<PyArray1<T>>;
@@ -26,6 +26,10 @@ pub fn matrix(table: &PyReadonlyArray2<'_, f64>) -> Matrix<f64> {
 /// The option that some text names. Any other text is an error.
 pub fn one_of<T: Copy>(object: &Bound<'_, PyAny>, options: &[(&str, T)]) -> PyResult<T> {
     let name: String = object.extract()?;
-    let found = options.iter().find(|option| option.0 == name).map(|option| option.1);
-    found.ok_or_else(|| DataError::new_err(format!("the core has no option called {name:?}")))
+    let chosen = options.iter().find(|(known, _)| *known == name);
+    chosen.map(|&(_, value)| value).ok_or_else(|| no_such_option(&name))
+}
+
+pub fn no_such_option(name: &str) -> PyErr {
+    exception::<DataError>(Message::from("core.no_such_option").text("name", name))
 }

@@ -4,10 +4,10 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use hiddenpop_core::{Control, Result};
+use hiddenpop_core::{Control, Message, Result};
 use pyo3::prelude::*;
 
-use crate::errors::{HiddenPopError, to_python};
+use crate::errors::{HiddenPopError, exception, to_python};
 
 const WAKE_EVERY: Duration = Duration::from_millis(100);
 
@@ -25,7 +25,8 @@ pub fn run<T: Send>(
             .num_threads(threads.max(1))
             .thread_name(|index| format!("hiddenpop-{index}"))
             .build()
-            .map_err(|error| HiddenPopError::new_err(format!("cannot start threads: {error}")))?;
+            .map_err(|error| Message::from("core.no_threads").text("reason", error))
+            .map_err(exception::<HiddenPopError>)?;
         let control = &Control::default();
         let (sender, receiver) = channel();
         pool.in_place_scope(|scope| {
@@ -37,7 +38,7 @@ pub fn run<T: Send>(
 }
 
 /// The same for a job that never uses `rayon`. It runs on the calling thread, which is quicker to
-/// start, and looks up from its work when it checks its [`Control`].
+/// start, and watches for Ctrl-C whenever the job checks its [`Control`].
 pub fn run_serial<T: Send>(
     py: Python<'_>,
     progress: Option<Py<PyAny>>,
@@ -48,7 +49,8 @@ pub fn run_serial<T: Send>(
     let control = Control::watched_by(move |control| {
         let (last, outcome) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
         if last.elapsed() >= WAKE_EVERY && outcome.is_ok() {
-            *outcome = look_up(control, progress.as_ref()).inspect_err(|_| control.cancel());
+            *outcome =
+                check_and_report(control, progress.as_ref()).inspect_err(|_| control.cancel());
             *last = Instant::now();
         }
     });
@@ -58,23 +60,11 @@ pub fn run_serial<T: Send>(
 }
 
 /// Fails on Ctrl-C, and otherwise reports progress.
-fn look_up(control: &Control, progress: Option<&Py<PyAny>>) -> PyResult<()> {
+fn check_and_report(control: &Control, progress: Option<&Py<PyAny>>) -> PyResult<()> {
     Python::attach(|py| {
         py.check_signals()?;
         progress.map_or(Ok(()), |show| show.call1(py, control.progress()).map(drop))
     })
-}
-
-/// Runs a job of one thread. A brief one stays on this thread, where nothing watches for Ctrl-C.
-pub fn run_here_if<T: Send>(
-    py: Python<'_>,
-    is_brief: bool,
-    job: impl FnOnce(&Control) -> Result<T> + Send,
-) -> PyResult<T> {
-    if is_brief {
-        return py.detach(|| job(&Control::default())).map_err(to_python);
-    }
-    run(py, 1, None, job)
 }
 
 fn watch<T>(
@@ -86,9 +76,9 @@ fn watch<T>(
         match receiver.recv_timeout(WAKE_EVERY) {
             Ok(result) => return result.map_err(to_python),
             Err(RecvTimeoutError::Disconnected) => {
-                return Err(HiddenPopError::new_err("a worker thread failed"));
+                return Err(exception::<HiddenPopError>(Message::from("core.thread_failed")));
             }
-            Err(RecvTimeoutError::Timeout) => look_up(control, progress)?,
+            Err(RecvTimeoutError::Timeout) => check_and_report(control, progress)?,
         }
     }
 }

@@ -13,5 +13,5 @@ pub mod size;
 pub mod tree;
 
 pub use control::Control;
-pub use error::{Error, Result};
+pub use error::{Error, Message, Result};
 pub use nalgebra::DMatrix as Matrix;

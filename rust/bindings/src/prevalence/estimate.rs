@@ -8,10 +8,7 @@ use rayon::prelude::*;
 
 use super::inputs::{Outcome, Respondents, Subgroups, Variable, estimator};
 use crate::fields::{Array, array, one_of};
-use crate::runner::{run, run_here_if};
-
-/// Without replicates, fewer answers than this are weighed sooner than a thread could start.
-const BRIEF: usize = 20_000;
+use crate::runner::{run, run_serial};
 
 fn scheme(name: &Bound<'_, PyAny>) -> PyResult<Scheme> {
     let schemes = [
@@ -67,7 +64,6 @@ pub fn estimate(
         replicates,
         seed,
     });
-    let is_brief = variables.len() * subgroups.codes.len() < BRIEF;
     let job = |control: &Control| -> Result<Vec<_>> {
         control.plan(plan.as_ref().map_or(0, |plan| plan.replicates * variables.len()));
         let one = |variable: Variable| {
@@ -87,7 +83,7 @@ pub fn estimate(
     };
     let found = match threads {
         Some(threads) => run(py, threads, progress, job)?,
-        None => run_here_if(py, is_brief, job)?,
+        None => run_serial(py, None, job)?,
     };
     let named = |(weights, cells, used, table): (_, _, Estimator, _)| Figures {
         weights: array(py, weights),

@@ -5,7 +5,7 @@ use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
 use crate::fields::{Array, array, matrix, one_of, owned};
-use crate::runner::run_here_if;
+use crate::runner::run_serial;
 
 #[pyclass(frozen, get_all, module = "hiddenpop._core.prevalence")]
 pub struct Solved {
@@ -40,9 +40,8 @@ pub fn regress(
 ) -> PyResult<Outcome> {
     let (py, x) = (terms.py(), matrix(&terms));
     let (y, weights) = (outcome.into(), weights.into());
-    let is_brief = x.len() * x.ncols() < 10_000_000;
     let solution =
-        run_here_if(py, is_brief, |control| regression::solve(&x, &y, &weights, link, control))?;
+        run_serial(py, None, |control| regression::solve(&x, &y, &weights, link, control))?;
     Ok(match solution {
         Solution::Found { coefficients, fitted, sensitivities } => Outcome::Solved(Solved {
             coefficients: array(py, coefficients.data.into()),

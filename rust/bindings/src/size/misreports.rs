@@ -6,10 +6,7 @@ use hiddenpop_core::{Control, Result};
 use pyo3::prelude::*;
 
 use crate::fields::{Array, array, owned};
-use crate::runner::run_here_if;
-
-/// With fewer interviews than this, a fit is over sooner than a thread could start.
-const BRIEF: usize = 20_000;
+use crate::runner::run_serial;
 
 #[derive(FromPyObject)]
 pub struct Interviews {
@@ -47,8 +44,7 @@ fn with_surface<T: Send>(
         Some(Stated::Between(low, high)) => Reliability::Between(low, high),
     };
     let job = |control: &Control| job(Surface::new(&surveys, reliability, control)?);
-    let interviews: usize = surveys.iter().map(|survey| survey.degree.len()).sum();
-    run_here_if(py, interviews < BRIEF, job)
+    run_serial(py, None, job)
 }
 
 /// The lists have an entry for each survey, or for each survey after the first.

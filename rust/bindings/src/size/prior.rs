@@ -4,7 +4,8 @@ use hiddenpop_core::size::prior::elicit::{self, Statement};
 use hiddenpop_core::size::prior::{Prior, Shape};
 use pyo3::prelude::*;
 
-use crate::errors::{DataError, to_python};
+use crate::errors::to_python;
+use crate::fields::no_such_option;
 
 /// A prior's two parameters, by name, and its largest size.
 #[pyclass(frozen, get_all, module = "hiddenpop._core.size")]
@@ -41,7 +42,7 @@ pub fn beta_prior(
         ("mean", &[value]) => Statement::Mean(value),
         ("mode", &[value]) => Statement::Mode(value),
         ("quartiles", &[lower, upper]) => Statement::Quartiles(lower, upper),
-        _ => return Err(DataError::new_err(format!("a beta prior has no {stated}"))),
+        _ => return Err(no_such_option(stated)),
     };
     let found = py.detach(|| elicit::beta(people, alpha, statement, max_size));
     found.map(Elicited::from).map_err(to_python)

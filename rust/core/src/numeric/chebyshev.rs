@@ -49,7 +49,7 @@ impl Interpolant {
                 let middle = 0.5 * (low + high);
                 pending.extend([(middle, high, halvings + 1), (low, middle, halvings + 1)]);
             } else {
-                return Err(Error::estimation("an interpolation missed its tolerance"));
+                return Err(Error::estimation("core.interpolation_inexact"));
             }
         }
         Ok(())
@@ -114,7 +114,7 @@ fn fit(
             })
             .collect::<Result<_>>()?;
         if values.iter().any(|value| !value.is_finite()) {
-            return Err(Error::estimation("a value left the floating-point range"));
+            return Err(Error::estimation("core.out_of_range"));
         }
         let mut series = coefficients(&values);
         if series[degree - 2..].iter().all(|c| c.abs() < tolerance) {

@@ -33,7 +33,7 @@ impl<P> Rule<P> {
         points.iter_mut().for_each(|p| p.1 /= total);
         let log_integral = top + (total * volume).ln();
         if !log_integral.is_finite() {
-            return Err(Error::estimation("an integral left the floating-point range"));
+            return Err(Error::estimation("core.out_of_range"));
         }
         Ok(Self { points, log_integral })
     }
@@ -45,7 +45,7 @@ impl<P> Rule<P> {
 }
 
 fn too_many_points() -> Error {
-    Error::estimation("an integral missed its tolerance")
+    Error::estimation("core.integral_inexact")
 }
 
 /// The least range of whole numbers that holds 0 and these, rounded.

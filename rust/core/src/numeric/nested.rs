@@ -82,7 +82,7 @@ fn trapezoid<P: Clone>(
             }
         }
     }
-    Err(Error::estimation("an integral missed its tolerance"))
+    Err(Error::estimation("core.integral_inexact"))
 }
 
 #[test]

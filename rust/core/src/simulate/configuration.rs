@@ -26,7 +26,7 @@ impl Configuration {
     pub fn generate(&self, seed: u64, control: &Control) -> Result<Network> {
         let rng = &mut stream(seed, 0);
         let degrees = WeightedAliasIndex::new(self.degree_weights.clone())
-            .map_err(|_| Error::data("the degree distribution has no mass"))?;
+            .map_err(|_| Error::data("core.no_degrees"))?;
         let mut ties = Vec::new();
         for component in 0..self.components {
             let mut ends: Vec<u32> = Vec::new();

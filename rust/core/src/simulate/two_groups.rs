@@ -61,7 +61,7 @@ impl TwoGroups {
         let kept = 1.0 - 1.0 / self.second_homophily;
         let affinity = [1.0 + kept * odds, 1.0 - kept, 1.0 + kept / odds];
         if affinity.iter().any(|&factor| factor < 0.0) {
-            return Err(Error::data("the smaller group has too few ties for a homophily this low"));
+            return Err(Error::data("core.homophily_too_low"));
         }
         Ok(affinity)
     }
@@ -73,7 +73,7 @@ impl TwoGroups {
         let with = ends * active / (active + (self.size - self.with_trait) as f64);
         let between = with * (ends - with) / ends / self.homophily;
         if between > with.min(ends - with) * (1.0 + 1e-12) {
-            return Err(Error::data("the smaller group has too few ties for a homophily this low"));
+            return Err(Error::data("core.homophily_too_low"));
         }
         Ok([(ends - with - between) / 2.0, between, (with - between) / 2.0])
     }
@@ -114,11 +114,7 @@ fn join(
     if pairs == 0 || expected <= 0.0 {
         return Ok(());
     }
-    let too_dense = || {
-        Error::data(
-            "a group is too small to hold that many ties; lower the mean degree, the homophily or the spread",
-        )
-    };
+    let too_dense = || Error::data("core.too_dense");
     let count = rng.sample(Binomial::new(pairs, expected / pairs as f64).map_err(|_| too_dense())?);
     let mut known = FxHashSet::with_capacity_and_hasher(count as usize, rustc_hash::FxBuildHasher);
     for _ in 0..100 * count + 1000 {

@@ -193,7 +193,7 @@ impl<'a> Chain<'a> {
         while wanted > 0 {
             let larger = self.tails.get(index + 1).map_or(0.0, |rest| rest / self.tails[index]);
             let binomial = Binomial::new(wanted, 1.0 - larger)
-                .map_err(|_| Error::estimation("the sampler left the floating-point range"))?;
+                .map_err(|_| Error::estimation("core.out_of_range"))?;
             let count = self.rng.sample(binomial);
             self.add_unseen(index, count as f64);
             wanted -= count;

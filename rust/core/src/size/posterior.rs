@@ -89,9 +89,7 @@ fn normalised(blocks: &[Block]) -> Result<Vec<f64>> {
     let weights: Vec<f64> = blocks.iter().map(|block| (block.log_mass - top).exp()).collect();
     let total: f64 = weights.iter().sum();
     if !(total.is_finite() && total > 0.0) {
-        return Err(Error::data(
-            "the prior allows no size as large as the number of people seen; widen it",
-        ));
+        return Err(Error::data("core.prior_below_sample"));
     }
     Ok(weights.iter().map(|weight| weight / total).collect())
 }

@@ -21,7 +21,7 @@ impl Surveys {
         let mut seen_total = 0.0;
         for (sizes, recaptured) in surveys {
             if sizes.len() != recaptured.len() || sizes.iter().any(|&u| u < 1 || u as usize > cap) {
-                return Err(Error::data("unit sizes must lie between 1 and the cap"));
+                return Err(Error::data("core.unit_size_outside_cap"));
             }
             for (&size, _) in sizes.iter().zip(recaptured).filter(|(_, again)| !**again) {
                 counts[size as usize - 1] += 1.0;
@@ -40,7 +40,7 @@ impl Surveys {
         }
         let people: f64 = counts.iter().sum();
         if people < 2.0 {
-            return Err(Error::data("a population size needs at least 2 people"));
+            return Err(Error::data("core.too_few_people"));
         }
         let lengths = surveys.iter().map(|(sizes, _)| sizes.len() as f64).collect();
         Ok(Self { counts, remaining, people, lengths })

@@ -57,7 +57,7 @@ fn smooth_part(surveys: &Surveys, slices: &mut Slices) -> Result<Interpolant> {
             return Ok(curve);
         }
         if end >= coordinate(LARGEST_HAZARD) {
-            return Err(Error::estimation("the hazard left the floating-point range"));
+            return Err(Error::estimation("core.out_of_range"));
         }
         end = (end + step).min(coordinate(LARGEST_HAZARD));
     }

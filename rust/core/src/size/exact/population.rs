@@ -58,7 +58,7 @@ pub fn population(
         previous = Some(current);
         degree *= 2;
     }
-    Err(Error::estimation("the degree distribution missed its tolerance"))
+    Err(Error::estimation("core.degrees_inexact"))
 }
 
 /// The expected shares of each size among the unseen and the seen, at one hazard.

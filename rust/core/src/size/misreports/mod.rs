@@ -82,8 +82,15 @@ pub struct Surface {
     coordinates: Vec<f64>,
     /// For each node of κ and each coordinate, the log likelihood without that fall.
     values: Vec<Vec<f64>>,
-    /// Each value of κ, its prior probability, and the weights that interpolate to it.
-    prior: Vec<(f64, f64, Vec<f64>)>,
+    prior: Vec<PriorPoint>,
+}
+
+/// One value of κ.
+struct PriorPoint {
+    reliability: f64,
+    probability: f64,
+    /// The weights that interpolate to it from the nodes.
+    weights: Vec<f64>,
 }
 
 /// The likelihood is smooth in this function of the hazard `−log(1 − n/N)`, also at N = ∞.
@@ -142,13 +149,16 @@ impl Surface {
                 let size = people + people / hazard.exp_m1() - 0.5;
                 let total: f64 = timelines.iter_mut().map(|line| line.log_likelihood(size)).sum();
                 let smooth = Some(total - power * hazard.ln()).filter(|value| value.is_finite());
-                smooth.ok_or_else(|| Error::estimation("a value left the floating-point range"))
+                smooth.ok_or_else(|| Error::estimation("core.out_of_range"))
             };
             coordinates.iter().map(&mut value).collect()
         };
         let values = nodes.iter().map(row).collect::<Result<_>>()?;
         let prior = (prior.into_iter())
-            .map(|(k, mass)| (k, mass, lagrange_weights(&nodes, stretched(k))))
+            .map(|(reliability, probability)| {
+                let weights = lagrange_weights(&nodes, stretched(reliability));
+                PriorPoint { reliability, probability, weights }
+            })
             .collect();
         Ok(Self { surveys, people, power, coordinates, values, prior })
     }
@@ -159,9 +169,12 @@ impl Surface {
         let hazard = hazard(self.people, unseen);
         let weights = lagrange_weights(&self.coordinates, coordinate(hazard));
         let at_nodes: Vec<f64> = self.values.iter().map(|row| dot(row, &weights)).collect();
-        let mut masses: Vec<f64> = self.prior.iter().map(|k| dot(&k.2, &at_nodes)).collect();
+        let mut masses: Vec<f64> =
+            self.prior.iter().map(|point| dot(&point.weights, &at_nodes)).collect();
         let top = masses.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        masses.iter_mut().zip(&self.prior).for_each(|(mass, k)| *mass = k.1 * (*mass - top).exp());
+        for (mass, point) in masses.iter_mut().zip(&self.prior) {
+            *mass = point.probability * (*mass - top).exp();
+        }
         let total: f64 = masses.iter().sum();
         masses.iter_mut().for_each(|mass| *mass /= total);
         (masses, top + total.ln() + self.power * hazard.ln())
@@ -178,7 +191,8 @@ impl Surface {
             let masses = self.given(size - self.people).0;
             posterior.iter_mut().zip(masses).for_each(|(sum, m)| *sum += m / sizes.len() as f64);
         }
-        let (values, prior) = self.prior.iter().map(|k| (k.0, k.1)).unzip();
+        let (values, prior) =
+            self.prior.iter().map(|point| (point.reliability, point.probability)).unzip();
         [values, prior, posterior]
     }
 }

@@ -5,7 +5,7 @@ use crate::numeric::roots::bracketed;
 use crate::numeric::special::normal_quantile;
 use crate::size::MAX_SIZE;
 use crate::size::posterior::Blocks;
-use crate::{Error, Result};
+use crate::{Error, Message, Result};
 
 /// Without a stated maximum, a beta prior ends at this quantile.
 const KEPT: f64 = 0.99;
@@ -32,13 +32,11 @@ pub fn beta(people: f64, alpha: f64, statement: Statement, max_size: Option<f64>
         Statement::Mean(mean) => family.with_mean(alpha, mean).map(|b| (alpha, b)),
         Statement::Quartiles(lower, upper) => family.with_quartiles(lower, upper),
     };
-    let (alpha, beta) = found.ok_or_else(|| {
-        Error::data("no beta prior has the stated values; state wider ones, or change max_size")
-    })?;
+    let (alpha, beta) = found.ok_or_else(|| Error::data("core.no_beta_prior"))?;
     let prior = family.truncated(alpha, beta);
     if max_size.is_none() && prior.max_size >= MAX_SIZE {
         return Err(Error::data(
-            "the prior's 99th percentile lies past the limit of 10,000,000,000; give max_size",
+            Message::from("core.beta_prior_too_wide").number("limit", MAX_SIZE),
         ));
     }
     Ok(prior)
@@ -50,7 +48,7 @@ pub fn lognormal(people: f64, median: f64, upper: f64) -> Result<Prior> {
     let scale = ((upper - people + 0.5).ln() - location) / normal_quantile(0.975);
     if location + 3.5 * scale > MAX_SIZE.ln() {
         return Err(Error::data(
-            "the prior has mass past the limit of 10,000,000,000; lower its upper value",
+            Message::from("core.lognormal_prior_too_wide").number("limit", MAX_SIZE),
         ));
     }
     let max_size = (people + (location + 5.0 * scale).exp()).ceil().min(MAX_SIZE);

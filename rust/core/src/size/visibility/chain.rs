@@ -84,9 +84,7 @@ impl<'a> Chain<'a> {
                 return Ok(chain);
             }
         }
-        Err(Error::estimation(
-            "the visibility model gives these data no probability; allow some outliers",
-        ))
+        Err(Error::estimation("core.impossible_reports"))
     }
 
     fn normal(&mut self) -> f64 {

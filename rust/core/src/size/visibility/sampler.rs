@@ -56,7 +56,7 @@ pub fn sample(model: &Model, settings: Settings, control: &Control) -> Result<Fi
     let maps = (modes(&target, control)?.into_iter())
         .map(|peak| Transport::of_peak(&Peak { basis: peak.basis * WIDENING, ..peak }))
         .collect::<Option<Vec<_>>>()
-        .ok_or_else(|| Error::estimation("the visibility model has no mode"))?;
+        .ok_or_else(|| Error::estimation("core.no_mode"))?;
     let chains = (maps.iter().cycle().zip(0..settings.chains as u64))
         .map(|(map, index)| Chain::new(target.clone(), map, stream(settings.seed, index)))
         .collect::<Result<_>>()?;

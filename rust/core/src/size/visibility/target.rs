@@ -115,18 +115,13 @@ impl<'a> Target<'a> {
 
     pub fn parameters(&self, point: &[f64]) -> Parameters {
         let mut given = point.iter().copied();
-        let all = self.free().map(|free| if free { given.next().unwrap_or(0.0) } else { 0.0 });
+        let [place, free_log_precision, log_optimism, first, second, recruits @ ..] =
+            self.free().map(|free| if free { given.next().unwrap_or(0.0) } else { 0.0 });
         let log_precision = match self.model.precision {
             Precision::Fixed(precision) => precision.ln(),
-            Precision::ScaledInverseChiSquared { .. } => all[1],
+            Precision::ScaledInverseChiSquared { .. } => free_log_precision,
         };
-        Parameters {
-            place: all[0],
-            log_precision,
-            log_optimism: all[2],
-            theta: [all[3], all[4]],
-            recruits: [all[5], all[6], all[7]],
-        }
+        Parameters { place, log_precision, log_optimism, theta: [first, second], recruits }
     }
 
     /// N, and the log prior density of its place. `smooth` does not round it, for finding a mode.

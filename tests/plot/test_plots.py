@@ -1,4 +1,5 @@
 import io
+import re
 from html import unescape
 
 import matplotlib
@@ -8,6 +9,14 @@ import pytest
 from matplotlib import pyplot
 
 import hiddenpop as hp
+from hiddenpop.diagnostics.diagnose import variable_checks_of
+from hiddenpop.diagnostics.forest import forest_layout
+from hiddenpop.messages.catalogue import Entry, english, slots_in
+from hiddenpop.messages.language import Language
+from hiddenpop.messages.reader import Reader
+from hiddenpop.plot import _public, results, samples, sizes
+from hiddenpop.sample.sample import records_of
+from hiddenpop.size.sensitivity import refits, reliability_curve
 from support import figures, tree_of, with_columns
 
 STEPS = {"aware": "age > 25", "treated": "age > 28", "suppressed": "age > 30"}
@@ -32,9 +41,9 @@ def has_its_title(ax):
     return all(len(line) > 5 and line in drawn_text(ax) for line in lines)
 
 
-@pytest.mark.parametrize("name", hp.plot.__all__)
-def test_every_plot_is_labelled_and_uses_the_axes_given(name, example, example_visibility):
-    arguments = {
+@pytest.fixture(scope="module")
+def arguments(example, example_visibility):
+    return dict.fromkeys(hp.plot.__all__, (example_visibility,)) | {
         "forest": (example, "age"),
         "convergence": (example, "hiv"),
         "bottlenecks": (example, "age"),
@@ -45,9 +54,13 @@ def test_every_plot_is_labelled_and_uses_the_axes_given(name, example, example_v
         "cascade": (hp.cascade(example, positive="hiv", **STEPS, replicates=20),),
         "regression": (hp.regression(example, "hiv", "age"),),
         "trend": (hp.trend([example] * 2, "hiv", times=[1, 2], replicates=20),),
-    }.get(name, (example_visibility,))
+    }
+
+
+@pytest.mark.parametrize("name", hp.plot.__all__)
+def test_every_plot_is_labelled_and_uses_the_axes_given(name, arguments):
     ax = pyplot.subplots()[1]
-    assert getattr(hp.plot, name)(*arguments, ax=ax) is ax
+    assert getattr(hp.plot, name)(*arguments[name], ax=ax) is ax
     assert has_its_title(ax)
     assert ax.get_xlabel() or ax.get_ylabel()
 
@@ -96,3 +109,64 @@ def test_a_plot_says_what_it_needs(example, example_size):
             plot(example_size)
     with pytest.raises(hp.DataError, match="needs a variable"):
         hp.plot.convergence(example)
+
+
+class Wordless(Language):
+    """It has no letters and no digits."""
+
+    def number(self, *_):
+        return "#"
+
+    exact = percent = year = number
+
+
+def without_words(entry):
+    slots = dict.fromkeys(f"{{{s.name}:{s.kind}}}" for s in slots_in(entry.text) if not s.constant)
+    return Entry("~" + " ".join(slots))
+
+
+def texts(ax):
+    ax.figure.draw_without_rendering()
+    return [text.get_text() for text in ax.figure.findobj(pyplot.Text) if text.get_visible()]
+
+
+@pytest.mark.parametrize("name", hp.plot.__all__)
+def test_every_word_and_number_comes_from_the_language(name, arguments, example, monkeypatch):
+    language = Wordless(entries={id: without_words(entry) for id, entry in english().items()})
+    monkeypatch.setattr(_public, "Reader", lambda: Reader(language))
+    written = " ".join(texts(getattr(hp.plot, name)(*arguments[name])))
+    users_words = {"hiv", "age", "gender", *example.frame["hiv"], *example.frame["gender"]}
+    if name == "forest":
+        users_words.update(*map(str.split, forest_layout(records_of(example), "age").categories))
+    assert "#" in written
+    assert set(re.findall(r"\w+", written)) <= set(re.findall(r"\w+", str(users_words)))
+
+
+def test_figures_follow_a_studys_titles_and_labels(example):
+    reader = Reader(titles={"gender": "Genre $x$", "hiv": "VIH"})
+
+    def words(column, category):
+        return {("gender", "woman"): "Femme $y$"}.get((column, category))
+
+    checks = variable_checks_of(hp.diagnose(example, "gender"))
+    for draw, computed in (
+        (results.draw_regression, hp.regression(example, "hiv", "gender")),
+        (results.draw_estimates, hp.proportion(example, "hiv", by="gender", interval=None)),
+        (samples.draw_forest, forest_layout(records_of(example), "gender")),
+        (samples.draw_convergence, checks),
+        (samples.draw_bottlenecks, checks),
+    ):
+        written = " ".join(texts(draw(computed, reader, words)))
+        assert r"Genre \$x\$" in written
+        assert r"Femme \$y\$" in written
+        assert not re.search("gender|woman|hiv", written.replace("transgender", ""))
+
+
+def test_drawing_fits_no_model(example_size, monkeypatch):
+    by_prior, curve = refits(example_size), reliability_curve(example_size)
+    for method in ("with_prior", "with_misreports"):
+        monkeypatch.delattr(hp.SizePosterior, method)
+    ax = sizes.draw_prior_sensitivity(by_prior, example_size, Reader())
+    assert list(ax.lines[0].get_xdata()) == [refit.size.median for refit in by_prior]
+    ax = sizes.draw_reliability(curve, Reader())
+    assert list(ax.lines[0].get_ydata()) == [size.median for size in curve.sizes.values()]

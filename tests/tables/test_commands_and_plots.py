@@ -98,7 +98,7 @@ def test_plots_keep_text_as_text(plot):
     assert PLOTS[plot]().plot(ax=ax) is ax
     figure.canvas.draw()
     assert any(r"\$\nosuch\$" in text.get_text() for text in figure.findobj(pyplot.Text))
-    with pytest.raises(hp.DataError, match="this plot takes"):
+    with pytest.raises(hp.DataError, match="This plot takes"):
         plot(HOSTILE, ax=ax)
     pyplot.close(figure)
 

@@ -31,5 +31,9 @@ class Language:
         """With every digit that it has, as a user gave it."""
         return f"{value:,.15g}"
 
+    def year(self, value: float) -> str:
+        """A year or another time, with no mark between its thousands."""
+        return f"{value:.10g}"
+
     def percent(self, proportion: float, decimals: int | None = None) -> str:
         return f"{proportion:,.{1 if decimals is None else decimals}%}"

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from hiddenpop import plot
 from hiddenpop._common.result import notes_of
 from hiddenpop.diagnostics.diagnose import Diagnostics
-from hiddenpop.plot.style import MOST_DRAWN
+from hiddenpop.diagnostics.forest import MOST_IN_FOREST
+from hiddenpop.messages.reader import Reader
+from hiddenpop.plot.sizes import draw_prior_sensitivity
 from hiddenpop.reporting.figures import Figure, figure
 from hiddenpop.reporting.grids import Grid, check_grid, interval_name, name_of, span
 from hiddenpop.sample.sample import records_of
@@ -62,7 +64,11 @@ class EvidenceView:
     @cached_property
     def survey(self) -> Checks:
         sample, figures = self.evidence.sample, []
-        if self.forest and records_of(sample).people.tree is not None and len(sample) <= MOST_DRAWN:
+        if (
+            self.forest
+            and records_of(sample).people.tree is not None
+            and len(sample) <= MOST_IN_FOREST
+        ):
             variable = next((found.variable for found in self.evidence.by_variable), None)
             caption = "Each point is a person, joined to their recruiter above."
             figures.append(figure(partial(plot.forest, sample, variable), caption, 4))
@@ -113,7 +119,9 @@ class EvidenceView:
         ]
         header = ["Prior median", "Estimated size", interval_name(size.level), "Upper limit set by"]
         drawn: dict[Callable[..., object], str] = {
-            plot.prior_sensitivity: "The less the size follows the prior, the more the data say."
+            partial(
+                draw_prior_sensitivity, self.evidence.by_prior, reader=Reader()
+            ): "The less the size follows the prior, the more the data say."
         }
         method = fit_of(size).method
         if method == "misreports":

@@ -15,7 +15,7 @@ from hiddenpop.diagnostics.diagnose import Diagnostics, diagnose
 from hiddenpop.errors import HiddenPopError
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.posterior import SizePosterior, fit_of
-from hiddenpop.size.sensitivity import refits
+from hiddenpop.size.sensitivity import Refit, refits
 
 _SIZE_FIGURES = ("median", "lower", "upper", "mean", "mode", "bounded_above", "n", "level")
 
@@ -31,7 +31,7 @@ class Evidence:
     general: Diagnostics
     by_variable: list[Diagnostics]
     #: Other priors' medians, each with its size.
-    by_prior: list[tuple[int, SizePosterior]]
+    by_prior: list[Refit]
 
     def checks(self, found: Diagnostics) -> list[dict[str, Any]]:
         """A variable's own checks, or the survey's."""

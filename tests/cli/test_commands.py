@@ -37,7 +37,7 @@ def test_the_main_job_as_a_user_runs_it(shared):
     assert done.returncode == 0
     assert done.stdout.startswith("Population size: 4,331 (95% interval 1,313 to 75,552)")
     assert "only a lower bound" in done.stdout
-    assert done.stderr.startswith("hiddenpop: warning: 3 people")
+    assert done.stderr.startswith("hiddenpop: warning: For 3 people")
 
 
 def test_the_demo_writes_a_report(run, tmp_path):

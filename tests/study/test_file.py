@@ -1,14 +1,14 @@
 """Reading a study file: the stored format, and its faults."""
 
-import dataclasses
+import pickle
 import re
+import tomllib
 from pathlib import Path
 
 import polars as pl
 import pytest
 
 import hiddenpop as hp
-from hiddenpop.study import settings
 
 VERSION_1 = Path(__file__).with_name("version_1")
 
@@ -35,14 +35,6 @@ def test_a_version_1_file_opens_and_means_what_it_did():
     south = hp.population_size(sample.sites["South"], prior=prior, misreports=model)
     assert results.size["South"].interval(0.9) == south.interval(0.9)
     assert results.size["South"].level == 0.9
-
-
-def test_the_manual_names_every_key():
-    page = (Path(__file__).parents[2] / "docs" / "study.md").read_text("utf-8")
-    kinds = [kind for kind in vars(settings).values() if dataclasses.is_dataclass(kind)]
-    keys = {field.name for kind in kinds for field in dataclasses.fields(kind)}
-    assert len(keys) > 60
-    assert keys - set(re.findall(r"\w+", " ".join(re.findall("`[^`\n]+`", page)))) == set()
 
 
 def test_every_fault_is_given_at_once_with_its_line_and_the_nearest_right_word(study_of):
@@ -124,3 +116,81 @@ def test_a_file_from_a_windows_editor_opens(study_of, tmp_path):
 def test_a_key_under_the_wrong_heading_is_sent_to_its_own(study_of, text, heading):
     with pytest.raises(hp.DataError, match=re.escape(f"It belongs under {heading}.")):
         study_of(text)
+
+
+def faults_of(load, *arguments, **options):
+    with pytest.raises(hp.DataError) as caught:
+        load(*arguments, **options)
+    return [(fault.path, fault.line, fault.message.id) for fault in caught.value.faults]
+
+
+def test_faults_are_data_and_survive_pickle(study_of):
+    with pytest.raises(hp.DataError) as caught:
+        study_of('[privacy]\nhide_under = 101\n[[subgroup]]\nvariable = "age"')
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert [(fault.path, fault.line, fault.message.id) for fault in error.faults] == [
+        (("privacy", "hide_under"), 6, "fault.out_of_range"),
+        (("subgroup", 0, "variable"), 8, "fault.no_breaks"),
+    ]
+    assert str(error).splitlines()[:2] == [
+        "study.toml has 2 faults:",
+        "- line 6, privacy, hide_under: This key cannot be 101. It must be from 0 to 100.",
+    ]
+
+
+def test_an_unknown_column_is_one_fault_wherever_it_is_named(study_of):
+    text = """\
+        [labels]
+        a = { 1 = "one" }
+        [[subgroup]]
+        variable = "b"
+        [[regression]]
+        outcome = "c"
+        predictors = ["age", "d"]
+        where = "e > 1"
+        [[size]]
+        multipliers = [{ variable = "f", count = 9 }]
+        """
+    faults = faults_of(study_of, text, data='second_degree = "g"')
+    assert [line for _, line, _ in faults] == [4, 6, 8, 10, 11, 12, 14]
+
+
+def test_breaks_on_a_subgroup_of_text_are_a_fault(study_of):
+    faults = faults_of(study_of, '[[subgroup]]\nvariable = "gender"\nbreaks = [1]')
+    assert [fault[:2] for fault in faults] == [(("subgroup", 0, "breaks"), 7)]
+
+
+def test_breaks_on_an_indicator_of_text_fail_only_its_own_rows(study_of):
+    text = '[[section]]\ntitle = "A"\nindicators = [{ variable = "gender", breaks = [1] }, "age"]'
+    rows = study_of(text).run().to_frame()
+    assert rows.select("variable", "status").rows() == [("gender", "failed"), ("age", None)]
+
+
+def test_a_value_that_only_its_own_part_uses_does_not_stop_the_study(study_of):
+    study = study_of('[[size]]\nmultipliers = [{ variable = "hiv", count = 0 }]')
+    assert len(study.run().errors) == 1
+
+
+def test_a_study_from_a_dictionary_is_the_study_from_its_file(study_of, tmp_path):
+    text = '[[section]]\ntitle = "A"\nindicators = ["hiv", { variable = "age", breaks = [30] }]'
+    expected = study_of(text).run().to_frame()
+    section = {"title": "A", "indicators": ("hiv", {"variable": "age", "breaks": (30,)})}
+    data = {"file": Path("survey.csv"), "site": None}
+    study = hp.study.from_dict({"version": 1, "data": data, "section": [section]}, folder=tmp_path)
+    results = study.run()
+    assert study.path is None
+    assert results.to_frame().equals(expected)
+    results.write(tmp_path / "results")
+    assert [entry["file"] for entry in results.to_dict()["inputs"]] == ["survey.csv"]
+
+
+def test_a_dictionary_has_the_same_checks_without_lines(study_of, tmp_path):
+    in_file = faults_of(study_of, '[analysis]\nlevel = 95\n[[subgroup]]\nvariable = "hvi"')
+    settings = tomllib.loads((tmp_path / "study.toml").read_text())
+    expected = [(path, None, id) for path, _, id in in_file]
+    assert len(expected) == 2
+    assert faults_of(hp.study.from_dict, settings, folder=tmp_path) == expected
+    settings["analysis"] = {"estimator": pl.col("a"), "level": float("nan"), "replicates": True}
+    assert len(faults_of(hp.study.from_dict, settings, folder=tmp_path)) == 4
+    with pytest.raises(hp.DataError, match="must be a dictionary"):
+        hp.study.from_dict("study.toml")

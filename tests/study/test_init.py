@@ -8,6 +8,7 @@ import pytest
 
 import hiddenpop as hp
 from hiddenpop.cli import main
+from hiddenpop.study.proposal import propose
 from support import INPUTS
 
 
@@ -85,3 +86,21 @@ def test_no_file_is_overwritten(tmp_path, capsys):
     assert main(["init", str(INPUTS / "clean.csv"), "-o", str(tmp_path / "s.toml")]) == 2
     assert (tmp_path / "s.toml").read_text() == "mine"
     assert "exists" in capsys.readouterr().err
+
+
+def test_guesses_are_data_with_their_reasons_and_alternatives(tmp_path):
+    frame = hp.datasets.field_survey().frame.select("id", "recruiter", "degree")
+    frame.with_columns(network=pl.col("degree")).write_csv(tmp_path / "a.csv")
+    proposal = propose(tmp_path / "a.csv", {"id": "id"})
+    assert proposal.data["id"].reason is None
+    assert proposal.data["recruiter"].reason.arguments == {"id": "id"}
+    value, reason, alternatives = proposal.data["degree"]
+    assert (value, reason.id, alternatives) == ("degree", "guess.name_and_values", ("network",))
+
+
+def test_only_guesses_are_listed_for_checking(init, capsys):
+    frame = hp.datasets.example().frame.select("id", "recruiter", "degree", "age")
+    init(frame.rename({"age": "age # GUESS"}), "--degree", "degree")
+    lines = capsys.readouterr().out.splitlines()[1:]
+    assert [line.split()[0] for line in lines if "# GUESS" in line] == ["id", "recruiter"]
+    assert "NOT FOUND: the date" in lines[2]

@@ -70,15 +70,18 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     return f" Did you mean {quoted(folded[near[0]])}?" if near else ""
 
 
-def with_suggestion(message: Message, word: object, known: Iterable[str]) -> Message:
-    """The message, followed by the nearest known word if there is one."""
+def nearest(word: object, known: Iterable[str]) -> str | None:
+    """The known word that this may be a misspelling of."""
     folded = {other.strip().casefold(): other for other in known}
     near = difflib.get_close_matches(str(word).strip().casefold(), folded, n=1)
-    if not near:
+    return folded[near[0]] if near else None
+
+
+def with_suggestion(message: Message, word: object, known: Iterable[str]) -> Message:
+    """The message, followed by the nearest known word if there is one."""
+    if (meant := nearest(word, known)) is None:
         return message
-    return Message(
-        "sentences", messages=[message, Message("did_you_mean", nearest=folded[near[0]])]
-    )
+    return Message("sentences", messages=[message, Message("did_you_mean", nearest=meant)])
 
 
 def choice(name: str | Message, value: object, options: Sequence[str]) -> str:

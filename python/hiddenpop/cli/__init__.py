@@ -7,22 +7,12 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from hiddenpop._common.tables import printable
 from hiddenpop._core import __version__
-from hiddenpop.cli import (
-    check,
-    consensus,
-    demo,
-    estimate,
-    plan,
-    report,
-    size,
-    study,
-    tables,
-    weights,
-)
-from hiddenpop.errors import HiddenPopError
-from hiddenpop.study.faults import StudyFileError
+from hiddenpop.cli import analyses, check, consensus, demo, plan, report, size, study, weights
+from hiddenpop.cli.output import say
+from hiddenpop.errors import ConvergenceWarning, DataWarning, HiddenPopError
+from hiddenpop.messages.message import Message
+from hiddenpop.study.faults import StudyError
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 
@@ -35,7 +25,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"hiddenpop {__version__}")
     commands = top.add_subparsers(metavar="COMMAND", required=True)
-    for module in (demo, study, check, size, consensus, estimate, tables, weights, report, plan):
+    for module in (demo, study, check, size, consensus, analyses, weights, report, plan):
         module.add_to(commands)
     return top
 
@@ -45,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        warnings.showwarning = lambda message, *_, **__: _complain("warning", message, options)
         try:
             status = options.run(options)
             sys.stdout.flush()
@@ -56,11 +46,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return _CLOSED_PIPE
         except (HiddenPopError, OSError) as error:
-            _say("error", error)
+            _complain("error", error, options)
             return _BAD_INPUT
     return status or 0
 
 
-def _say(kind: str, message: object) -> None:
-    lines = str(message).split("\n") if isinstance(message, StudyFileError) else [str(message)]
-    print(f"hiddenpop: {kind}:", "\n".join(map(printable, lines)), file=sys.stderr)
+def _complain(kind: str, problem: object, options: argparse.Namespace) -> None:
+    message = Message("verbatim", text=str(problem))
+    if isinstance(problem, HiddenPopError | DataWarning | ConvergenceWarning):
+        message = problem.message
+    first, *rest = problem.parts if isinstance(problem, StudyError) else [message]
+    for line in (Message(f"complaint.{kind}", message=first), *rest):
+        say(line, options, is_problem=True)

@@ -4,12 +4,14 @@ import argparse
 import json
 import textwrap
 
-from hiddenpop._common.result import plain
+from hiddenpop._common.result import plain, text_of
 from hiddenpop._common.tables import printable
-from hiddenpop._common.words import listed, silenced
+from hiddenpop._common.words import silenced
 from hiddenpop._core import __version__
-from hiddenpop.cli.common import Commands, add_file, command, read_sample, split
+from hiddenpop.cli.flags import Commands, command, split
+from hiddenpop.cli.reading import add_file, read_sample
 from hiddenpop.diagnostics.diagnose import diagnose
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.sample import records_of
@@ -32,29 +34,31 @@ def run(options: argparse.Namespace) -> None:
     names = split(options.variable or (), records.frame.columns)
     diagnostics = [diagnose(sample, name) for name in names] or [diagnose(sample)]
     roles = {*records.identifying, records.degree_column, records.site_column}
-    notes = [
-        n for name in records.frame.columns if name not in roles for n in records.column_notes(name)
-    ]
+    answers = (name for name in records.frame.columns if name not in roles)
+    notes = [note for name in answers for note in records.column_notes(name)]
     if options.json:
-        found = {"n": len(sample), "n_seeds": sample.n_seeds, "issues": plain(sample.issues)}
-        found |= {"notes": [note.text for note in notes]}
-        found |= {"diagnostics": [d.to_dict() for d in diagnostics], "version": __version__}
-        print(json.dumps(found, indent=2))
+        contents = {"n": len(sample), "n_seeds": sample.n_seeds, "issues": plain(sample.issues)}
+        contents |= {"notes": [options.reader.say(note.placed) for note in notes]}
+        contents |= {"diagnostics": [d.to_dict() for d in diagnostics], "version": __version__}
+        print(json.dumps(contents, indent=2))
         return
     print(sample)
     for name, site in sample.sites.items():
         print(printable(f"  {name}: {site!r}"))
-    findings = [f"{issue.kind}, {issue.advice()}{_who(records, issue)}" for issue in records.issues]
-    for finding in [*findings, *(f"{note.code}, {note.text}" for note in notes)]:
-        print(textwrap.fill(printable(f"- {finding}"), 100, subsequent_indent="  "))
-    print("", *diagnostics, sep="\n")
+    findings = [(issue.kind, _with_ids(records, issue)) for issue in records.issues]
+    for code, message in [*findings, *((note.code, note.placed) for note in notes)]:
+        text = printable(f"- {code}, {options.reader.say(message)}")
+        print(textwrap.fill(text, 100, subsequent_indent="  "))
+    print("", *(text_of(result, options.reader) for result in diagnostics), sep="\n")
 
 
-def _who(records: Records, issue: Issue) -> str:
+def _with_ids(records: Records, issue: Issue) -> Message:
     if issue.rows is None:
-        return ""
+        return issue.advice()
     rows, site, sites = issue.rows[:_MOST_IDS], records.people.site, list(records.sites)
     ids = records.people.id_cells.gather(rows).to_list()
     if site is not None:
         ids = [f"{who} ({sites[site[row]]})" for who, row in zip(ids, rows, strict=True)]
-    return f" Ids: {listed(ids, most=_MOST_IDS, total=issue.count)}."
+    if issue.count > _MOST_IDS:
+        ids.append(Message("list.more", count=issue.count - _MOST_IDS))
+    return Message("check.ids", issue=issue.advice(), ids=ids)

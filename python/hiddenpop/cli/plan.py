@@ -8,96 +8,61 @@ from functools import partial
 from hiddenpop import plan, simulate
 from hiddenpop._common import checks
 from hiddenpop._common.result import Result
-from hiddenpop.cli import common
+from hiddenpop.cli import flags
+from hiddenpop.cli.output import show
 from hiddenpop.cli.prior import add_prior, prior_of
+from hiddenpop.cli.surface import flag_of
+from hiddenpop.messages.message import Message
 
 _FORMULAS: dict[Callable[..., Result], str] = {
-    plan.share: "the sample size to estimate a share",
-    plan.change: "the sample size of each round, to detect a change in a share",
+    plan.share: "the sample size to estimate a proportion",
+    plan.change: "the sample size of each round, to detect a change in a proportion",
     plan.multiplier: "the sample size to estimate the population size by a multiplier",
 }
-_MEANINGS = {
-    "p": "the share that you expect, such as 0.2",
-    "p1": "the share in the first round",
-    "p2": "the share in the second round",
-    "half_width": "half the interval's width: 0.05 for 5 points either way",
-    "relative_half_width": "half the interval's width over the size: 0.2 for 20%% either way",
-    "count": "how many use the service, or will get the object",
-    "power": "the chance of detecting the change",
-    "design_effect": "the variance over that of a simple random sample",
-    "population_size": "your best guess at it",
-    "subgroup_share": "the share to whom the question applies",
-    "unanswered": "the share who will give no answer",
-    "level": "the confidence level",
-}
-_NETWORK = {
-    "mean_degree": "the mean number of ties (default 7)",
-    "prevalence": "the share with the trait (default 0.2)",
-    "homophily": "1, the default, is none, and 1.8 is strong",
-    "differential_activity": "the mean degree with the trait over that without (default 1)",
-    "degree_spread": "0.7 gives the long tail of real degrees (default 0)",
-}
-_SURVEY = {
-    "size": "the number of interviews (default 500)",
-    "surveys": "how many surveys to simulate (default 200)",
-    "seeds": "the number of seeds (default 10)",
-    "coupons": "the most recruits that a person may make (default 2)",
-    "wait": "the mean days until a coupon comes back (default 7)",
-    "noise": "the standard deviation of the log of a reported degree (default 0)",
-    "heaping": "the chance that a reported degree is rounded (default 0)",
-    "outliers": "the chance that it is far too large (default 0)",
-    "level": "the confidence level (default 0.95)",
-}
+_NETWORK = ("mean_degree", "prevalence", "homophily", "differential_activity", "degree_spread")
+_SURVEY = ("size", "surveys", "seeds", "coupons", "wait", "noise", "heaping", "outliers", "level")
 
 
-def add_to(commands: common.Commands) -> None:
+def add_to(commands: flags.Commands) -> None:
     summary = "plan a survey: its sample size, and the precision to expect"
     plans = commands.add_parser("plan", help=summary, description=summary).add_subparsers(
         metavar="GOAL", required=True
     )
     for function, summary in _FORMULAS.items():
-        parser = common.command(plans, function.__name__, summary, partial(_by_formula, function))
+        parser = flags.command(plans, function.__name__, summary, partial(_by_formula, function))
         for name, option in inspect.signature(function).parameters.items():
-            is_required = option.default is option.empty
-            default = (
-                "" if is_required or option.default is None else f" (default {option.default})"
-            )
-            _add_number(parser, name, _MEANINGS[name] + default, is_required)
-    parser = common.command(plans, "survey", "the precision to expect, by simulation", _simulated)
-    _add_number(parser, "population_size", _MEANINGS["population_size"], True)
-    for name, what in (_NETWORK | _SURVEY).items():
-        _add_number(parser, name, what, False)
-    parser.add_argument(
-        "--uptake",
-        nargs="+",
-        type=float,
-        metavar="X",
-        help="the chance that a coupon is passed on; or two, without the trait and with it",
-    )
+            is_required, help = option.default is option.empty, Message(f"plan_help.formula.{name}")
+            if not is_required and option.default is not None:
+                help = Message("plan_help.default", help=help, default=option.default)
+            _add_number(parser, name, help, is_required)
+    parser = flags.command(plans, "survey", "the precision to expect, by simulation", _simulated)
+    for name in ("population_size", *_NETWORK, *_SURVEY):
+        _add_number(parser, name, Message(f"plan_help.survey.{name}"), name == "population_size")
+    uptake = "the chance that a coupon is passed on; or two, without the trait and with it"
+    parser.add_argument("--uptake", nargs="+", type=float, metavar="X", help=uptake)
     parser.add_argument("--seeding", help="degree, random, hubs, with_trait or without_trait")
     parser.add_argument("--by-wave", action="store_true", help="waves do not overlap")
     parser.add_argument("--seed", type=int, help="for the same result on every run")
-    common.add_estimator(parser)
+    flags.add_estimator(parser)
     add_prior(parser)
     for parser in plans.choices.values():
-        parser.add_argument("--json", action="store_true", help="print the result as JSON")
+        flags.add_json(parser)
 
 
-def _add_number(parser: argparse.ArgumentParser, name: str, what: str, is_required: bool) -> None:
-    flag = f"--{name.replace('_', '-')}"
-    parser.add_argument(flag, type=common.number, required=is_required, metavar="X", help=what)
+def _add_number(parser: argparse.ArgumentParser, name: str, help: Message, required: bool) -> None:
+    text = flags.help_of(help)
+    parser.add_argument(flag_of(name), type=flags.number, required=required, metavar="X", help=text)
 
 
 def _by_formula(function: Callable[..., Result], options: argparse.Namespace) -> None:
-    common.show(function(**common.given(options, *_MEANINGS)), options)
+    show(function(**flags.given(options, *inspect.signature(function).parameters)), options)
 
 
 def _simulated(options: argparse.Namespace) -> None:
     seed = checks.seed(options.seed)
-    network = simulate.network(
-        options.population_size, **common.given(options, *_NETWORK), seed=seed
-    )
+    ties = flags.given(options, *_NETWORK)
+    network = simulate.network(options.population_size, **ties, seed=seed)
     if options.uptake and len(options.uptake) == 1:
         options.uptake = options.uptake[0]
-    settings = common.given(options, *_SURVEY, "uptake", "seeding", "by_wave", "estimator")
-    common.show(plan.survey(network, **settings, prior=prior_of(options), seed=seed), options)
+    settings = flags.given(options, *_SURVEY, "uptake", "seeding", "by_wave", "estimator")
+    show(plan.survey(network, **settings, prior=prior_of(options), seed=seed), options)

@@ -6,22 +6,17 @@ from functools import partial
 from typing import Any
 
 from hiddenpop import priors
-from hiddenpop.cli.common import BySite, given, number, number_by_site
+from hiddenpop.cli.flags import BySite, given, help_of, number, number_by_site
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 from hiddenpop.size.models.misreports import Misreports
 from hiddenpop.size.population_size import population_size
 from hiddenpop.size.priors import FAMILIES, from_keywords
+from hiddenpop.study.keys import keys_of
+from hiddenpop.study.settings import PriorSettings
 
-_NUMBERS = {
-    "median": "your best guess at the population size",
-    "mean": "in place of the median",
-    "mode": "in place of the median",
-    "alpha": "of the beta prior on the share interviewed (default 1)",
-    "beta": "of that prior, in place of the median",
-    "upper": "the 97.5th percentile of a lognormal prior",
-    "order": "of an inverse prior (default 1)",
-}
+_NUMBERS = ("median", "mean", "mode", "alpha", "beta", "upper", "order")
 
 
 def add_prior(parser: argparse.ArgumentParser) -> None:
@@ -29,22 +24,15 @@ def add_prior(parser: argparse.ArgumentParser) -> None:
         "the prior on the population size",
         "With --site, a number holds for each site alone. Or write SITE=X,SITE=X.",
     )
-    for name, what in _NUMBERS.items():
-        group.add_argument(
-            f"--prior-{name}", type=number_by_site, action=BySite, metavar="X", help=what
-        )
-    group.add_argument("--prior-quartiles", type=number, nargs=2, metavar="X", help="or these two")
-    names = ("--max-size", "--prior-max-size")
-    group.add_argument(
-        *names, dest="prior_max_size", type=number, metavar="X", help="where it ends"
-    )
-    group.add_argument("--prior", choices=tuple(FAMILIES), help="the family (default beta)")
-    group.add_argument(
-        "--misreports", action="store_true", help="allow for misreported degrees (recommended)"
-    )
-    group.add_argument(
-        "--reliability", type=float, nargs="+", metavar="X", help="of the degrees: a number, or two"
-    )
+    helps = {name: help_of(key.help) for name, key in keys_of(PriorSettings).items()}
+    add_number = partial(group.add_argument, type=number, metavar="X")
+    for name in _NUMBERS:
+        add_number(f"--prior-{name}", type=number_by_site, action=BySite, help=helps[name])
+    add_number("--prior-quartiles", nargs=2, help=helps["quartiles"])
+    add_number("--max-size", "--prior-max-size", dest="prior_max_size", help=helps["max_size"])
+    group.add_argument("--prior", choices=tuple(FAMILIES), help=helps["family"])
+    group.add_argument("--misreports", action="store_true", help="allow for misreported degrees")
+    add_number("--reliability", type=float, nargs="+", help="of the degrees: a number, or two")
     group.add_argument("--second-degree", metavar="COLUMN", help="a second question on the degree")
 
 
@@ -67,7 +55,7 @@ def prior_of(options: argparse.Namespace, sites: Iterable[str] = ()) -> Any:
     if not (paired or sites):
         return make(stated)
     if any(pairs.keys() != paired[0].keys() for pairs in paired):
-        raise DataError("each option of the prior must name the same sites")
+        raise DataError(Message("flags.prior_sites"))
     return {
         site: make({k: v[site] if isinstance(v, dict) else v for k, v in stated.items()})
         for site in (paired[0] if paired else sites)
@@ -79,14 +67,12 @@ def size_options(sample: Sample, options: argparse.Namespace) -> dict[str, Any]:
     prior, known = prior_of(options, sample.sites), options.population_size
     misreports = misreports_of(options)
     if misreports and prior is None:
-        raise DataError("--misreports needs a prior, such as --prior-median 5000")
+        raise DataError(Message("flags.misreports_without_prior"))
     if prior is not None and known is not None:
-        raise DataError("give --population-size or a prior, not both")
+        raise DataError(Message("flags.size_and_prior"))
     if options.visibility and prior is None:
         if known is None:
-            raise DataError(
-                "--visibility needs --population-size, or a prior such as --prior-median"
-            )
+            raise DataError(Message("flags.visibility_without_size"))
         is_paired = isinstance(known, dict)
         prior = {s: priors.known(n) for s, n in known.items()} if is_paired else priors.known(known)
     if prior is None:

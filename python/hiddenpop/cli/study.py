@@ -1,54 +1,57 @@
 """`hiddenpop init` and `hiddenpop run`."""
 
 import argparse
-import json
 import os
-import sys
+import textwrap
 from pathlib import Path
 
 from hiddenpop._common.files import destination, replacing
-from hiddenpop._common.tables import printable
-from hiddenpop.cli import common
+from hiddenpop.cli import flags
+from hiddenpop.cli.output import say, show
+from hiddenpop.cli.reading import add_file, reading_options
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
 from hiddenpop.reporting.outputs import check_folder
-from hiddenpop.study.draft import draft
+from hiddenpop.study.draft import draft, lines_to_check
 from hiddenpop.study.file import load
+from hiddenpop.study.proposal import propose
+from hiddenpop.study.surface import STUDY
 
 #: The exit code when the outputs were written, but some results are missing from them.
 INCOMPLETE = 1
 
 
-def add_to(commands: common.Commands) -> None:
-    parser = common.command(commands, "init", "write a first study file for a survey", init)
+def add_to(commands: flags.Commands) -> None:
+    parser = flags.command(commands, "init", "write a first study file for a survey", init)
     parser.add_argument("-o", "--output", default="study.toml", help="default study.toml")
-    common.add_file(parser, with_json=False)
-    parser = common.command(commands, "run", "run a study file, and write its report", run)
-    parser.add_argument(
-        "study", nargs="?", default="study.toml", metavar="STUDY", help="default study.toml"
-    )
+    add_file(parser, with_json=False)
+    parser.set_defaults(reader=Reader(surface=STUDY))
+    parser = flags.command(commands, "run", "run study.toml or STUDY, and write its report", run)
+    parser.add_argument("study", nargs="?", default="study.toml", metavar="STUDY")
     parser.add_argument("-o", "--output", metavar="FOLDER", help="default: results, beside STUDY")
     parser.add_argument("--threads", type=int, help="the most threads to use")
-    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+    flags.add_json(parser)
+    parser.set_defaults(reader=Reader(surface=STUDY))
 
 
 def init(options: argparse.Namespace) -> None:
     if os.path.lexists(options.output):
-        raise DataError(
-            f"{options.output!r} exists, and is left as it is. Give another name with -o."
-        )
+        raise DataError(Message("init.exists", path=options.output))
     source, target = Path(options.file).expanduser(), destination(options.output)
     try:
         name = Path(os.path.relpath(source.resolve(), target.parent)).as_posix()
     except ValueError:
         # On Windows, no relative path leads to another drive.
         name = source.resolve().as_posix()
-    text = draft(source, name, common.file_options(options), common.sample_options(options))
+    try:
+        proposal = propose(source, reading_options(options))
+    except DataError as error:
+        raise DataError(Message("init.failed", error=error.message)) from error
     with replacing(target) as temporary:
-        temporary.write_text(text, encoding="utf-8")
-    print(f"Wrote {options.output}. Check these lines, and then: hiddenpop run {options.output}")
-    for line in text.splitlines()[1:]:
-        if "# GUESS" in line or "# NOT FOUND" in line:
-            print(f"  {printable(line)}")
+        temporary.write_text(draft(proposal, name, options.reader), encoding="utf-8")
+    say(Message("init.written", path=options.output), options)
+    print(textwrap.indent("\n".join(lines_to_check(proposal, options.reader)), "  "))
 
 
 def run(options: argparse.Namespace) -> int:
@@ -58,9 +61,9 @@ def run(options: argparse.Namespace) -> int:
     results = study.run(threads=options.threads)
     results.write(folder)
     for what, error in results.errors.items():
-        print(printable(f"hiddenpop: no result: {what}: {error}"), file=sys.stderr)
-    if options.json:
-        print(json.dumps(results.to_dict(), indent=2))
-    else:
-        print(f"{results!r}\n\nThe report is {folder / 'report.html'}")
+        say(Message("cli.no_result", part=what, error=error), options, is_problem=True)
+    show(results, options)
+    if not options.json:
+        print()
+        say(Message("cli.report", path=str(folder / "report.html")), options)
     return INCOMPLETE if results.errors else 0

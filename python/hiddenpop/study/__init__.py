@@ -4,7 +4,7 @@
 report, the workbook, the JSON and the figures.
 """
 
-from hiddenpop.study.file import Study, load
+from hiddenpop.study.file import Study, from_dict, load
 from hiddenpop.study.results import StudyResults
 
-__all__ = ["Study", "StudyResults", "load"]
+__all__ = ["Study", "StudyResults", "from_dict", "load"]

@@ -1,104 +1,69 @@
-"""The faults of a study file, gathered so that they can all be given at once."""
+"""The faults of a study's settings, gathered so that they can all be given at once."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple
 
-from hiddenpop._common.words import counted
 from hiddenpop.errors import DataError, HiddenPopError
-
-#: Keys, and positions in lists.
-Place: TypeAlias = tuple[str | int, ...]
-
-_TOKEN = re.compile(
-    r"""(?P<comment>#.*)|(?P<text>\"{3}(?:\\.|[^\\])*?\"{3}|'{3}[\s\S]*?'{3}|"(?:\\.|[^"\\])*"|'[^']*')"""
-    r"|(?P<word>[\w+:-]+)|(?P<mark>[\[\]{}=,\n])"
-)
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
+from hiddenpop.study.key_lines import key_lines
+from hiddenpop.study.keys import KeyPath
+from hiddenpop.study.surface import STUDY
 
 
-class StudyFileError(DataError):
-    """Its message has a line for each fault."""
+class Fault(NamedTuple):
+    path: KeyPath
+    #: None without a file, or for a key that the file lacks.
+    line: int | None
+    message: Message
+
+    @property
+    def located(self) -> Message:
+        steps = (f" {step + 1}" if isinstance(step, int) else f", {step}" for step in self.path)
+        path = "".join(steps)[2:]
+        if self.line is None:
+            return Message("fault.at_key", path=path, message=self.message)
+        return Message("fault.on_line", line=self.line, path=path, message=self.message)
+
+
+class StudyError(DataError):
+    """Its text has a line for each of its `parts`: a heading, and then each of its `faults`."""
+
+    def __init__(self, heading: Message, faults: Sequence[Fault]) -> None:
+        self.faults, self.parts = tuple(faults), (heading, *(fault.located for fault in faults))
+        super().__init__(Message("sentences", messages=self.parts))
+        self.args = ("\n".join(map(Reader(surface=STUDY).say, self.parts)),)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return StudyError, (self.parts[0], self.faults)
 
 
 @dataclass
 class Faults:
-    name: str
-    text: str
-    found: list[tuple[int, str]] = field(default_factory=list)
+    #: The study file's name and text, if there is a file.
+    name: str | None = None
+    text: str = ""
+    recorded: list[tuple[KeyPath, Message]] = field(default_factory=list)
 
-    def add(self, place: Place, message: str) -> None:
-        starts = (place[:length] for length in range(len(place), 0, -1))
-        line = next((self._lines[start] for start in starts if start in self._lines), 0)
-        where = "".join(f" {k + 1}" if isinstance(k, int) else f", {k}" for k in place)
-        where = f"line {line}{where}" if line else where.removeprefix(", ")
-        self.found.append((line, f"{where}: {message}"))
+    def add(self, path: KeyPath, message: Message) -> None:
+        self.recorded.append((path, message))
 
     @contextmanager
-    def at(self, *place: str | int) -> Iterator[None]:
+    def at(self, *path: str | int) -> Iterator[None]:
         """Records an error of the library, and goes on."""
         try:
             yield
         except HiddenPopError as error:
-            self.add(place, str(error))
+            self.add(path, error.message)
 
-    def stop_if_any(self) -> None:
-        if self.found:
-            lines = [f"- {text}" for _, text in sorted(dict.fromkeys(self.found))]
-            head = f"{self.name} has {counted(len(lines), 'fault')}:"
-            raise StudyFileError("\n".join([head, *lines]))
-
-    @cached_property
-    def _lines(self) -> dict[Place, int]:
-        """The line of each key and list item. `tomllib` keeps no line numbers."""
-        lines: dict[Place, int] = {}
-        tables: dict[Place, int] = {}
-        table: Place = ()
-        # The open lists and inline tables, each with the position or keys that it has reached.
-        opened: list[tuple[Place, int | None]] = []
-        keys: list[str] = []
-        line, header, value = 1, 0, None
-        for token in _TOKEN.finditer(self.text):
-            word, here = token[0], line
-            line += word.count("\n")
-            base, position = opened[-1] if opened else (table, None)
-            value = value if position is None else (*base, position)
-            if token["text"] or token["word"]:
-                if value is None:
-                    keys.append(word.strip("\"'"))
-                else:
-                    lines.setdefault(value, here)
-            elif word == "=":
-                value, keys = (*base, *keys), []
-                for length in range(len(base) + 1, len(value) + 1):
-                    lines.setdefault(value[:length], here)
-            elif word == "[" and value is None:
-                header += 1
-            elif word == "]" and header:
-                table = _table(keys, header == 2, tables) if keys else table
-                lines.setdefault(table, here)
-                keys, header = [], header - 1
-            elif word in "[{" and value is not None:
-                lines.setdefault(value, here)
-                opened.append((value, 0 if word == "[" else None))
-                value = None
-            elif word in "]}" and opened:
-                value = opened.pop()[0]
-            elif word == "," and position is not None:
-                opened[-1] = (base, position + 1)
-            elif word == "," or (word == "\n" and not opened):
-                value = None
-        return lines
-
-
-def _table(keys: list[str], is_item: bool, counts: dict[Place, int]) -> Place:
-    """The place of a header's table. `counts` has the last position in each list of tables."""
-    place: Place = ()
-    for number, key in enumerate(keys, 1):
-        place += (key,)
-        if is_item and number == len(keys):
-            counts[place] = counts.get(place, -1) + 1
-        place += (counts[place],) if place in counts else ()
-    return place
+    def error(self) -> StudyError:
+        lines, faults = key_lines(self.text), []
+        for path, message in dict.fromkeys(self.recorded):
+            starts = (path[:length] for length in range(len(path), 0, -1))
+            faults.append(Fault(path, next(filter(None, map(lines.get, starts)), None), message))
+        heading = Message("faults.in_settings", count=len(faults))
+        if self.name:
+            heading = Message("faults.in_file", name=self.name, count=len(faults))
+        return StudyError(heading, sorted(faults, key=lambda fault: fault.line or 0))

@@ -1,4 +1,4 @@
-"""`hp.study.load`: a study file, read and checked with its data."""
+"""`hp.study.load` and `hp.study.from_dict`: a study, read and checked with its data."""
 
 import hashlib
 import os
@@ -10,23 +10,25 @@ from pathlib import Path
 from hiddenpop._common import checks
 from hiddenpop.errors import DataError
 from hiddenpop.io.decode import as_utf8
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
-from hiddenpop.study.checks import check_columns, check_values, numbered
 from hiddenpop.study.faults import Faults
 from hiddenpop.study.inputs import Inputs
+from hiddenpop.study.parsing import parsed_settings
 from hiddenpop.study.results import StudyResults
 from hiddenpop.study.run import run
-from hiddenpop.study.settings import VERSION, Settings
-from hiddenpop.study.typed import typed
+from hiddenpop.study.settings import Settings
+from hiddenpop.study.validation import check_columns, check_values, numbered
 
 MOST_BYTES = 1_000_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Study:
-    """A study file that has been checked, and the data as they were when it was loaded."""
+    """Settings that have been checked, and the data as they were when they were loaded."""
 
-    path: Path
+    #: The study file, or None for a study from `from_dict`.
+    path: Path | None
     sample: Sample
     _settings: Settings
     _inputs: Inputs
@@ -48,7 +50,8 @@ class Study:
         return run(self._settings, self._inputs, *data, checks.threads(threads), progress)
 
     def __repr__(self) -> str:
-        return f"Study {self.path.name!r}. {self.sample!r}"
+        name = self.path.name if self.path else self._settings.title
+        return str(Message("study_repr", name=name, sample=repr(self.sample)))
 
 
 def load(path: str | os.PathLike[str]) -> Study:
@@ -74,54 +77,56 @@ def load(path: str | os.PathLike[str]) -> Study:
         with source.open("rb") as stream:
             content = stream.read(MOST_BYTES + 1)
     except OSError as error:
-        raise DataError(f"cannot read {os.fspath(path)!r}: {error.strerror}") from error
-    remedy = "`hiddenpop init FILE` writes one for a survey."
+        message = Message("study_file.unreadable", path=os.fspath(path), reason=error.strerror)
+        raise DataError(message) from error
     if len(content) > MOST_BYTES:
-        raise DataError(f"a study file has a limit of 1 MB, and {source.name} is past it. {remedy}")
+        raise DataError(Message("study_file.too_large", name=source.name))
     text = as_utf8(content, None)[0].decode().removeprefix("\ufeff")
     try:
-        parsed = tomllib.loads(text)
+        given = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise DataError(
-            f"{source.name} is not a valid study file: {error}. Text needs straight quotation "
-            "marks, a number has no comma (5000), a key may be given only once, and a path is "
-            f"written with /. {remedy}"
-        ) from None
-    faults = Faults(source.name, text)
-    if type(parsed.get("version")) is int and parsed["version"] != VERSION:
-        known = f"this hiddenpop reads version {VERSION}. Install a newer one, or correct it."
-        faults.add(("version",), known)
-        faults.stop_if_any()
-    # A missing version is a fault of its own, which must not hide the others.
-    if "version" not in parsed:
-        faults.add(("version",), f"the file must start with version = {VERSION}.")
-    settings: Settings | None = typed({"version": VERSION, **parsed}, Settings, (), faults)
-    if settings is None:
-        faults.stop_if_any()
-    assert settings is not None
-    inputs = Inputs(source, {source.name: hashlib.sha256(content).hexdigest()})
-    return _with_data(settings, inputs, faults)
+        message = Message("study_file.not_toml", name=source.name, reason=str(error))
+        raise DataError(message) from None
+    inputs = Inputs(source.parent, {source.name: hashlib.sha256(content).hexdigest()})
+    return _checked(given, source, inputs, Faults(source.name, text))
 
 
-def _with_data(settings: Settings, inputs: Inputs, faults: Faults) -> Study:
+def from_dict(settings: Mapping[str, object], *, folder: str | os.PathLike[str] = ".") -> Study:
+    """Builds a study from the keys of a study file. Its data files are named from `folder`.
+
+    Returns:
+        A `Study`. If the settings have faults, one `DataError` lists them all.
+
+    Example:
+        >>> hp.datasets.field_survey().frame.write_csv("survey.csv")
+        >>> len(hp.study.from_dict({"version": 1, "data": {"file": "survey.csv"}}).sample)
+        500
+    """
+    if not isinstance(settings, Mapping):
+        raise DataError(Message("study_file.not_a_mapping", given=type(settings).__name__))
+    return _checked(settings, None, Inputs(Path(folder).expanduser().absolute()), Faults())
+
+
+def _checked(
+    given: Mapping[str, object], path: Path | None, inputs: Inputs, faults: Faults
+) -> Study:
+    settings = parsed_settings(given, faults)
     check_values(settings, faults)
     sample, surveys, rounds = None, {}, []
     with faults.at("data"):
         sample = inputs.sample(settings.data)
     if sample is None:
-        faults.stop_if_any()
-    assert sample is not None
+        raise faults.error()
     check_columns(settings, records_of(sample), faults)
-    for place, size in numbered(settings.size):
+    for at, size in numbered(settings.size):
         if other := size.earlier_survey or size.later_survey:
-            with faults.at(
-                "size", place, "later_survey" if size.later_survey else "earlier_survey"
-            ):
-                surveys[place] = inputs.sample(other, settings.data)
+            with faults.at("size", at, "later_survey" if size.later_survey else "earlier_survey"):
+                surveys[at] = inputs.sample(other, settings.data)
                 if size.later_survey and size.recaptured:
-                    records_of(surveys[place]).column(size.recaptured, "recaptured")
-    for place, earlier in numbered(settings.round):
-        with faults.at("round", place):
+                    records_of(surveys[at]).column(size.recaptured, "recaptured")
+    for at, earlier in numbered(settings.round):
+        with faults.at("round", at):
             rounds.append(inputs.sample(earlier, settings.data))
-    faults.stop_if_any()
-    return Study(inputs.path, sample, settings, inputs, surveys, rounds)
+    if faults.recorded:
+        raise faults.error()
+    return Study(path, sample, settings, inputs, surveys, rounds)

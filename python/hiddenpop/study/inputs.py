@@ -6,47 +6,48 @@ from pathlib import Path
 from typing import Any
 
 from hiddenpop._common.words import silenced
-from hiddenpop.io.read import read, read_frame
+from hiddenpop.io.read import SampleOptions, read, read_frame
 from hiddenpop.sample.frames import found_name
 from hiddenpop.sample.sample import Sample
+from hiddenpop.study.keys import keys_of
 from hiddenpop.study.settings import Data, Reading, stated
 
-_OF_THE_FILE = ("encoding", "delimiter", "decimal", "sheet", "value_labels")
-_OF_THE_TREE = ("recruiter", "coupon", "coupons")
+#: The options of `hp.read`, and those of them that say how the file is written.
+READING = {name: key for name, key in keys_of(Reading).items() if name != "file"}
+OF_THE_FILE = [name for name in READING if name not in SampleOptions.__optional_keys__]
+LINKS = {"recruiter", "coupon", "coupons"}
 
 
 @dataclass
 class Inputs:
-    #: The study file. Other files are named from its folder.
-    path: Path
+    folder: Path
     #: The SHA-256 of each file, by the name that the study gives it.
     hashes: dict[str, str] = field(default_factory=dict)
 
     @property
     def paths(self) -> list[Path]:
-        return [self.path.parent / Path(name).expanduser() for name in self.hashes]
+        return [self.folder / Path(name).expanduser() for name in self.hashes]
 
     def sample(self, reading: Reading, main: Data | None = None) -> Sample:
         """`main` gives the options that `reading` omits, as far as its file has their columns."""
-        path = self.path.parent / Path(reading.file).expanduser()
-        options = stated(reading, "file", "second_degree", "year", "population_size")
+        path = self.folder / Path(reading.file).expanduser()
+        options = {name: value for name, value in stated(reading).items() if name in READING}
         # The data checks are in the report, so they are not warned of as well.
         with silenced():
-            sample = read(path, **(_inherited(path, options, main) if main else {}), **options)
+            sample = read(path, **(_with_inherited(path, options, main) if main else options))
         with path.open("rb") as stream:
             self.hashes[reading.file] = hashlib.file_digest(stream, "sha256").hexdigest()
         return sample
 
 
-def _inherited(path: Path, own: dict[str, Any], main: Data) -> dict[str, Any]:
-    left_out = ["file", "second_degree", "year", "seeds", *own]
-    left_out += _OF_THE_TREE * any(name in own for name in _OF_THE_TREE)
-    options = stated(main, *left_out)
-    of_file = {name: value for name, value in (options | own).items() if name in _OF_THE_FILE}
+def _with_inherited(path: Path, given: dict[str, Any], main: Data) -> dict[str, Any]:
+    left_out = {"seeds", *LINKS} if LINKS & given.keys() else {"seeds"}
+    options = {name: value for name, value in stated(main, *left_out).items() if name in READING}
+    of_file = {name: value for name, value in (options | given).items() if name in OF_THE_FILE}
     columns = read_frame(path, **of_file).columns
     if not found_name(columns, options.get("site", "")):
         options.pop("site", None)
     if "missing" in options:
         codes = options["missing"].items()
         options["missing"] = {n: c for n, c in codes if found_name(columns, n) or hasattr(main, n)}
-    return options
+    return options | given

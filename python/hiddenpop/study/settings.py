@@ -1,14 +1,26 @@
-"""The keys of a study file, with their types and defaults. `docs/study.md` describes each.
+"""The keys of a study file. Their labels and help are in `messages/en/settings.toml`.
 
 This is a stored format: a key may be added, and none may be removed or change its meaning.
 """
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
+
+from hiddenpop.design.design import FEWEST_REPLICATES, MOST_REPLICATES
+from hiddenpop.messages.message import Message
+from hiddenpop.study.keys import Rule
 
 VERSION = 1
 
 Value: TypeAlias = bool | int | float | str
+Column: TypeAlias = Annotated[str, Rule(names="column")]
+#: A column that is looked for only when it is used, as it may be in another file.
+LateColumn: TypeAlias = Annotated[str, Rule(names="column", is_deferred=True)]
+Condition: TypeAlias = Annotated[str, Rule(names="condition")]
+Confidence: TypeAlias = Annotated[float, Rule(above=0, most=1)]
+Count: TypeAlias = Annotated[int, Rule(least=1, is_deferred=True)]
+Reliability: TypeAlias = Annotated[float, Rule(least=0, most=1, is_deferred=True)]
+Headcount: TypeAlias = Annotated[float, Rule(least=1, is_deferred=True)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,16 +28,16 @@ class Reading:
     """A file, and the options of `hp.read`. Another file takes those of `[data]` that it omits."""
 
     file: str
-    id: str | None = None
-    recruiter: str | None = None
-    coupon: str | None = None
-    coupons: list[str] | Literal["prefix"] | None = None
-    degree: str | None = None
-    time: str | None = None
-    site: str | None = None
+    id: LateColumn | None = None
+    recruiter: LateColumn | None = None
+    coupon: LateColumn | None = None
+    coupons: list[LateColumn] | Literal["prefix"] | None = None
+    degree: LateColumn | None = None
+    time: LateColumn | None = None
+    site: LateColumn | None = None
     seeds: list[int | str] | dict[str, list[int | str]] | None = None
-    max_coupons: int | None = None
-    missing: dict[str, list[float | str]] | None = None
+    max_coupons: Count | None = None
+    missing: dict[LateColumn, list[float | str]] | None = None
     date_format: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -36,14 +48,14 @@ class Reading:
 
 @dataclass(frozen=True, kw_only=True)
 class Data(Reading):
-    second_degree: str | None = None
+    second_degree: Column | None = None
     year: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Round(Reading):
     year: float
-    population_size: float | dict[str, float] | None = None
+    population_size: Headcount | dict[str, Headcount] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,14 +64,13 @@ class Analysis:
         "auto", "ss", "rds2", "rds1", "dual_component", "teleport", "hcg", "unweighted"
     ] = "auto"
     interval: Literal["auto", "gile", "salganik", "tree", "neighbourhood"] = "auto"
-    level: float = 0.95
-    #: A large study has thousands of tables. This many leave 4% of noise in an interval's width.
-    replicates: int = 300
+    level: Annotated[float, Rule(above=0, below=1)] = 0.95
+    replicates: Annotated[int, Rule(least=FEWEST_REPLICATES, most=MOST_REPLICATES)] = 300
 
 
 @dataclass(frozen=True, kw_only=True)
 class Privacy:
-    hide_under: int = 5
+    hide_under: Annotated[int, Rule(least=0, most=100)] = 5
     show_ids: bool = False
     forest: bool = False
 
@@ -67,54 +78,54 @@ class Privacy:
 @dataclass(frozen=True, kw_only=True)
 class PriorSettings:
     family: Literal["beta", "lognormal", "flat", "inverse"] | None = None
-    median: float | None = None
-    mean: float | None = None
-    mode: float | None = None
-    quartiles: list[float] | None = None
-    alpha: float | None = None
-    beta: float | None = None
-    upper: float | None = None
-    order: int | None = None
-    max_size: int | None = None
+    median: Headcount | None = None
+    mean: Headcount | None = None
+    mode: Headcount | None = None
+    quartiles: list[Headcount] | None = None
+    alpha: Annotated[float, Rule(least=0.01, most=10_000, is_deferred=True)] | None = None
+    beta: Annotated[float, Rule(least=0.001, is_deferred=True)] | None = None
+    upper: Headcount | None = None
+    order: Annotated[int, Rule(least=0, most=20, is_deferred=True)] | None = None
+    max_size: Annotated[int, Rule(least=2, is_deferred=True)] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class MultiplierSettings:
-    variable: str
-    count: int
+    variable: Column
+    count: Count
     title: str | None = None
     category: Value | None = None
-    count_se: float = 0
-    confidence: float = 1
+    count_se: Annotated[float, Rule(least=0, is_deferred=True)] = 0
+    confidence: Confidence = 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class OtherEstimate:
     title: str
-    estimate: float
-    lower: float
-    upper: float
-    confidence: float = 1
+    estimate: Headcount
+    lower: Headcount
+    upper: Headcount
+    confidence: Confidence = 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class ConsensusSettings:
     at_least: float | None = None
-    at_most: float | None = None
-    bias_scale: float = 1
-    survey_confidence: float = 1
+    at_most: Headcount | None = None
+    bias_scale: Annotated[float, Rule(above=0, most=100, is_deferred=True)] = 1
+    survey_confidence: Confidence = 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class SizeSettings:
     site: int | str | None = None
-    known: int | None = None
+    known: Count | None = None
     prior: PriorSettings | None = None
     misreports: bool = True
-    reliability: float | list[float] | None = None
+    reliability: Reliability | list[Reliability] | None = None
     earlier_survey: Reading | None = None
     later_survey: Reading | None = None
-    recaptured: str | None = None
+    recaptured: LateColumn | None = None
     multipliers: list[MultiplierSettings] = field(default_factory=list)
     estimates: list[OtherEstimate] = field(default_factory=list)
     consensus: ConsensusSettings | None = None
@@ -122,11 +133,11 @@ class SizeSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class Indicator:
-    variable: str
+    variable: Column
     title: str | None = None
     statistic: Literal["proportion", "mean", "median"] | None = None
     category: Value | None = None
-    where: str | None = None
+    where: Condition | None = None
     denominator: str | None = None
     breaks: list[float] | None = None
     main: bool = False
@@ -140,40 +151,40 @@ class Section:
 
 @dataclass(frozen=True, kw_only=True)
 class Subgroup:
-    variable: str
+    variable: Column
     title: str | None = None
     breaks: list[float] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class CascadeSettings:
-    positive: str
-    aware: str
-    treated: str
-    suppressed: str
+    positive: Condition
+    aware: Condition
+    treated: Condition
+    suppressed: Condition
     adjust: bool = False
-    where: str | None = None
+    where: Condition | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class RegressionSettings:
-    outcome: str
-    predictors: list[str]
+    outcome: Annotated[str, Rule(names="outcome")]
+    predictors: list[Column]
     title: str | None = None
     category: Value | None = None
     measure: Literal["prevalence_ratio", "odds_ratio", "difference"] | None = None
-    reference: dict[str, Value] | None = None
+    reference: dict[LateColumn, Value] | None = None
     weighted: bool = False
     errors: Literal["tree", "recruiter", "seed"] = "tree"
-    where: str | None = None
+    where: Condition | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     version: int
     data: Data
-    title: str = "Respondent-driven sampling survey"
-    seed: int = 1
+    title: str = field(default_factory=lambda: str(Message("default_study_title")))
+    seed: Annotated[int, Rule(least=0, most=2**64 - 1)] = 1
     analysis: Analysis = Analysis()
     privacy: Privacy = Privacy()
     size: list[SizeSettings] = field(default_factory=list)
@@ -181,7 +192,7 @@ class Settings:
     subgroup: list[Subgroup] = field(default_factory=list)
     cascade: CascadeSettings | None = None
     regression: list[RegressionSettings] = field(default_factory=list)
-    labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    labels: dict[Column, dict[str, str]] = field(default_factory=dict)
     round: list[Round] = field(default_factory=list)
 
 

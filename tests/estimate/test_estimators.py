@@ -187,8 +187,8 @@ def test_a_missing_degree_takes_its_groups_harmonic_mean():
 @pytest.mark.parametrize(
     ("recruiters", "groups", "message"),
     [
-        ([None, 1, 2, 2], "aaab", "nobody in the group 'b' recruited anyone"),
-        ([None, 1, 2, 3], "baaa", "nobody in the group 'b' was recruited"),
+        ([None, 1, 2, 2], "aaab", "Nobody in the group 'b' recruited anyone"),
+        ([None, 1, 2, 3], "baaa", "Nobody in the group 'b' was recruited"),
         ([None, 1, 2, None, 4], "aaabb", "into and out of the group 'b'"),
         ([None, None, None], "aab", "seeds only"),
     ],

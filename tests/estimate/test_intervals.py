@@ -107,7 +107,7 @@ def test_replicates_without_an_estimate_are_counted(example):
 
 def test_one_impossible_variable_costs_no_other(example):
     sample = with_columns(example, blank=None, last=pl.col("id") == "P500")
-    with pytest.warns(hp.DataWarning, match="No estimate"):
+    with pytest.warns(hp.DataWarning, match="There is no estimate"):
         found = hp.proportion(sample, ["id", "hiv", "blank", "last"], estimator="rds1", seed=1)
     assert list(found.errors) == ["id", "blank", "last"]
     alone = hp.proportion(sample, "hiv", estimator="rds1", seed=1).to_frame()
@@ -148,7 +148,7 @@ def test_refusals(example, options, message):
 
 @pytest.mark.parametrize("interval", INTERVALS[1:])
 def test_a_named_bootstrap_needs_recruits(example, interval):
-    with pytest.raises(hp.EstimationError, match="nobody in this sample was recruited"):
+    with pytest.raises(hp.EstimationError, match="Nobody in this sample was recruited"):
         hp.proportion(tree_of([None] * 4, x=list("aabb")), "x", interval=interval)
     with pytest.raises(hp.DataError, match="who recruited whom"):
         hp.proportion(hp.Sample(example.frame, degree="degree"), "hiv", interval=interval)
@@ -220,7 +220,7 @@ def test_where_leaves_out_nan_and_warns_of_spellings(example):
     ("network", "survey", "variable", "words"),
     [
         ({"prevalence": 0.005}, {}, "trait", "under 10 cases"),
-        ({"differential_activity": 2}, {}, "trait", "give population_size"),
+        ({"differential_activity": 2}, {}, "trait", "Give `population_size`"),
         ({"homophily": 3}, {"seeding": "with_trait"}, "trait", "seeds differ"),
         ({"homophily": 2}, {"coupons": 3, "uptake": (0.7, 0.3)}, "trait", "How much people"),
         ({"homophily": 30, "prevalence": 0.5}, {}, "proxy", "several recruitment steps apart"),

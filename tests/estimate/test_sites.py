@@ -148,7 +148,7 @@ def test_diagnostics_and_the_report_go_site_by_site(tmp_path):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: hp.proportion(SAMPLE, "trait"), "by='city'"),
+        (lambda: hp.proportion(SAMPLE, "trait"), 'by="city"'),
         (lambda: hp.proportion(SAMPLE, "trait", population_size="unknown"), "every site"),
         (lambda: hp.proportion(SAMPLE, "trait", population_size=4800), "for each"),
         (lambda: hp.mean(SAMPLE, "age", population_size={"East": 600}), "'North' and 'South'"),

@@ -66,7 +66,7 @@ def test_a_few_absurd_reports_move_no_estimator_far(example, estimator):
 def test_a_long_tail_without_absurd_reports_is_left_alone(example, jazz):
     for sample, name in ((example, "hiv"), (jazz, "Gender(MF)")):
         found = hp.proportion(sample, name, estimator="hcg", population_size=5000, interval=None)
-        assert "took the median" not in " ".join(found.notes)
+        assert "replaced by the median" not in " ".join(found.notes)
 
 
 def test_auto_is_hcg_and_says_so(example):
@@ -111,14 +111,15 @@ def test_a_rare_category_does_not_cost_the_others_their_correction():
     hcg = figures(hp.proportion(rare, "y", estimator="hcg", **options))["true"]
     assert abs(auto - hcg) < abs(auto - ss) / 10
     note = " ".join(hp.proportion(sample, "y", population_size=4500, seed=1).notes)
-    assert f'estimator="auto" corrects for that, and gives {hcg:.3f}' in note
+    assert f"With a correction the estimate is {hcg:.3f}" in note
+    assert 'estimator="auto" corrects for that' in note
 
 
 def test_one_heavy_person_is_named_with_the_estimate_without_them(example):
     sample = hp.read(INPUTS / "field" / "one_heavy.csv")
     rest = sample.frame.filter(pl.col("degree") > 1)
     without = np.average(rest["partners"], weights=1 / rest["degree"])
-    words = f"One person with degree 1 carries .* the estimate is {without:.3f}"
+    words = f"one person, with degree 1. Without them the estimate is {without:.3f}"
     assert pl.Series(hp.mean(sample, "partners").notes).str.contains(words).sum() == 1
     assert "of the weight" not in " ".join(hp.mean(example, "age").notes)
 

@@ -116,5 +116,5 @@ def test_multipliers_that_cannot_be(example):
         hp.multiplier(example, "hiv", category="positive", count=20)
     with pytest.raises(hp.DataError, match="`category`"):
         hp.multiplier(example, "gender", count=200)
-    with pytest.raises(hp.EstimationError, match="nobody says yes"):
+    with pytest.raises(hp.EstimationError, match="Nobody says yes"):
         hp.multiplier(with_columns(example, used=False), "used", count=200)

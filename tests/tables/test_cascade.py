@@ -117,7 +117,7 @@ def test_a_subgroup_without_positives_is_null(example):
 
 
 def test_bad_input(example):
-    with pytest.raises(hp.DataError, match="nobody is positive"):
+    with pytest.raises(hp.DataError, match="Nobody is positive"):
         hp.cascade(example, **STEPS, where="hiv = 'negative'")
     with pytest.raises(hp.DataError, match=r"'aware'.*neither yes nor no"):
         hp.cascade(survey({(1, 1, 1, 1): 5, (1, 2, 0, 0): 5}), **NAMES)
@@ -171,10 +171,10 @@ def test_no_recent_case_keeps_a_width():
 @pytest.mark.parametrize(
     ("counts", "options", "words"),
     [
-        ((5, 45), {"window": 0.5}, "window, in days,"),
-        ((5, 45), {"false_recent": 0.5}, "false_recent × cutoff"),
+        ((5, 45), {"window": 0.5}, "`window`, in days,"),
+        ((5, 45), {"false_recent": 0.5}, "`false_recent` × `cutoff`"),
         ((5, 45), {"window_se": 150}, "ends of their intervals"),
-        ((0, 0), {}, "nobody is positive"),
+        ((0, 0), {}, "Nobody is positive"),
         ((5, 45, 0), {}, "people who are negative"),
         ((0, 0, 50, 50), {}, "with a value of 'aware'"),
     ],

@@ -67,10 +67,10 @@ def test_rounds_must_share_their_sites(example):
         (1, {}, "For one round"),
         (2, {"times": [2020, 2020]}, "2 different numbers"),
         (2, {"times": [1, 2, 3]}, "2 different numbers"),
-        (2, {"category": "maybe"}, "no round has 'maybe'"),
-        (2, {"population_size": [1000, 10]}, "in round 2, `population_size`"),
+        (2, {"category": "maybe"}, "No round has 'maybe'"),
+        (2, {"population_size": [1000, 10]}, "In round 2: `population_size`"),
         (2, {"population_size": 500}, "everyone was interviewed"),
-        (2, {"interval": None}, "interval must be"),
+        (2, {"interval": None}, "`interval` must be"),
     ],
 )
 def test_bad_input(example, count, options, words):

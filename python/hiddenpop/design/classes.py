@@ -8,6 +8,7 @@ import numpy as np
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import number_label
 
 MOST_CATEGORIES = 200
@@ -20,11 +21,11 @@ def checked_breaks(name: str, breaks: object) -> tuple[float, ...] | None:
     if breaks is None:
         return None
     if isinstance(breaks, str) or not isinstance(breaks, Iterable):
-        raise DataError(f"{name} must be a list of numbers, such as [25, 35, 50]")
-    found = tuple(checks.number(name, value) for value in breaks)
-    if any(low >= high for low, high in pairwise(found)) or len(found) >= MOST_CATEGORIES:
-        raise DataError(f"{name} must rise, and make at most {MOST_CATEGORIES} classes")
-    return found
+        raise DataError(Message("bad_breaks.not_a_list", name=name))
+    ends = tuple(checks.number(name, value) for value in breaks)
+    if any(low >= high for low, high in pairwise(ends)) or len(ends) >= MOST_CATEGORIES:
+        raise DataError(Message("bad_breaks.not_rising", name=name, limit=MOST_CATEGORIES))
+    return ends
 
 
 def aggregation_level(values: Floats) -> int:
@@ -50,7 +51,9 @@ def classify(values: Floats, breaks: Sequence[float]) -> tuple[Integers, tuple[s
     labels = [f"{low} to <{high}" for low, high in pairwise(ends)]
     labels = [f"<{ends[0]}", *labels, f"{ends[-1]}+"] if ends else ["all"]
     known = ~np.isnan(values)
-    used, places = np.unique(np.searchsorted(breaks, values[known], "right"), return_inverse=True)
+    used, positions = np.unique(
+        np.searchsorted(breaks, values[known], "right"), return_inverse=True
+    )
     codes = np.full(len(values), -1, dtype=np.int64)
-    codes[known] = places
-    return codes, tuple(labels[place] for place in used.tolist())
+    codes[known] = positions
+    return codes, tuple(labels[position] for position in used.tolist())

@@ -10,28 +10,21 @@ import numpy as np
 
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats, Integers
-from hiddenpop._common.words import quoted
 from hiddenpop.design.estimators import Estimator, Method, method_of
 from hiddenpop.design.interviews import recruiters_in
 from hiddenpop.design.respondents import Respondents, respondents
 from hiddenpop.design.sizes import AssumedSize, PopulationSize, by_site, one_for_all, size_of
 from hiddenpop.design.visibilities import inferred_degrees
 from hiddenpop.errors import EstimationError, HiddenPopError
-from hiddenpop.messages.message import Option
+from hiddenpop.messages.message import Message, Option
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.sample import Sample, records_of
 
 Interval: TypeAlias = Literal["auto", "gile", "salganik", "tree", "neighbourhood"] | None
 #: Each interval's name in a heading, and its phrase in a methods paragraph.
 INTERVALS = {
-    "auto": (
-        "calibrated bootstrap",
-        "a calibrated form of the successive-sampling bootstrap (Gile 2011)",
-    ),
-    "gile": ("Gile's bootstrap", "the successive-sampling bootstrap (Gile 2011)"),
-    "salganik": ("Salganik's bootstrap", "the chain bootstrap (Salganik 2006)"),
-    "tree": ("tree bootstrap", "the tree bootstrap (Baraff et al. 2016)"),
-    "neighbourhood": ("neighbourhood bootstrap", "the neighbourhood bootstrap (Yauck et al. 2022)"),
+    name: (Message(f"bootstrap.title.{name}"), Message(f"bootstrap.phrase.{name}"))
+    for name in ("auto", "gile", "salganik", "tree", "neighbourhood")
 }
 FEWEST_REPLICATES, MOST_REPLICATES = 10, 1_000_000
 
@@ -72,7 +65,7 @@ class Design:
 
     @cached_property
     def order(self) -> Integers:
-        """The rows site by site, in an order that the input's has no part in."""
+        """The rows site by site, in an order that does not depend on the input's."""
         if len(self.sites) == 1:
             return self.sites[0].people.order
         return np.concatenate([site.records.rows[site.people.order] for site in self.sites])
@@ -121,22 +114,25 @@ class Design:
             sites.append(replace(site, people=respondents(site.records.people, method, degree)))
         return replace(self, sites=tuple(sites), method=method, bootstrap=None)
 
-    def described(self, *, with_size: bool = True) -> str:
-        """The method in a few words."""
-        no_size = all(math.isinf(site.size.value) for site in self.sites)
-        kind = self.method.kind
-        words = (
-            self.method.without_size() if no_size and self.method.name != "auto" else kind
-        ).title
+    @property
+    def is_unsized(self) -> bool:
+        """Whether every site's weights take its population to be infinite."""
+        return all(math.isinf(site.size.value) for site in self.sites)
+
+    def described(self, *, with_size: bool = True, estimator: Message | None = None) -> Message:
+        """The method in a few words. `estimator` replaces the estimator's title."""
+        is_limit = self.is_unsized and self.method.name != "auto"
+        words = estimator or (self.method.without_size() if is_limit else self.method.kind).title
         if len(self.sites) > 1:
-            words += f", {len(self.sites)} sites"
+            words = Message("design.sites", method=words, count=len(self.sites))
         if with_size and math.isfinite(self.size):
-            words += f", population {self.size:,}"
+            words = Message("design.size", method=words, size=self.size)
         elif with_size and any(site.size.ends for site in self.sites):
-            words += ", population unknown"
-        if self.bootstrap:
-            words += f"; {100 * self.level:g}% intervals, {INTERVALS[self.bootstrap.interval][0]}"
-        return words
+            words = Message("design.size_unknown", method=words)
+        if self.bootstrap is None:
+            return words
+        title, _ = INTERVALS[self.bootstrap.interval]
+        return Message("design.intervals", method=words, percent=100 * self.level, bootstrap=title)
 
     def settings(self) -> dict[str, object]:
         sizes = {s.name: "unknown" if s.size.ends else s.size.value for s in self.sites}
@@ -185,23 +181,21 @@ def design_of(
             people = respondents(part.people, method, inferred)
         except HiddenPopError as error:
             raise error if site is None else in_site(site, error) from None
-        span = slice(start, start := start + len(people.order))
+        span = slice(start, start + len(people.order))
+        start = span.stop
         sites.append(Site(site, part, people, size, span, inferred))
     return Design(records, tuple(sites), method, bootstrap, level)
 
 
 def in_site(site: str, error: HiddenPopError) -> HiddenPopError:
-    return type(error)(f"in the site {quoted(site)}, {error}")
+    return type(error)(Message("design.in_site", site=site, error=error.message))
 
 
 def _check_tree(records: Records, interval: str) -> None:
     if interval == "auto":
         return
     if not records.people.needed_tree(Option("interval", interval)).recruits.any():
-        raise EstimationError(
-            f"nobody in this sample was recruited by another, so the {interval} bootstrap has "
-            'nothing to resample. Check the recruiters, or use interval="auto".'
-        )
+        raise EstimationError(Message("no_bootstrap.no_recruits"))
 
 
 def one_population(design: Design) -> Site:

@@ -6,14 +6,11 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from hiddenpop._common import checks
 from hiddenpop.design.classes import checked_breaks
+from hiddenpop.messages.message import Message
 
 
 class EstimatorTraits(NamedTuple):
-    title: str
-    #: For the head of a column.
-    short: str
-    #: For a methods paragraph.
-    phrase: str
+    name: str
     #: Whether its weights come from who recruited whom between the variable's groups.
     by_group: bool = False
     needs_tree: bool = False
@@ -22,51 +19,33 @@ class EstimatorTraits(NamedTuple):
     #: Whether it counts tie ends, of which a few absurd reports would use up most.
     counts_ties: bool = False
 
+    @property
+    def title(self) -> Message:
+        return Message(f"estimator.title.{self.name}")
+
+    @property
+    def short(self) -> Message:
+        """For the head of a column."""
+        return Message(f"estimator.short.{self.name}")
+
+    @property
+    def phrase(self) -> Message:
+        """For a methods paragraph."""
+        return Message(f"estimator.phrase.{self.name}")
+
 
 ESTIMATORS = {
-    "ss": EstimatorTraits(
-        "successive sampling", "SS", "the successive-sampling estimator (Gile 2011)", limit="rds2"
-    ),
-    "rds2": EstimatorTraits("RDS-II", "RDS-II", "the RDS-II estimator (Volz and Heckathorn 2008)"),
-    "rds1": EstimatorTraits(
-        "RDS-I",
-        "RDS-I",
-        "the RDS-I estimator (Salganik and Heckathorn 2004)",
-        by_group=True,
-        needs_tree=True,
-    ),
-    "dual_component": EstimatorTraits(
-        "dual-component",
-        "Dual",
-        "the dual-component estimator (Heckathorn 2007)",
-        by_group=True,
-        needs_tree=True,
-    ),
-    "teleport": EstimatorTraits(
-        "teleportation",
-        "Teleport",
-        "the teleportation estimator (Malmros and Rocha 2016)",
-        needs_tree=True,
-    ),
-    "hcg": EstimatorTraits(
-        "homophily configuration graph",
-        "HCG",
-        "the homophily configuration graph estimator (Fellows 2019)",
-        by_group=True,
-        needs_tree=True,
-        limit="rds1",
-        counts_ties=True,
-    ),
-    "unweighted": EstimatorTraits("unweighted", "Raw", "no weights"),
-    "auto": EstimatorTraits(
-        "HCG where it exists, otherwise successive sampling",
-        "Auto",
-        "the homophily configuration graph estimator (Fellows 2019), or the successive-sampling "
-        "estimator (Gile 2011) where groups were too rare for it",
-        by_group=True,
-        limit="rds1",
-        counts_ties=True,
-    ),
+    traits.name: traits
+    for traits in (
+        EstimatorTraits("ss", limit="rds2"),
+        EstimatorTraits("rds2"),
+        EstimatorTraits("rds1", by_group=True, needs_tree=True),
+        EstimatorTraits("dual_component", by_group=True, needs_tree=True),
+        EstimatorTraits("teleport", needs_tree=True),
+        EstimatorTraits("hcg", by_group=True, needs_tree=True, limit="rds1", counts_ties=True),
+        EstimatorTraits("unweighted"),
+        EstimatorTraits("auto", by_group=True, limit="rds1", counts_ties=True),
+    )
 }
 
 
@@ -151,13 +130,13 @@ class Method:
         return ESTIMATORS[self.kind.limit or self.name]
 
     def settings(self) -> dict[str, object]:
-        own = {
+        options = {
             "rds1": ("seed_degrees", "least_squares"),
             "dual_component": ("adjusted", "degree_breaks"),
             "hcg": ("joint",),
         }
         return {"estimator": self.name} | {
-            key: getattr(self, key) for key in own.get(self.name, ())
+            key: getattr(self, key) for key in options.get(self.name, ())
         }
 
 

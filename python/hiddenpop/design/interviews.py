@@ -13,7 +13,7 @@ from hiddenpop.sample.people import People
 class Interviews:
     #: NaN is no answer.
     degree: Floats
-    #: The recruiter's place in this order, or `SEED` or `ORPHAN`.
+    #: The recruiter's position in this order, or `SEED` or `ORPHAN`.
     recruiter: Integers
     #: Whether each person took part in an earlier survey.
     recaptured: Flags
@@ -26,10 +26,10 @@ def interviews_of(people: People) -> Interviews:
 
 
 def recruiters_in(people: People, order: Integers) -> Integers:
-    """For the rows in this order, each recruiter's place in it. With no tree, all are orphans."""
+    """For the rows in this order, each recruiter's index in it. With no tree, all are orphans."""
     if people.tree is None:
         return np.full(len(order), ORPHAN)
-    place = np.empty(len(order), dtype=np.int64)
-    place[order] = np.arange(len(order))
+    position = np.empty(len(order), dtype=np.int64)
+    position[order] = np.arange(len(order))
     rows = people.tree.recruiter[order]
-    return np.where(rows >= 0, place[np.maximum(rows, 0)], rows)
+    return np.where(rows >= 0, position[np.maximum(rows, 0)], rows)

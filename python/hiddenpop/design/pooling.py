@@ -8,13 +8,13 @@ import numpy as np
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Flags, Floats
-from hiddenpop._common.words import listed, quoted
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design
 from hiddenpop.design.sizes import AssumedSize
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import Variable
 from hiddenpop.errors import DataError, HiddenPopError
+from hiddenpop.messages.message import Message, Option
 
 #: Replicates of a pooled quantile are read from the distribution at this many values, or fewer.
 _MOST_VALUES = 500
@@ -56,13 +56,10 @@ def sites_needed(design: Design, subgroups: Subgroups) -> Need:
     present = _presence(design, subgroups)
     shared = present @ (present.sum(axis=0) > 1)
     sites = (site for site, is_shared in zip(design.sites, shared, strict=True) if is_shared)
-    lacking = [quoted(site.name) for site in sites if not site.size.is_given]
+    lacking = [site.name for site in sites if not site.size.is_given]
     if lacking and design.method.name != "unweighted":
-        raise DataError(
-            "a pooled figure weighs each site by its population size, and none is given for "
-            f"{listed(lacking)}. Give population_size={{site: size}} with a number or an estimate "
-            f"for every site, or give by={quoted(design.records.site_column)} for each site alone."
-        )
+        by_site = Option("by", design.records.site_column)
+        raise DataError(Message("bad_sizes.cannot_pool", sites=lacking, by_site=by_site))
     return Need(np.flatnonzero(present.any(axis=1)).tolist(), bool(shared.any()))
 
 

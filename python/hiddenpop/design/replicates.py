@@ -128,8 +128,9 @@ def _check_figures(design: Design, variables: Sequence[Variable], subgroups: Sub
     replicates = design.bootstrap.replicates if design.bootstrap else 0
     if cells * replicates > MOST_FIGURES:
         raise DataError(
-            f"{cells:,} cells times {replicates:,} replicates is past the limit of "
-            f"{MOST_FIGURES:,}. Ask for fewer variables, subgroups or replicates at a time."
+            Message(
+                "no_bootstrap.too_large", cells=cells, replicates=replicates, limit=MOST_FIGURES
+            )
         )
 
 
@@ -140,7 +141,7 @@ def _of_site(
     if bootstrap is not None:
         bootstrap = bootstrap._replace(seed=bootstrap.seed ^ number << 40)
         if bootstrap.interval != "auto" and (site.people.recruiter < 0).all():
-            unlinked = EstimationError("nobody was recruited by another, so there is no bootstrap")
+            unlinked = EstimationError(Message("no_bootstrap.no_recruits"))
             return [in_site(site.name or "", unlinked)] * len(variables)
     own = [variable.of_site(site.span) for variable in variables]
     with progress_line(
@@ -160,7 +161,7 @@ def _of_site(
     parts: list[SiteFigures | HiddenPopError] = []
     for variable, figures in zip(own, found, strict=True):
         if isinstance(figures, _core.prevalence.Undefined):
-            error = undefined(f"the {design.method.kind.title} estimate", variable, figures)
+            error = undefined(design.method.kind, variable, figures)
             parts.append(error if site.name is None else in_site(site.name, error))
             continue
         part = SiteFigures.of(figures, len(subgroups.labels), size)

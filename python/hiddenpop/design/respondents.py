@@ -1,4 +1,4 @@
-"""The respondents as the core sees them: in an order that owes nothing to the input's."""
+"""The respondents as the core sees them: in an order that does not depend on the input's."""
 
 from dataclasses import dataclass
 
@@ -13,8 +13,8 @@ from hiddenpop.sample.people import People
 
 #: Interview times are merged into this many periods at most, which bounds HCG's work.
 _MOST_PERIODS = 500
-#: A report is absurd past this many robust deviations of the log, and this multiple of the median.
-#: Where some are, all past the lower number of deviations are taken to be wild.
+#: A degree is absurd if its log is `_ABSURD` robust deviations above the median's, and it is
+#: `_ABSURD_RATIO` times the median. If any is, all that are `_WILD` deviations above are replaced.
 _ABSURD, _ABSURD_RATIO, _WILD = 4.0, 10.0, 3.0
 
 
@@ -28,7 +28,7 @@ class Respondents:
     degree_class: Integers
     degree_breaks: tuple[float, ...]
     period: Integers
-    #: How many wild degrees took the median.
+    #: How many wild degrees were replaced by the median.
     wild: int
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.notes import Notes, caution, grave
-from hiddenpop._common.words import listed, quoted
 
 # These were fitted to simulated surveys, and `benches/tables.py` checks them on others.
 #: Below each correlation between a recruit's influence and their recruiter's, the sandwich takes
@@ -47,8 +46,8 @@ class Forest:
 
     def products(self, values: Floats, reach: int) -> Floats:
         """Σ zᵢ zⱼᵀ over the ordered pairs of different people within reach."""
-        found = _core.prevalence.nearby_products(self.recruiter, self._spread(values), reach)
-        return found.reshape(values.shape[1], -1)
+        sums = _core.prevalence.nearby_products(self.recruiter, self._spread(values), reach)
+        return sums.reshape(values.shape[1], -1)
 
     def reach(self, influences: Floats) -> int:
         correlation = self._correlations(influences).sum()
@@ -80,17 +79,8 @@ class Forest:
     def notes(self, extreme: Sequence[str]) -> Notes:
         """Where the errors fall short. `extreme` names the variables whose tests do."""
         if (self.recruiter < 0).all():
-            text = (
-                "No recruitment links are known, so the errors take people to be drawn one by one. "
-                "If people recruited others like themselves, the p-values are too small."
-            )
-            return (grave("no_links", text),)
-        text = (
-            "People recruited almost only their own kind, and the errors for "
-            f"{listed([quoted(name) for name in extreme])} cannot fully allow for that. Take a "
-            "p-value above 0.01 as weak evidence."
-        )
-        return (caution("extreme_homophily", text),) * bool(extreme)
+            return (grave("no_links.test"),)
+        return (caution("extreme_homophily", columns=extreme),) if extreme else ()
 
 
 def whitened(values: Floats, weights: Floats) -> Floats:
@@ -109,8 +99,13 @@ def cluster_sandwich(clusters: Integers, influences: Floats) -> Covariance:
 
 def clusters_of(forest: Forest, errors: str) -> Integers:
     """By `"recruiter"`, where each seed is alone, or by `"seed"`."""
-    recruiter, own = forest.recruiter, np.arange(len(forest.recruiter))
-    keys = np.where(recruiter >= 0, recruiter, own + len(own) * (errors == "recruiter"))
-    for _ in range(len(own).bit_length() * (errors == "seed")):
-        keys = keys[keys]
+    recruiter, count = forest.recruiter, len(forest.recruiter)
+    if errors == "recruiter":
+        # A seed's key differs from that of their recruits.
+        keys = np.where(recruiter >= 0, recruiter, np.arange(count) + count)
+    else:
+        keys = np.where(recruiter >= 0, recruiter, np.arange(count))
+        # Each pass doubles the steps up the tree, until everyone has reached their seed.
+        for _ in range(count.bit_length()):
+            keys = keys[keys]
     return np.asarray(np.unique(keys[forest.members], return_inverse=True)[1])

@@ -17,9 +17,9 @@ from hiddenpop._common.size import (
     doubts_of,
     known_size,
 )
-from hiddenpop._common.words import listed, quoted
 from hiddenpop.design.interviews import interviews_of
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import key_of
 from hiddenpop.sample.people import People
 from hiddenpop.sample.records import Records
@@ -28,7 +28,7 @@ OneSize: TypeAlias = float | Posterior | Literal["unknown"] | None
 #: With sites, a size for each by its name.
 PopulationSize: TypeAlias = OneSize | Mapping[str, OneSize]
 
-#: A posterior is stood for by this many of its quantiles, which the replicates take in turn.
+#: At most this many quantiles stand for a posterior. The replicates take them in turn.
 _STRATA = 100
 
 
@@ -55,7 +55,7 @@ def size_of(given: object, people: People, replicates: int, site: int = 0) -> As
     if given is None:
         return AssumedSize.exactly(math.inf)
     if isinstance(given, str):
-        checks.choice("population_size, as text,", given, ("unknown",))
+        checks.choice(Message("design.size_as_text"), given, ("unknown",))
         return _unknown(people)
     if isinstance(given, Posterior):
         distribution = distribution_of(given)
@@ -71,7 +71,7 @@ def size_of(given: object, people: People, replicates: int, site: int = 0) -> As
             median, tuple(draws.tolist() if np.ptp(draws) else [median]), notes=doubts_of(given)
         )
     if isinstance(given, Result) and not isinstance(given, Mapping):
-        raise DataError("population_size takes a number or a SizePosterior; give its `.estimate`")
+        raise DataError(Message("bad_sizes.other_result"))
     return AssumedSize.exactly(known_size(given, count))
 
 
@@ -88,26 +88,25 @@ def _unknown(people: People) -> AssumedSize:
     return AssumedSize(middle, (middle,), (least, math.inf if most == sizes[-1] else most))
 
 
-def by_site(records: Records, given: object, option: str) -> dict[str, object]:
+def by_site(records: Records, given: object, option: str | Message) -> dict[str, object]:
     """What an option gives for each site, which is None for a site that it leaves out."""
     if not isinstance(given, Mapping):
         return dict.fromkeys(records.sites, given)
     if not records.sites:
-        raise DataError(f"{option} is given site by site, but the sample was made without `site`")
+        raise DataError(Message("bad_sizes.no_sites", name=option))
     keyed = {key_of(name): value for name, value in given.items()}
     known = set(map(key_of, records.sites))
-    if strangers := [name for name in given if key_of(name) not in known]:
-        raise DataError(
-            f"{option} names the site {quoted(strangers[0])}, but the sites are "
-            f"{listed([quoted(name) for name in records.sites])}."
-            f"{checks.suggestion(strangers[0], records.sites)}"
+    if unknown := [name for name in given if key_of(name) not in known]:
+        message = Message(
+            "bad_sizes.unknown_site", name=option, site=unknown[0], sites=list(records.sites)
         )
+        raise DataError(checks.with_suggestion(message, unknown[0], records.sites))
     return {name: keyed.get(key_of(name)) for name in records.sites}
 
 
 def one_for_all(records: Records, option: str, example: str) -> DataError:
-    pairs = ", ".join(f"{quoted(name)}: {example}" for name in list(records.sites)[:2])
+    pairs = ", ".join(f"{name!r}: {example}" for name in list(records.sites)[:2])
+    count = len(records.sites)
     return DataError(
-        f"this sample has {len(records.sites):,} sites, and each is a population of its own. Give "
-        f"{option} for each, as in {{{pairs}}}, or take one site from sample.sites."
+        Message("bad_sizes.one_for_all", count=count, name=option, example=f"{{{pairs}}}")
     )

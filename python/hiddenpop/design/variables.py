@@ -9,7 +9,6 @@ import polars as pl
 
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.notes import Notes
-from hiddenpop._common.words import listed, quoted
 from hiddenpop.design.classes import (
     MOST_CATEGORIES,
     aggregation_level,
@@ -47,8 +46,10 @@ class Variable:
     #: The quantiles wanted.
     levels: tuple[float, ...] = ()
     notes: Notes = ()
-    #: The places of the labels in the order in which they are shown, if that is another.
+    #: The indices of the labels in the order in which they are shown, if that is another.
     display_order: tuple[int, ...] = ()
+    #: What messages call the groups, where the labels are not the data's.
+    titles: tuple[Message, ...] = ()
 
     @classmethod
     def of_groups(cls, name: str, group: Integers, labels: tuple[str, ...]) -> "Variable":
@@ -56,9 +57,11 @@ class Variable:
 
     def of_site(self, span: slice) -> "Variable":
         """Classes that only serve the estimator are those that the site would have alone."""
-        part = replace(self, group=self.group[span], value=self.value[span])
-        is_own = self.level and self.statistic != "proportion" and len(part.group) < len(self.group)
-        return part.at_level(aggregation_level(part.value)) if is_own else part
+        in_site = replace(self, group=self.group[span], value=self.value[span])
+        is_recut = (
+            self.level and self.statistic != "proportion" and len(in_site.group) < len(self.group)
+        )
+        return in_site.at_level(aggregation_level(in_site.value)) if is_recut else in_site
 
     def at_level(self, level: int) -> "Variable":
         """The same values in another number of classes."""
@@ -67,30 +70,34 @@ class Variable:
 
 
 def categorical(series: pl.Series, order: Integers) -> Variable:
-    found = categories(series)
-    _check_answered(series, len(found.labels))
-    if len(found.labels) > MOST_CATEGORIES:
+    coded = categories(series)
+    _check_answered(series, len(coded.labels))
+    if len(coded.labels) > MOST_CATEGORIES:
         raise DataError(
-            f"column {quoted(series.name)} has {len(found.labels):,} categories, past the limit of "
-            f"{MOST_CATEGORIES}. Merge them; for numbers, give `breaks` or take the mean."
+            Message(
+                "bad_variable.many_categories",
+                column=series.name,
+                count=len(coded.labels),
+                limit=MOST_CATEGORIES,
+            )
         )
-    variable = Variable.of_groups(series.name, found.codes[order], found.labels)
-    return replace(variable, notes=found.notes, display_order=found.display_order)
+    variable = Variable.of_groups(series.name, coded.codes[order], coded.labels)
+    return replace(variable, notes=coded.notes, display_order=coded.display_order)
 
 
 def numeric(series: pl.Series, order: Integers, breaks: Breaks) -> Variable:
     value = numbers(series, Message("remedy.numbers_or_proportion"))[order]
     known = ~np.isnan(value)
-    levels, places = np.unique(value[known], return_inverse=True)
+    levels, level_of = np.unique(value[known], return_inverse=True)
     _check_answered(series, len(levels))
     if np.abs(levels).max() > _LARGEST_VALUE:
-        raise DataError(f"column {quoted(series.name)} has values past the limit of 1e100")
+        raise DataError(Message("bad_variable.too_large", column=series.name, limit=_LARGEST_VALUE))
     if breaks is not None:
         return Variable(series.name, "mean", *classify(value, breaks), value)
     group = np.full(len(value), -1, dtype=np.int64)
     if len(levels) > FEW_VALUES:
         return Variable(series.name, "mean", group, (), value).at_level(aggregation_level(value))
-    group[known] = places
+    group[known] = level_of
     return Variable(series.name, "mean", group, tuple(map(number_label, levels.tolist())), value)
 
 
@@ -99,11 +106,11 @@ def variable_of(
 ) -> Variable:
     """A column, with a warning if some of its values seem to be codes for no answer."""
     if statistic == "proportion" and breaks is None:
-        found = categorical(records.column(name, "variable"), order)
+        variable = categorical(records.column(name, "variable"), order)
     else:
-        found = numeric(records.numeric_column(name, "variable"), order, breaks)
-    codes = tuple(note.warned() for note in records.column_notes(found.name))
-    return replace(found, statistic=statistic, notes=codes + found.notes)
+        variable = numeric(records.numeric_column(name, "variable"), order, breaks)
+    codes = tuple(note.warned() for note in records.column_notes(variable.name))
+    return replace(variable, statistic=statistic, notes=codes + variable.notes)
 
 
 def is_continuous(records: Records, name: str) -> bool:
@@ -122,11 +129,17 @@ def grouped(records: Records, name: object, order: Integers, breaks: object = No
 
 
 def chosen_category(variable: Variable, category: object) -> int:
-    """The place of the category that a user names."""
+    """The index of the category that a user names."""
     keys = [spelling_key(label) for label in variable.labels]
     if key_of(category) not in keys:
-        known = listed([quoted(label) for label in variable.labels])
-        raise DataError(f"column {quoted(variable.name)} has no {quoted(category)}, only {known}")
+        raise DataError(
+            Message(
+                "bad_variable.no_category",
+                column=variable.name,
+                category=category,
+                categories=variable.labels,
+            )
+        )
     return keys.index(key_of(category))
 
 
@@ -135,9 +148,11 @@ def indicator(
 ) -> Variable:
     """No and yes, from a yes-or-no column, a condition, or one `category` of a column."""
     if category is not None:
-        found = variable_of(records, what, order, "proportion")
-        answers = np.where(found.group < 0, -1, found.group == chosen_category(found, category))
-        return replace(Variable.of_groups(found.name, answers, YES_OR_NO), notes=found.notes)
+        variable = variable_of(records, what, order, "proportion")
+        answers = np.where(
+            variable.group < 0, -1, variable.group == chosen_category(variable, category)
+        )
+        return replace(Variable.of_groups(variable.name, answers, YES_OR_NO), notes=variable.notes)
     answers = np.nan_to_num(records.yes_or_no(what, role), nan=-1).astype(np.int64)[order]
     read = records.columns_in(what, role)
     codes = tuple(note.warned() for name in read for note in records.column_notes(name))
@@ -147,4 +162,4 @@ def indicator(
 
 def _check_answered(series: pl.Series, values: int) -> None:
     if not values:
-        raise DataError(f"column {quoted(series.name)} is blank in every row; choose another")
+        raise DataError(Message("bad_variable.blank", column=series.name))

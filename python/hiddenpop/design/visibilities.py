@@ -5,6 +5,7 @@ import numpy as np
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.size import Posterior
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.labels import look_up
 from hiddenpop.sample.people import People
 
@@ -15,15 +16,12 @@ def inferred_degrees(fit: object, everyone: People) -> Floats | None:
         return None
     people = fit.visibilities if isinstance(fit, Posterior) else None
     if people is None:
-        raise DataError("visibility must be a result of hp.population_size(..., visibility=True)")
+        raise DataError(Message("bad_visibility.not_a_fit"))
     survey, ids = people["survey"].to_numpy(), people["id"].to_list()
     for number in range(1, survey[-1] + 1):
         rows = np.flatnonzero(survey == number)
-        places = look_up(everyone.ids, ids[rows[0] : rows[-1] + 1])
-        reported = people["degree"].to_numpy()[rows[places]]
-        if (places >= 0).all() and np.array_equal(reported, everyone.degree, equal_nan=True):
-            return np.asarray(people["visibility"].to_numpy()[rows[places]])
-    raise DataError(
-        "the visibility fit is of another sample: none of its surveys has these ids with these "
-        "degrees. Fit it to this sample."
-    )
+        matches = look_up(everyone.ids, ids[rows[0] : rows[-1] + 1])
+        reported = people["degree"].to_numpy()[rows[matches]]
+        if (matches >= 0).all() and np.array_equal(reported, everyone.degree, equal_nan=True):
+            return np.asarray(people["visibility"].to_numpy()[rows[matches]])
+    raise DataError(Message("bad_visibility.other_sample"))

@@ -13,9 +13,9 @@ from hiddenpop.errors import EstimationError
 
 
 def cumulative(cells: Cells) -> tuple[Floats, Floats]:
-    """The distinct values, and the weighted share at or below each."""
-    values, places = np.unique(cells.variable.value[cells.members], return_inverse=True)
-    sums = np.cumsum(np.bincount(places, cells.weights[cells.members]))
+    """The distinct values, and the weighted proportion at or below each."""
+    values, value_of = np.unique(cells.variable.value[cells.members], return_inverse=True)
+    sums = np.cumsum(np.bincount(value_of, cells.weights[cells.members]))
     return values, sums / sums[-1]
 
 
@@ -23,14 +23,17 @@ def across_levels(design: Design, cells: Cells, reach: int) -> pl.DataFrame:
     """Heckathorn's check: the mean with more and fewer classes, and the largest gap in the
     cumulative distribution from that of `cells`. A level without an estimate has nulls.
     """
-    values, shares = cumulative(cells)
+    values, proportions = cumulative(cells)
     chosen = cells.variable.level or len(cells.variable.labels)
     rows = []
     for level in range(max(chosen - reach, 1), chosen + reach + 1):
         mean = gap = None
         with suppress(EstimationError):
             other = cumulative(point(design, cells.variable.at_level(level), cells.subgroups))[1]
-            mean, gap = float(values @ np.diff(other, prepend=0)), float(abs(other - shares).max())
+            mean, gap = (
+                float(values @ np.diff(other, prepend=0)),
+                float(abs(other - proportions).max()),
+            )
         rows.append((level, mean, gap))
     schema = {"level": pl.Int64, "mean": pl.Float64, "largest_gap": pl.Float64}
     return pl.DataFrame(rows, schema=schema, orient="row")

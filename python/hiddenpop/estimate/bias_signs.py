@@ -7,12 +7,11 @@ import numpy as np
 
 from hiddenpop._common.arrays import Flags, Floats
 from hiddenpop._common.notes import Note, caution, grave
-from hiddenpop._common.tables import cell
-from hiddenpop._common.words import listed, quoted
 from hiddenpop.design.autocorrelation import autocorrelations, standardised
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design
 from hiddenpop.design.replicates import point
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.links import SEED
 
 #: A sign counts past this many standard errors. A fainter one is enough to try "auto".
@@ -28,27 +27,17 @@ def bias_signs(design: Design, cells: Cells) -> Iterator[Note]:
     column, scores = cells.variable.name, _scores(design, cells)
     if scores is None:
         return
-    name, known = quoted(column), ~np.isnan(scores)
-    if all(math.isinf(s.size.value) for s in design.sites) and design.method.name != "unweighted":
+    known = ~np.isnan(scores)
+    if design.is_unsized and design.method.name != "unweighted":
         shift = np.average(scores[known], weights=cells.weights[known])
         if abs(shift) * math.sqrt(known.sum()) > _CLEAR:
-            yield grave(
-                "weights_need_size",
-                f"The weights move {name} a long way. If the sample is over a fifth of the "
-                "population, they move it too far and the interval misses: give population_size.",
-                column,
-            )
+            yield grave("weights_need_size", variable=column)
     near, far = autocorrelations(scores, cells.recruiter)
     if design.method.name == "auto" or near.correlation * math.sqrt(near.pairs) < _CLEAR:
         return
     lasts = (far.correlation - near.correlation**2) * math.sqrt(far.pairs) > _CLEAR
     if lasts and design.bootstrap and design.bootstrap.interval != "tree":
-        yield caution(
-            "lasting_correlation",
-            f"People several recruitment steps apart are still correlated in {name}, so its "
-            'interval may be too narrow. estimator="auto" allows for that.',
-            column,
-        )
+        yield caution("lasting_correlation", variable=column)
     if design.method.name in ("ss", "rds2"):
         yield from _unfair_recruitment(design, cells, scores)
 
@@ -58,41 +47,36 @@ def _unfair_recruitment(design: Design, cells: Cells, scores: Floats) -> Iterato
     seeds = scores[(recruiter == SEED) & known]
     recruits = np.bincount(recruiter[recruiter >= 0], minlength=len(scores))[known]
     signs = {
-        "The seeds differ from the rest in": seeds.sum() / math.sqrt(max(seeds.size, 1)),
-        "How much people recruited depends on": recruits
-        @ scores[known]
-        / (recruits.std() * math.sqrt(known.sum()) or math.inf),
+        "seeds": seeds.sum() / math.sqrt(max(seeds.size, 1)),
+        "effort": recruits @ scores[known] / (recruits.std() * math.sqrt(known.sum()) or math.inf),
     }
-    sign, strength = max(((words, abs(z)) for words, z in signs.items()), key=lambda pair: pair[1])
+    sign, strength = max(((key, abs(z)) for key, z in signs.items()), key=lambda pair: pair[1])
     if strength <= _FAINT:
         return
     other = point(design.with_estimator("auto"), cells.variable, cells.subgroups).estimate
     gaps = np.nan_to_num(np.abs(other - cells.estimate) / cells.se, posinf=0)
-    said = f"{sign} {quoted(column)}, and people recruited their own kind"
     if gaps.max() > _MATTERS:
         # Of two categories, the second is the one that people report.
-        place = len(gaps) - 1 - int(gaps[::-1].round(6).argmax())
-        figures = f"{_shown(cells, other[place])}, not {_shown(cells, cells.estimate[place])}"
-        yield grave(
-            "unfair_recruitment",
-            f'{said}, which biases the estimate. estimator="auto" corrects for that, and gives '
-            f"{figures}{_which(cells, place)}.",
-            column,
-        )
+        cell = len(gaps) - 1 - int(gaps[::-1].round(6).argmax())
+        figures = _beside_estimate("other_figure.corrected", cells, cell, other[cell])
+        yield grave(f"unfair_recruitment.{sign}", variable=column, figures=figures)
     elif strength > _CLEAR:
-        text = f'{said}, which can bias the estimate. Here estimator="auto" gives much the same.'
-        yield caution("unfair_signs", text, column)
+        yield caution(f"unfair_signs.{sign}", variable=column)
 
 
-def _shown(cells: Cells, value: float) -> str:
-    is_share = cells.variable.statistic == "proportion"
-    return f"{value:.3f} ({value:.1%})" if is_share else cell(float(value))
-
-
-def _which(cells: Cells, place: int) -> str:
-    subgroup, category = divmod(place, len(cells.categories))
-    names = (("for", cells.categories[category]), ("in", cells.subgroups.labels[subgroup]))
-    return "".join(f", {word} {quoted(name)}" for word, name in names if name)
+def _beside_estimate(id: str, cells: Cells, cell: int, other: float) -> list[Message]:
+    """The sentence `id`, which compares another figure with a cell's, and which cell that is."""
+    figures: dict[str, object] = {"other": float(other), "estimate": cells.estimate[cell]}
+    if cells.variable.statistic == "proportion":
+        figures = {key: Message("other_figure.proportion", value=x) for key, x in figures.items()}
+    sentences = [Message(id, **figures)]
+    code, index = divmod(cell, len(cells.categories))
+    category, subgroup = cells.categories[index], cells.subgroups.labels[code]
+    if category:
+        sentences.append(Message("other_figure.category", category=category))
+    if subgroup:
+        sentences.append(Message("other_figure.subgroup", subgroup=subgroup))
+    return sentences
 
 
 def _scores(design: Design, cells: Cells) -> Floats | None:
@@ -115,19 +99,21 @@ def heavy_weights(design: Design, cells: Cells) -> Iterator[Note]:
     width = len(cells.categories)
     totals = cells.total(weights)[::width]
     is_heavy = weights * cells.n[::width][codes] >= _HEAVY * totals[codes]
-    found: list[tuple[float, str]] = []
+    candidates: list[tuple[float, Note]] = []
     for subgroup in np.unique(codes[is_heavy]).tolist():
         members = codes == subgroup
-        for place in range(subgroup * width, (subgroup + 1) * width):
-            found += _without_heaviest(design, cells, place, weights[members], is_heavy[members])
-    if found:
-        yield caution("heavy_weights", max(found[::-1], key=lambda f: f[0])[1], cells.variable.name)
+        for cell in range(subgroup * width, (subgroup + 1) * width):
+            candidates += _without_heaviest(
+                design, cells, cell, weights[members], is_heavy[members]
+            )
+    if candidates:
+        yield max(candidates[::-1], key=lambda f: f[0])[1]
 
 
 def _without_heaviest(
-    design: Design, cells: Cells, place: int, weights: Floats, is_heavy: Flags
-) -> list[tuple[float, str]]:
-    (members, values), estimate = cells.answers(place), cells.estimate[place]
+    design: Design, cells: Cells, cell: int, weights: Floats, is_heavy: Flags
+) -> list[tuple[float, Note]]:
+    (members, values), estimate = cells.answers(cell), cells.estimate[cell]
     is_quantile = cells.variable.statistic == "quantile"
     squares = np.zeros(len(values)) if is_quantile else (weights * (values - estimate)) ** 2
     shares = np.maximum(
@@ -139,21 +125,16 @@ def _without_heaviest(
         return []
     rest = np.delete(weights, heaviest), np.delete(values, heaviest)
     if is_quantile:
-        level = cells.variable.levels[place % len(cells.categories)]
+        level = cells.variable.levels[cell % len(cells.categories)]
         without = np.quantile(rest[1], level, weights=rest[0], method="inverted_cdf")
     else:
         without = np.average(rest[1], weights=rest[0])
     degrees = design.records.people.degree[design.order[members[heaviest]]]
-    shown = listed([f"{degree:g}" for degree in np.unique(degrees)])
-    who = (
-        "One person with degree {} carries"
-        if len(heaviest) == 1
-        else "Two people with degree {} carry"
+    note = caution(
+        "heavy_weights",
+        variable=cells.variable.name,
+        count=len(heaviest),
+        degrees=[int(d) if d.is_integer() else d for d in np.unique(degrees).tolist()],
+        figures=_beside_estimate("other_figure.without_heaviest", cells, cell, without),
     )
-    text = (
-        f"{who.format(shown)} much of the weight in {quoted(cells.variable.name)}. Without them "
-        f"the estimate is {_shown(cells, without)}, not "
-        f"{_shown(cells, estimate)}{_which(cells, place)}."
-        " Check their degree."
-    )
-    return [(round(float(shares[heaviest].sum()), 6), text)]
+    return [(round(float(shares[heaviest].sum()), 6), note)]

@@ -10,9 +10,8 @@ import polars as pl
 
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats, Integers
-from hiddenpop._common.notes import Note, caution, remark
+from hiddenpop._common.notes import Note, Severity, caution, remark
 from hiddenpop._common.size import Posterior
-from hiddenpop._common.words import listed, people, quoted
 from hiddenpop.design.autocorrelation import autocorrelations, standardised
 from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
@@ -23,6 +22,7 @@ from hiddenpop.estimate.method_used import described, settings_used
 from hiddenpop.estimate.result import TableResult, settings_of
 from hiddenpop.estimate.rows import CellFigures, by_columns, columns_of
 from hiddenpop.estimate.steps import Steps
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 
 if TYPE_CHECKING:
@@ -82,9 +82,9 @@ def cascade(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Cascade:
-    """The shares of positive people who are aware, treated and virally suppressed.
+    """The proportions of positive people who are aware, treated and virally suppressed.
 
-    A conditional step is a share of the step before, and an unconditional one of all who are
+    A conditional step is a proportion of the step before, and an unconditional one of all who are
     positive. A no makes the later steps no, but anyone who is treated counts as aware. A blank
     leaves a person out of that step and the later ones.
 
@@ -163,10 +163,8 @@ def _table(steps: Steps, recorded: Integers, question: CascadeQuestion, by: By) 
     design, subgroups = steps.design, steps.cells.subgroups
     parts = [steps.figures(cells) for cells in steps.conditional[1:]]
     parts += [parts[0], *(steps.figures(steps.passing(1, step)) for step in (2, 3))]
-    figures, count = (
-        CellFigures(*np.stack(parts, axis=2).reshape(len(parts[0]), -1)),
-        len(parts[0].n),
-    )
+    count = len(subgroups.labels)
+    figures = CellFigures(*np.stack(parts, axis=2).reshape(len(CellFigures._fields), -1))
     columns = [
         pl.Series("stage", STAGES * 2 * count),
         pl.Series("basis", [basis for basis in _TARGETS for _ in STAGES] * count),
@@ -174,21 +172,23 @@ def _table(steps: Steps, recorded: Integers, question: CascadeQuestion, by: By) 
             {"estimate": figures.estimate, "lower": figures.lower, "upper": figures.upper},
             {"cases": figures.cases, "n": figures.n},
         ),
-        pl.Series("target", [target for own in _TARGETS.values() for target in own] * count),
+        pl.Series(
+            "target", [target for targets in _TARGETS.values() for target in targets] * count
+        ),
     ]
-    said = [*_of_denominators(steps, parts[:3])]
+    notes = [*_of_denominators(steps, parts[:3])]
     if math.isfinite(design.size) and design.method.name != "unweighted":
         numbers = np.stack(list(_people(steps)) * 2, axis=2).round()
         names = ("people", "people_lower", "people_upper")
         columns += columns_of({}, dict(zip(names, numbers.reshape(3, -1), strict=True)))
-        said += _of_people(steps)
-    places = np.repeat(np.arange(count), len(parts)).tolist()
+        notes += _of_people(steps)
+    codes = np.repeat(np.arange(count), len(parts)).tolist()
     return Cascade(
         seed=design.seed,
-        _notes=(*said, *_recoded(steps, recorded), *steps.notes()),
+        _notes=(*notes, *_recoded(steps, recorded), *steps.notes()),
         _design_notes=steps.design_notes,
-        _frame=pl.DataFrame(by_columns(subgroups, places, [s.name for s in columns]) + columns),
-        _heading=f"Care cascade: {described(design, [steps.cells])}",
+        _frame=pl.DataFrame(by_columns(subgroups, codes, [s.name for s in columns]) + columns),
+        _heading=Message("cascade_heading", method=described(design, [steps.cells])),
         _settings=settings_of(**question._asdict(), by=by) | settings_used(design, [steps.cells]),
         _sources=(design.records.source,),
         _display_order=[len(parts) * g + r for g in subgroups.display_order for r in range(6)],
@@ -202,29 +202,24 @@ def _recoded(steps: Steps, recorded: Integers) -> Iterator[Note]:
     aware, treated, _ = ((given != answers) & is_positive).sum(axis=1).tolist()
     untreated = (answers[0] == 0) | (answers[1] == 0)
     changes = {
-        "counted as aware, though not recorded so, because they count as treated": aware,
-        "counted as treated, though not recorded so, because they are suppressed": treated,
-        "counted as not suppressed, because they are not aware or not treated; adjust=True would "
-        "count them as all three": int(np.sum(is_positive & untreated & (given[2] == 1))),
-        "left out although recorded as treated, because they have no positive test": int(
-            np.sum(~is_positive & (given[1] == 1))
-        ),
+        "recoded.aware": aware,
+        "recoded.treated": treated,
+        "recoded.not_suppressed": int(np.sum(is_positive & untreated & (given[2] == 1))),
+        "recoded.not_positive": int(np.sum(~is_positive & (given[1] == 1))),
     }
-    for change, count in changes.items():
-        if count:
-            yield remark("recoded", f"{people(count)} {'was' if count == 1 else 'were'} {change}.")
+    return (remark(id, count=count) for id, count in changes.items() if count)
 
 
 def _of_denominators(steps: Steps, parts: list[CellFigures]) -> Iterator[Note]:
     labels = steps.cells.subgroups.labels
     for step, (stage, figures) in enumerate(zip(STAGES, parts, strict=True), 1):
-        if small := np.flatnonzero(figures.n < _FEWEST).tolist():
-            where = f" in {listed([quoted(labels[place]) for place in small])}" * bool(labels[0])
-            text = (
-                f"The share who are {stage} rests on under {_FEWEST} people{where}, so it is "
-                f"unreliable.{' With nobody, it has no estimate.' * (not figures.n.all())}"
-            )
-            yield caution("small_denominator", text, steps.variables[step].name)
+        if small := [labels[code] for code in np.flatnonzero(figures.n < _FEWEST).tolist()]:
+            message = Message(f"small_denominator.{stage}", limit=_FEWEST)
+            if labels[0]:
+                message = Message("small_denominator.in_subgroups", note=message, subgroups=small)
+            if not figures.n.all():
+                message = Message("small_denominator.nobody", note=message)
+            yield Note(message.replacing(variable=steps.variables[step].name), Severity.CAUTION)
         yield from steps.blanks(step)
 
 
@@ -261,8 +256,4 @@ def _of_people(steps: Steps) -> Iterator[Note]:
     scores = standardised(np.where(status < 0, np.nan, status))
     near, _ = autocorrelations(scores, design.recruiter)
     if near.correlation > max(_CLUSTERED, 2 / math.sqrt(max(near.pairs, 1))):
-        yield caution(
-            "people_narrow",
-            "Positive people tended to recruit each other, so the intervals of the numbers of "
-            'people may be too narrow. estimator="auto" allows for that.',
-        )
+        yield caution("people_narrow")

@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 from hiddenpop._common import checks
 from hiddenpop._common.size import Posterior
-from hiddenpop._common.words import listed, quoted
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
@@ -18,18 +17,21 @@ from hiddenpop.estimate import notes
 from hiddenpop.estimate.difference import Side, difference
 from hiddenpop.estimate.method_used import settings_used
 from hiddenpop.estimate.question import Question
-from hiddenpop.estimate.result import Estimate
+from hiddenpop.estimate.result import Estimate, subject
 from hiddenpop.estimate.rows import Rows, estimate_of
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import key_of, spelling_key
 from hiddenpop.sample.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)
 class _Party:
+    #: For the settings, and for messages.
     name: str
+    title: Message
     design: Design
     subgroups: Subgroups
-    found: dict[str, Outcome]
+    outcomes: dict[str, Outcome]
     subgroup: int = 0
 
 
@@ -94,14 +96,12 @@ def compare(
 
     if isinstance(sample_or_samples, Sample):
         if not isinstance(by, str):
-            raise DataError(
-                "name one column that divides the sample with `by`, or give two samples"
-            )
+            raise DataError(Message("bad_comparison.no_by"))
         return compare_subgroups(design(sample_or_samples, population_size, seed), question, groups)
     if not isinstance(sample_or_samples, Sequence) or len(sample_or_samples) != 2:
-        raise DataError("compare takes one Sample and `by`, or a list of two Samples")
+        raise DataError(Message("bad_comparison.samples"))
     if by is not None or groups is not None:
-        raise DataError("`by` and `groups` divide one sample; with two, choose people with `where`")
+        raise DataError(Message("bad_comparison.two_samples"))
     first, second = map(design, sample_or_samples, *by_round(2, population_size, seed))
     return compare_rounds(first, second, question)
 
@@ -111,50 +111,52 @@ def compare_subgroups(
 ) -> Estimate:
     """The question's `by` is one column."""
     subgroups, outcomes = question.answer(design)
-    parties = [
-        _Party(f"{question.by} = {subgroups.labels[code]}", design, subgroups, outcomes, code)
-        for code in _places(subgroups, str(question.by), groups)
-    ]
+    by, parties = str(question.by), []
+    for code in _codes_of(subgroups, by, groups):
+        label = subgroups.labels[code]
+        parties.append(
+            _Party(f"{by} = {label}", subject(by, label), design, subgroups, outcomes, code)
+        )
     return _estimate(question, *parties)
 
 
 def compare_rounds(first: Design, second: Design, question: Question) -> Estimate:
-    rounds = enumerate((first, second), 1)
-    return _estimate(question, *(_Party(f"round {n}", d, *question.answer(d)) for n, d in rounds))
+    parties = (
+        _Party(f"round {number}", Message("round", number=number), design, *question.answer(design))
+        for number, design in enumerate((first, second), 1)
+    )
+    return _estimate(question, *parties)
 
 
 def by_round(rounds: int, sizes: object, seed: int | None) -> tuple[list[Any], list[int]]:
     """A population size and a seed of its own for each round."""
     each = list(sizes) if isinstance(sizes, list | tuple) else [sizes] * rounds
     if len(each) != rounds:
-        raise DataError(f"population_size must be one size for all rounds, or a list of {rounds}")
+        raise DataError(Message("bad_rounds.sizes", count=rounds))
     first = checks.seed(seed)
     return each, [first ^ number << 56 for number in range(rounds)]
 
 
-def _places(subgroups: Subgroups, by: str, groups: Sequence[object] | None) -> list[int]:
+def _codes_of(subgroups: Subgroups, by: str, groups: Sequence[object] | None) -> list[int]:
     keys = [spelling_key(label) for label in subgroups.labels]
     wanted = keys
     if isinstance(groups, list | tuple):
         wanted = [key_of(g) for g in groups]
     if len(wanted) != 2 or len(set(wanted) & set(keys)) != 2 or isinstance(groups, str):
-        known = listed([quoted(label) for label in subgroups.labels])
-        raise DataError(
-            f"`groups` must name two different values of {quoted(by)}, which has {known}"
-        )
+        raise DataError(Message("bad_comparison.groups", column=by, categories=subgroups.labels))
     return [keys.index(key) for key in wanted]
 
 
 def _estimate(question: Question, first: _Party, second: _Party) -> Estimate:
     paired, design = first.design is second.design, first.design
-    parts, errors, failed, said = [], {}, {}, []
+    parts, errors, failed, all_notes = [], {}, {}, []
     for party in (first,) if paired else (first, second):
-        done = [cells for cells in party.found.values() if isinstance(cells, Cells)]
-        own = notes.of_cells(party.design, party.subgroups, done)
-        said += own if paired else [note.under(party.name.capitalize()) for note in own]
-    for name in first.found:
+        estimated = [cells for cells in party.outcomes.values() if isinstance(cells, Cells)]
+        party_notes = notes.of_cells(party.design, party.subgroups, estimated)
+        all_notes += party_notes if paired else [note.under(party.title) for note in party_notes]
+    for name in first.outcomes:
         try:
-            sides = [Side.of(p.found[name], p.subgroup, p.name) for p in (first, second)]
+            sides = [Side.of(p.outcomes[name], p.subgroup, p.title) for p in (first, second)]
         except HiddenPopError as error:
             errors[name] = [error]
             parts.append(Rows.failed(name, 1))
@@ -163,17 +165,21 @@ def _estimate(question: Question, first: _Party, second: _Party) -> Estimate:
         failed[name] = max(notes.failed_replicates(side.cells) for side in sides)
     if not failed:
         raise next(iter(errors.values()))[0]
-    settings = question.settings(design) | settings_used(design, done if paired else [])
+    settings = question.settings(design) | settings_used(design, estimated if paired else [])
     settings["population_size"] = [p.design.settings()["population_size"] for p in (first, second)]
     return estimate_of(
         [design, second.design],
         Subgroups(first.subgroups.codes),
         parts,
-        heading=f"Difference in {question.statistic}s, {second.name} minus {first.name}: "
-        + design.described(with_size=paired),
+        heading=Message(
+            f"difference_in.{question.statistic}",
+            first=first.title,
+            second=second.title,
+            method=design.described(with_size=paired),
+        ),
         settings=settings | {"compared": [first.name, second.name]},
         design_notes=notes.of_design(design, first.subgroups) if paired else [],
-        notes=said,
+        notes=all_notes,
         errors=errors,
         failed=failed,
     )

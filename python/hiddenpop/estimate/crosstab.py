@@ -1,4 +1,4 @@
-"""One variable's shares in each level of another, and a test that the two are unrelated."""
+"""One variable's proportions in each level of another, and a test that the two are unrelated."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -7,9 +7,8 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Integers
-from hiddenpop._common.notes import Notes, caution
+from hiddenpop._common.notes import caution
 from hiddenpop._common.size import Posterior
-from hiddenpop._common.words import quoted
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
@@ -20,17 +19,13 @@ from hiddenpop.design.variables import Breaks
 from hiddenpop.errors import DataError
 from hiddenpop.estimate.association import association, contrasts, fewest_expected
 from hiddenpop.estimate.question import Question
-from hiddenpop.estimate.result import Estimate, p_text
+from hiddenpop.estimate.result import Estimate, p_message
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 
-#: The degrees of freedom, and those times the number of people.
+#: The most degrees of freedom, and the most for their product with the number of people.
 MOST_DF, MOST_VALUES = 200, 30_000_000
 _FEWEST_EXPECTED = 5
-_POOLED = caution(
-    "pooled_association",
-    "The test is of the sites together, where differences between sites can make an association. "
-    "hp.regression compares people within each site.",
-)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -45,11 +40,9 @@ class Crosstab(Estimate):
     effective_df: float
     p_value: float
 
-    def _title(self) -> str:
-        return (
-            f"{self._heading}\nTest of no association, allowing for the tree: "
-            f"{self.statistic:.2f} on {self.df} df, {p_text(self.p_value)}"
-        )
+    def _title(self) -> Message:
+        test = {"statistic": self.statistic, "df": self.df, "p_value": p_message(self.p_value)}
+        return Message("crosstab_heading", heading=self._heading, **test)
 
     def _contents(self) -> dict[str, object]:
         names = ("statistic", "df", "effective_df", "p_value")
@@ -73,11 +66,11 @@ def crosstab(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Crosstab:
-    """The shares of `variable` in each level of `by`, and a test that they are the same in all.
+    """The proportions of `variable` in each level of `by`, and a test that they are all the same.
 
     Args:
         sample: The survey.
-        variable: The column whose shares are wanted.
+        variable: The column whose proportions are wanted.
         by: The column that divides the people.
 
     The other options are `proportion`'s. The test uses the weights, but not the bootstrap.
@@ -113,10 +106,10 @@ def crosstab_of(
     name = design.records.column(variable, "variable").name
     other = design.records.column(by, "by").name
     if name == other:
-        raise DataError(f"variable and by are both {quoted(name)}; name two different columns")
+        raise DataError(Message("bad_crosstab.same_column", column=name))
     question = Question("proportion", name, other, where, breaks)
-    subgroups, found = question.answer(design)
-    cells = found[name]
+    subgroups, outcomes = question.answer(design)
+    cells = outcomes[name]
     assert isinstance(cells, Cells)
     if cells.failures:
         raise cells.failures[0]
@@ -124,24 +117,25 @@ def crosstab_of(
     second = _levels(other, subgroups.codes[cells.members])
     if (df := int(first.max() * second.max())) > min(MOST_DF, MOST_VALUES // len(design.order)):
         raise DataError(
-            f"the table has {df:,} degrees of freedom, past the limit of {MOST_DF}, or of "
-            f"{MOST_VALUES:,} for those times the people. Merge categories."
+            Message("bad_crosstab.too_large", df=df, limit=MOST_DF, most_values=MOST_VALUES)
         )
     forest, weights = Forest(design.recruiter, cells.members), cells.weights[cells.members]
     test = association(forest, weights, first, second)
     # Everyone recruits within their own site, which is no sign of homophily.
     within = [c for n, c in ((name, first), (other, second)) if n != design.records.site_column]
     is_extreme = forest.is_extreme(test.reach, *(contrasts(codes, weights) for codes in within))
-    table = question.tabulated(design, subgroups, found)
+    table = question.tabulated(design, subgroups, outcomes)
     *columns, n = table._frame.get_columns()
     taken = any(series.name == "cases" for series in columns)
     columns[0] = columns[0].alias("by_cases") if taken else columns[0]
-    said = (*forest.notes([name] * is_extreme), *_of_sparse(first, second))
+    test_notes = forest.notes([name] if is_extreme else [])
+    if fewest_expected(first, second) < _FEWEST_EXPECTED:
+        test_notes += (caution("sparse_table", limit=_FEWEST_EXPECTED),)
     if len(within) == 2 and np.ptp(design.site_of[cells.members]):
-        said += (_POOLED,)
+        test_notes += (caution("pooled_association"),)
     parts = {field.name: getattr(table, field.name) for field in fields(table)}
     parts["_frame"] = pl.DataFrame([*columns, pl.Series("cases", table._counts, pl.Int64), n])
-    parts["_notes"] = said + table._notes
+    parts["_notes"] = test_notes + table._notes
     return Crosstab(
         **parts,
         statistic=test.statistic,
@@ -153,18 +147,7 @@ def crosstab_of(
 
 def _levels(name: str, codes: Integers) -> Integers:
     """Numbered from 0, without the empty ones."""
-    present, places = np.unique(codes, return_inverse=True)
+    present, renumbered = np.unique(codes, return_inverse=True)
     if len(present) < 2:
-        raise DataError(
-            f"everyone in the table has the same {quoted(name)}, so there is nothing to test. Use "
-            "hp.proportion, or choose more people."
-        )
-    return np.asarray(places)
-
-
-def _of_sparse(first: Integers, second: Integers) -> Notes:
-    text = (
-        f"Some cells are expected to hold under {_FEWEST_EXPECTED} people, so the test is rough. "
-        "Merge rare categories."
-    )
-    return (caution("sparse_table", text),) * (fewest_expected(first, second) < _FEWEST_EXPECTED)
+        raise DataError(Message("bad_crosstab.one_category", column=name))
+    return np.asarray(renumbered)

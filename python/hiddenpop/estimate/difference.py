@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hiddenpop._common.arrays import Floats
-from hiddenpop._common.words import listed, quoted, warn
+from hiddenpop._common.words import warn
 from hiddenpop.design.cells import Cells
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate.rows import CellFigures, Rows
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import spelling_key
 
 
@@ -18,11 +19,13 @@ class Side:
     subgroup: int
 
     @classmethod
-    def of(cls, cells: Cells | HiddenPopError, subgroup: int, name: str) -> "Side":
+    def of(cls, cells: Cells | HiddenPopError, subgroup: int, name: Message) -> "Side":
         if isinstance(cells, HiddenPopError):
             raise cells
         if not cells.n[subgroup * len(cells.categories)]:
-            raise DataError(f"the subgroup {name} has nobody with {quoted(cells.variable.name)}")
+            raise DataError(
+                Message("bad_comparison.no_answers", side=name, variable=cells.variable.name)
+            )
         if cells.failures and np.isnan(cells.estimate[subgroup * len(cells.categories)]):
             raise cells.failures[0]
         return cls(cells, subgroup)
@@ -50,8 +53,8 @@ def difference(first: Side, second: Side, level: float, paired: bool) -> Rows:
     name = first.cells.variable.name
     both = {_key(c): c for side in (second, first) for c in side.cells.categories}
     shared = set.intersection(*(set(map(_key, s.cells.categories)) for s in (first, second)))
-    if lone := [quoted(category) for key, category in both.items() if key not in shared]:
-        warn(f"In {quoted(name)}, only one round has {listed(lone)}. Are they coded alike?")
+    if lone := [category for key, category in both.items() if key not in shared]:
+        warn(Message("category_absent.from_comparison", variable=name, categories=lone))
     categories = list(both.values())
     (a, a_draws), (b, b_draws) = (side.figures(categories, level) for side in (first, second))
     shown = first.cells.variable.display_order if categories == list(first.cells.categories) else ()

@@ -19,6 +19,7 @@ from hiddenpop.design.undefined import undefined
 from hiddenpop.design.variables import Breaks, grouped, is_continuous
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.aggregation import across_levels, cumulative
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 
 #: The check tries this many more classes, and this many fewer.
@@ -46,8 +47,8 @@ class DualComponentAnalysis(Result):
         """A row for each class."""
         return self._classes.clone()
 
-    def _title(self) -> str:
-        return f"Dual-component analysis of {self.variable}"
+    def _title(self) -> Message:
+        return Message("dual_component_heading", variable=self.variable)
 
     def _shown(self) -> pl.DataFrame:
         categories, *columns = self._classes.get_columns()
@@ -98,9 +99,9 @@ def dual_component_of(
     plain = _core.prevalence.markov(people, groups)
     adjusted = _core.prevalence.adjusted_degrees(people, groups)
     if isinstance(plain, _core.prevalence.Undefined):
-        raise undefined("the dual-component estimate", groups, plain)
+        raise undefined(design.method.kind, groups, plain)
     if isinstance(adjusted, _core.prevalence.Undefined):
-        raise undefined("the dual-component estimate", groups, adjusted)
+        raise undefined(design.method.kind, groups, adjusted)
     share, equilibrium, estimate = plain.sample_share, plain.equilibrium, plain.estimate
     classes = {
         "category": groups.labels,
@@ -124,10 +125,10 @@ def dual_component_of(
         "breaks": checked_breaks("breaks", breaks),
         "degree_breaks": people.degree_breaks,
     }
-    said = tuple(notes.of_cells(design, cells.subgroups, [cells]))
+    all_notes = tuple(notes.of_cells(design, cells.subgroups, [cells]))
     individuals = _individuals(design, cells, equilibrium / share)
     return DualComponentAnalysis(
-        variable, individuals, curve, check, said, pl.DataFrame(classes), settings
+        variable, individuals, curve, check, all_notes, pl.DataFrame(classes), settings
     )
 
 

@@ -11,7 +11,6 @@ from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Note, caution, remark
 from hiddenpop._common.size import Posterior
-from hiddenpop._common.words import people, quoted
 from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.intervals import normal_critical
@@ -23,10 +22,11 @@ from hiddenpop.estimate.method_used import described, settings_used
 from hiddenpop.estimate.result import TableResult, settings_of
 from hiddenpop.estimate.rows import CellFigures, by_columns, columns_of
 from hiddenpop.estimate.steps import Steps
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 
 _DAYS_A_YEAR = 365.25
-#: A shorter window is surely in years or months.
+#: In days. A smaller number was surely given in years or months.
 _SHORTEST_WINDOW = 14
 
 
@@ -56,14 +56,11 @@ class Assay(NamedTuple):
         """With each uncertain property at each end of its interval."""
         steps = (-normal_critical(level), normal_critical(level))
         rates = (max(self.false_recent + step * self.false_recent_se, 0) for step in steps)
-        found = [self._replace(window=self.window + step * self.window_se) for step in steps]
-        found += [self._replace(false_recent=rate) for rate in rates]
-        if any(end.window <= end.false_recent * end.cutoff for end in found):
-            raise DataError(
-                "window must be above false_recent × cutoff, also at the ends of their intervals. "
-                "Give window and cutoff in days, and false_recent as a share, such as 0.01."
-            )
-        return found
+        ends = [self._replace(window=self.window + step * self.window_se) for step in steps]
+        ends += [self._replace(false_recent=rate) for rate in rates]
+        if any(end.window <= end.false_recent * end.cutoff for end in ends):
+            raise DataError(Message("bad_incidence.window"))
+        return ends
 
 
 def incidence(
@@ -95,7 +92,7 @@ def incidence(
         positive: Who tested positive: a yes-or-no column, SQL text or a Polars expression.
         recent: Which of them the assay calls recent. A blank means not tested.
         window: The assay's mean duration of recent infection, in days.
-        false_recent: The share of infections older than `cutoff` that it calls recent.
+        false_recent: The proportion of infections older than `cutoff` that it calls recent.
         cutoff: The time in days for which those two were measured.
         window_se: The standard error of `window`.
         false_recent_se: The standard error of `false_recent`.
@@ -128,9 +125,11 @@ def incidence(
         threads=threads,
         progress=progress,
     )
-    cutoff = checks.number("cutoff, in days,", cutoff, least=_SHORTEST_WINDOW)
+    cutoff = checks.number(Message("option_in_days", name="cutoff"), cutoff, least=_SHORTEST_WINDOW)
     assay = Assay(
-        checks.number("window, in days,", window, least=_SHORTEST_WINDOW, most=cutoff),
+        checks.number(
+            Message("option_in_days", name="window"), window, least=_SHORTEST_WINDOW, most=cutoff
+        ),
         checks.number("false_recent", false_recent, least=0, most=1),
         cutoff,
         checks.number("window_se", window_se, least=0),
@@ -149,15 +148,16 @@ def incidence_of(
 ) -> Incidence:
     ends, subgroups = assay.ends(design.level), subgroups_of(design, by, where)
     stated = {"positive": positive, "recent": recent}
-    read = [indicator(design.records, what, design.order, role) for role, what in stated.items()]
-    (steps,) = Steps.of(design, subgroups, read)
+    variables = [
+        indicator(design.records, what, design.order, role) for role, what in stated.items()
+    ]
+    (steps,) = Steps.of(design, subgroups, variables)
     status, recency = map(steps.figures, steps.conditional)
     with np.errstate(divide="ignore", invalid="ignore"):
         rates = _rates(assay, ends, status, recency)
     if np.isnan(rates["estimate"]).all():
         raise EstimationError(
-            f"incidence needs people who are negative by {quoted(read[0].name)}, and positive "
-            f"people with a value of {quoted(read[1].name)}. Check how they are coded."
+            Message("bad_incidence.no_people", positive=variables[0].name, recent=variables[1].name)
         )
     columns = columns_of(
         rates | {"prevalence": status.estimate, "recent_share": recency.estimate},
@@ -169,7 +169,7 @@ def incidence_of(
         _notes=(*_notes(steps, assay, recency, rates["estimate"]), *steps.notes()),
         _design_notes=steps.design_notes,
         _frame=pl.DataFrame(keys + columns),
-        _heading=f"New infections a person-year: {described(design, [steps.cells])}",
+        _heading=Message("incidence_heading", method=described(design, [steps.cells])),
         _settings=settings_of(**stated, by=by, where=where)
         | assay._asdict()
         | settings_used(design, [steps.cells]),
@@ -196,19 +196,12 @@ def _rates(
 
 def _notes(steps: Steps, assay: Assay, recency: CellFigures, rates: Floats) -> Iterator[Note]:
     if np.isnan(rates).any():
-        text = "A subgroup has no rate without negative people and tested positive people."
-        yield caution("empty_subgroup", text)
+        yield caution("empty_subgroup.no_rate")
     if (recency.estimate <= assay.false_recent).any():
-        yield caution(
-            "no_recent",
-            "Where no more people are recent than the false-recent rate explains, the estimate is "
-            "0. That does not show that there are no new infections: report the upper limit.",
-        )
+        yield caution("no_recent")
     positive, recent = (v.group[steps.cells.subgroups.codes >= 0] for v in steps.variables)
     if stray := int(np.sum((positive != 1) & (recent == 1))):
-        text = f"Recent infection was ignored for {people(stray)} without a positive test."
-        yield remark("recoded", text)
+        yield remark("recoded.recent", count=stray)
     if not (assay.window_se or assay.false_recent_se):
-        text = "The assay is taken as exactly known. Give window_se and false_recent_se if you can."
-        yield remark("assay_exact", text)
+        yield remark("assay_exact")
     yield from steps.blanks(1)

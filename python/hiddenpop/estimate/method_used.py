@@ -1,15 +1,13 @@
 """Which estimator gave a figure, since "auto" chooses for each variable and site."""
 
-import math
 from collections.abc import Collection
 
 import numpy as np
 
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design
-
-_TITLES = {"hcg": "HCG", "ss": "successive sampling", "rds1": "RDS-I", "rds2": "RDS-II"}
-_WITHOUT_SIZE = {"hcg": "rds1", "ss": "rds2"}
+from hiddenpop.design.estimators import ESTIMATORS, Method
+from hiddenpop.messages.message import Message
 
 
 def estimators_used(design: Design, cells: Cells) -> tuple[str, ...]:
@@ -22,12 +20,14 @@ def estimators_used(design: Design, cells: Cells) -> tuple[str, ...]:
     return ("ss",) if len(cells.fell_back) == len(sites) else ("hcg", "ss")
 
 
-def described(design: Design, estimates: Collection[Cells]) -> str:
+def described(design: Design, estimates: Collection[Cells]) -> Message:
     """The method in a few words, with what "auto" used."""
-    words, used = design.described(), {_auto_choice(design, cells) for cells in estimates}
-    if design.method.name == "auto" and len(used) == 1 and "mixed" not in used:
-        return words.replace(design.method.kind.title, f"auto ({_TITLES[used.pop()]})")
-    return words
+    used = {_auto_choice(design, cells) for cells in estimates}
+    if design.method.name != "auto" or len(used) != 1 or "mixed" in used:
+        return design.described()
+    traits = ESTIMATORS[used.pop()]
+    title = traits.short if traits.name == "hcg" else traits.title
+    return design.described(estimator=Message("design.auto", estimator=title))
 
 
 def settings_used(design: Design, estimates: Collection[Cells]) -> dict[str, object]:
@@ -42,5 +42,4 @@ def _auto_choice(design: Design, cells: Cells) -> str:
     name, *others = estimators_used(design, cells)
     if others:
         return "mixed"
-    is_sized = any(math.isfinite(site.size.value) for site in design.sites)
-    return name if is_sized else _WITHOUT_SIZE.get(name, name)
+    return Method(name).without_size().name if design.is_unsized else name

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from hiddenpop._common.words import quoted
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.classes import checked_breaks
 from hiddenpop.design.design import Design
@@ -14,6 +13,7 @@ from hiddenpop.estimate import notes
 from hiddenpop.estimate.method_used import described, settings_used
 from hiddenpop.estimate.result import Estimate
 from hiddenpop.estimate.rows import Rows, estimate_of
+from hiddenpop.messages.message import Message
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,24 +33,24 @@ class Question:
         subgroups = subgroups_of(design, self.by, self.where)
         names = [design.records.column(name, "variable").name for name in names_in(self.variable)]
         if not names:
-            raise DataError("variable is an empty list; name at least one column")
-        read: dict[str, Variable | DataError] = {}
+            raise DataError(Message("bad_question.no_variables"))
+        variables: dict[str, Variable | DataError] = {}
         for name in names:
             try:
                 variable = variable_of(design.records, name, design.order, self.statistic, breaks)
-                read[name] = replace(variable, levels=self.levels)
+                variables[name] = replace(variable, levels=self.levels)
             except DataError as error:
-                read[name] = error
-        usable = [item for item in read.values() if isinstance(item, Variable)]
-        outcomes = iter(run(design, usable, subgroups))
-        found = {
-            name: _nonempty(next(outcomes)) if isinstance(item, Variable) else item
-            for name, item in read.items()
+                variables[name] = error
+        usable = [item for item in variables.values() if isinstance(item, Variable)]
+        remaining = iter(run(design, usable, subgroups))
+        outcomes = {
+            name: _nonempty(next(remaining)) if isinstance(item, Variable) else item
+            for name, item in variables.items()
         }
-        errors = [item for item in found.values() if isinstance(item, HiddenPopError)]
-        if len(errors) == len(found):
+        errors = [item for item in outcomes.values() if isinstance(item, HiddenPopError)]
+        if len(errors) == len(outcomes):
             raise errors[0]
-        return subgroups, found
+        return subgroups, outcomes
 
     def settings(self, design: Design) -> dict[str, object]:
         return {
@@ -65,30 +65,30 @@ class Question:
         return self.tabulated(design, *self.answer(design))
 
     def tabulated(
-        self, design: Design, subgroups: Subgroups, found: dict[str, Outcome]
+        self, design: Design, subgroups: Subgroups, outcomes: dict[str, Outcome]
     ) -> Estimate:
-        done = {name: cells for name, cells in found.items() if isinstance(cells, Cells)}
+        estimated = {name: cells for name, cells in outcomes.items() if isinstance(cells, Cells)}
         return estimate_of(
             [design],
             subgroups,
             [
-                Rows.of(done[name], design.level)
-                if name in done
+                Rows.of(estimated[name], design.level)
+                if name in estimated
                 else Rows.failed(name, len(subgroups.labels))
-                for name in found
+                for name in outcomes
             ],
-            heading=f"{self.statistic.capitalize()}s: {described(design, done.values())}",
-            settings=self.settings(design) | settings_used(design, done.values()),
+            heading=Message(
+                f"estimates_of.{self.statistic}", method=described(design, estimated.values())
+            ),
+            settings=self.settings(design) | settings_used(design, estimated.values()),
             design_notes=notes.of_design(design, subgroups),
-            notes=[*subgroups.notes, *notes.of_variables(design, done.values())],
-            errors={n: c.failures if isinstance(c, Cells) else [c] for n, c in found.items()},
-            failed={name: notes.failed_replicates(cells) for name, cells in done.items()},
+            notes=[*subgroups.notes, *notes.of_variables(design, estimated.values())],
+            errors={n: c.failures if isinstance(c, Cells) else [c] for n, c in outcomes.items()},
+            failed={name: notes.failed_replicates(cells) for name, cells in estimated.items()},
         )
 
 
 def _nonempty(cells: Outcome) -> Outcome:
     if isinstance(cells, HiddenPopError) or cells.members.size:
         return cells
-    return DataError(
-        f"the subgroup is empty: nobody in it has a value of {quoted(cells.variable.name)}"
-    )
+    return DataError(Message("bad_question.no_answers", variable=cells.variable.name))

@@ -11,12 +11,14 @@ from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, Integers, read_only
 from hiddenpop._common.notes import Notes, caution
 from hiddenpop._common.result import Result
+from hiddenpop._common.tables import Column, TypedTable
 from hiddenpop.design.classes import checked_breaks
 from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.respondents import Respondents
-from hiddenpop.design.undefined import undefined
+from hiddenpop.design.undefined import reason_for
 from hiddenpop.design.variables import Breaks, Variable, grouped
 from hiddenpop.errors import EstimationError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 
 
@@ -37,21 +39,21 @@ class RecruitmentMatrix(Result):
     variable: str
     categories: tuple[str, ...]
     counts: Integers
-    #: Each row of `counts` as shares. A category that recruited nobody has zeros.
+    #: Each row of `counts` as proportions. A category that recruited nobody has zeros.
     transitions: Floats
     _notes: Notes
-    #: Or why there are none.
-    _derived: _Balanced | str
+    #: The balanced matrices, or why there are none.
+    _derived: _Balanced | Message
     _breaks: tuple[float, ...] | None
 
     def _balanced(self) -> _Balanced:
-        if isinstance(self._derived, str):
+        if isinstance(self._derived, Message):
             raise EstimationError(self._derived)
         return self._derived
 
     @property
     def equilibrium(self) -> Floats:
-        """The shares that the sample would reach if its chains went on for ever."""
+        """The proportions that the sample would reach if its chains went on for ever."""
         return self._balanced().equilibrium.copy()
 
     @property
@@ -67,7 +69,7 @@ class RecruitmentMatrix(Result):
     def to_frame(self) -> pl.DataFrame:
         """A row a cell: `recruiter`, `recruit`, `count`, `transition`, `adjusted`, `smoothed`."""
         blank = np.full(self.counts.shape, np.nan)
-        _, adjusted, smoothed = [blank] * 3 if isinstance(self._derived, str) else self._derived
+        _, adjusted, smoothed = [blank] * 3 if isinstance(self._derived, Message) else self._derived
         cells = {
             "recruiter": [name for name in self.categories for _ in self.categories],
             "recruit": list(self.categories) * len(self.categories),
@@ -78,18 +80,24 @@ class RecruitmentMatrix(Result):
         }
         return pl.DataFrame(cells, nan_to_null=True)
 
-    def _title(self) -> str:
-        return f"Recruitments by {self.variable}"
+    def _title(self) -> Message:
+        return Message("matrix_heading", variable=self.variable)
 
-    def _shown(self) -> pl.DataFrame:
-        columns = zip(self.categories, self.counts.T.tolist(), strict=True)
-        return pl.DataFrame({"from": self.categories} | {f"to {name}": c for name, c in columns})
+    def _shown(self) -> TypedTable:
+        columns = [Column("from", label=Message("matrix_heading.from"))]
+        for name in self.categories:
+            columns.append(
+                Column(f"to {name}", "people", Message("matrix_heading.to", category=name))
+            )
+        names = [column.name for column in columns]
+        rows = zip(self.categories, *self.counts.T.tolist(), strict=True)
+        return TypedTable(columns, [dict(zip(names, row, strict=True)) for row in rows])
 
     def _contents(self) -> dict[str, object]:
         return {
             "categories": self.categories,
             "cells": self.to_frame(),
-            "equilibrium": None if isinstance(self._derived, str) else self.equilibrium,
+            "equilibrium": None if isinstance(self._derived, Message) else self.equilibrium,
             "settings": {"variable": self.variable, "breaks": self._breaks},
         }
 
@@ -131,10 +139,10 @@ def matrix_of(
     observed = _core.prevalence.recruitments(people, groups)
     markov = _core.prevalence.markov(people, groups)
     shape, notes = (len(groups.labels),) * 2, groups.notes
-    derived: _Balanced | str
+    derived: _Balanced | Message
     if isinstance(markov, _core.prevalence.Undefined):
-        derived = str(undefined("an equilibrium", groups, markov))
-        notes += (caution("no_equilibrium", derived[0].upper() + derived[1:], groups.name),)
+        note = caution("no_equilibrium", variable=groups.name, reason=reason_for(groups, markov))
+        derived, notes = note.message, (*notes, note)
     else:
         adjusted, smoothed = markov.adjusted.reshape(shape), markov.smoothed.reshape(shape)
         derived = _Balanced(markov.equilibrium, adjusted, smoothed)

@@ -13,9 +13,12 @@ from hiddenpop._common.arrays import Flags
 from hiddenpop._common.notes import Note, Notes
 from hiddenpop._common.result import Result
 from hiddenpop.io.write import table_destination, write_table
+from hiddenpop.messages.message import Message
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_SMALLEST_P = 0.0001
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -28,7 +31,7 @@ class TableResult(Result):
     #: Those of `_notes` that are about the design, and so come with each of its tables.
     _design_notes: Collection[Note] = ()
     _frame: pl.DataFrame
-    _heading: str
+    _heading: Message | str
     _settings: Mapping[str, Any]
     #: The survey's own files, which no output may replace.
     _sources: tuple[Path | None, ...]
@@ -45,7 +48,7 @@ class TableResult(Result):
         """Saves the table as `.csv`, `.xlsx` or `.parquet`."""
         write_table(self._frame, table_destination(path, self._sources))
 
-    def _title(self) -> str:
+    def _title(self) -> Message | str:
         return self._heading
 
     def _in_order(self, columns: list[pl.Series]) -> pl.DataFrame:
@@ -69,8 +72,18 @@ def settings_of(**options: object) -> dict[str, object]:
     return {name: str(v) if isinstance(v, pl.Expr) else v for name, v in options.items()}
 
 
-def p_text(p_value: float) -> str:
-    return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.{2 if p_value < 0.01 else 3}g}"
+def p_message(p_value: float) -> Message:
+    if p_value < _SMALLEST_P:
+        return Message("test_result.p_below", limit=_SMALLEST_P)
+    digits = 2 if p_value < 0.01 else 3
+    return Message("test_result.p_value", value=float(f"{p_value:.{digits}g}"))
+
+
+def subject(column: str, category: object = None) -> Message:
+    """A column or one of its categories, as a heading or a note names it."""
+    if category is None:
+        return Message("subject.column", column=column)
+    return Message("subject.category", column=column, category=category)
 
 
 class OrderedTable(NamedTuple):
@@ -83,8 +96,8 @@ class OrderedTable(NamedTuple):
 
 def view_of(table: TableResult) -> OrderedTable:
     counts = pl.Series(values=table._counts or [None] * table._frame.height, dtype=pl.Int64)
-    shown = table._in_order(table._frame.get_columns())
-    return OrderedTable(shown, table._in_order([counts]).to_series().to_list(), table._settings)
+    frame = table._in_order(table._frame.get_columns())
+    return OrderedTable(frame, table._in_order([counts]).to_series().to_list(), table._settings)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -95,13 +108,13 @@ class Estimate(TableResult):
     `design_effect`, and `n`: how many people in the subgroup answered.
     """
 
-    _errors: Mapping[str, str]
+    _errors: Mapping[str, Message]
     _failed: Mapping[str, int]
 
     @property
     def errors(self) -> dict[str, str]:
         """Why each variable that has null rows has no estimate there."""
-        return dict(self._errors)
+        return {name: str(message) for name, message in self._errors.items()}
 
     @property
     def failed_replicates(self) -> dict[str, int]:
@@ -115,7 +128,7 @@ class Estimate(TableResult):
         return estimates(self, ax=ax)
 
     def _contents(self) -> dict[str, object]:
-        return {**super()._contents(), "errors": self._errors, "failed_replicates": self._failed}
+        return {**super()._contents(), "errors": self.errors, "failed_replicates": self._failed}
 
 
 _Table = TypeVar("_Table", bound=TableResult)

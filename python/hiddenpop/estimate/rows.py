@@ -17,6 +17,7 @@ from hiddenpop.design.intervals import limits
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.errors import HiddenPopError
 from hiddenpop.estimate.result import Estimate
+from hiddenpop.messages.message import Message
 
 FIGURES = ("estimate", "lower", "upper", "se", "design_effect")
 
@@ -42,8 +43,8 @@ class CellFigures(NamedTuple):
                 se, design_effect = cells.se, cells.design_effect
         return cls(cells.estimate, lower, upper, se, design_effect, cells.n, cells.count)
 
-    def take(self, places: Sequence[int] | slice) -> "CellFigures":
-        return CellFigures(*(values[places] for values in self))
+    def take(self, cells: Sequence[int] | slice) -> "CellFigures":
+        return CellFigures(*(values[cells] for values in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class Rows:
     variable: str
     categories: Sequence[str | None]
     figures: CellFigures
-    #: The places of the categories in the order in which they are shown, if that is another.
+    #: The indices of the categories in the order in which they are shown, if that is another.
     display_order: Sequence[int] = ()
 
     @classmethod
@@ -82,12 +83,10 @@ def columns_of(figures: dict[str, Floats], counts: dict[str, Floats]) -> list[pl
     ]
 
 
-def by_columns(
-    subgroups: Subgroups, places: Sequence[int], taken: Sequence[str]
-) -> list[pl.Series]:
+def by_columns(subgroups: Subgroups, codes: Sequence[int], taken: Sequence[str]) -> list[pl.Series]:
     """The `by` columns for these subgroups. One whose name is taken gets the prefix `by_`."""
     return [
-        values.gather(list(places)).alias(
+        values.gather(list(codes)).alias(
             f"by_{values.name}" if values.name in taken else values.name
         )
         for values in subgroups.values
@@ -99,7 +98,7 @@ def estimate_of(
     subgroups: Subgroups,
     parts: Sequence[Rows],
     *,
-    heading: str,
+    heading: Message,
     settings: Mapping[str, object],
     design_notes: Sequence[Note],
     notes: Sequence[Note],
@@ -108,13 +107,15 @@ def estimate_of(
 ) -> Estimate:
     variables: list[str] = []
     categories: list[str | None] = []
-    places: list[int] = []
-    shown: list[int] = []
+    codes: list[int] = []
+    display_order: list[int] = []
     for part in parts:
         width = len(part.categories)
         within = part.display_order or range(width)
-        shown += [len(places) + g * width + c for g in subgroups.display_order for c in within]
-        places += [g for g in range(len(subgroups.labels)) for _ in range(width)]
+        display_order += [
+            len(codes) + g * width + c for g in subgroups.display_order for c in within
+        ]
+        codes += [g for g in range(len(subgroups.labels)) for _ in range(width)]
         variables += [part.variable] * width * len(subgroups.labels)
         categories += list(part.categories) * len(subgroups.labels)
     figures = CellFigures(*np.concatenate([part.figures for part in parts], axis=1))
@@ -124,19 +125,22 @@ def estimate_of(
         *(pl.Series(name, getattr(figures, name), nan_to_null=True) for name in FIGURES),
         pl.Series("n", whole_numbers(figures.n), pl.Int64),
     ]
-    absent = [grave("no_estimate", f"No estimate: {e}", n) for n in errors for e in errors[n]]
+    reasons = {name: [error.message for error in each] for name, each in errors.items() if each}
+    absent = [
+        grave("no_estimate", variable=name, error=r) for name in reasons for r in reasons[name]
+    ]
     if absent:
-        warn(" ".join(note.text for note in absent))
+        warn(Message("sentences", messages=[note.message for note in absent]))
     return Estimate(
         seed=designs[0].seed,
         _notes=distinct_notes([*absent, *design_notes, *notes]),
         _design_notes=design_notes,
-        _frame=pl.DataFrame(by_columns(subgroups, places, [s.name for s in columns]) + columns),
+        _frame=pl.DataFrame(by_columns(subgroups, codes, [s.name for s in columns]) + columns),
         _heading=heading,
         _settings=settings,
         _sources=tuple(design.records.source for design in designs),
-        _display_order=shown,
+        _display_order=display_order,
         _counts=whole_numbers(figures.cases),
-        _errors={name: " ".join(map(str, found)) for name, found in errors.items() if found},
+        _errors={name: Message("sentences", messages=each) for name, each in reasons.items()},
         _failed=failed,
     )

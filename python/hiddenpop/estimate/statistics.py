@@ -11,6 +11,7 @@ from hiddenpop.design.subgroups import By, Where
 from hiddenpop.errors import DataError
 from hiddenpop.estimate.question import Question
 from hiddenpop.estimate.result import Estimate
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 
 
@@ -31,7 +32,7 @@ def proportion(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Estimate:
-    """The share of the population in each category of one variable, or of several.
+    """The proportion of the population in each category of one variable, or of several.
 
     Args:
         sample: The survey.
@@ -63,8 +64,8 @@ def proportion(
         the interval of `"auto"` are hiddenpop's own.
 
     Example:
-        >>> shares = hp.proportion(hp.datasets.example(), "hiv", population_size=1000, seed=1)
-        >>> shares.to_frame()["estimate"].round(2).to_list()
+        >>> hiv = hp.proportion(hp.datasets.example(), "hiv", population_size=1000, seed=1)
+        >>> hiv.to_frame()["estimate"].round(2).to_list()
         [0.8, 0.2]
     """
     design = design_of(
@@ -148,12 +149,12 @@ def quantile(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Estimate:
-    """The least value at or below which a share `q` of the population lies.
+    """The least value at or below which a proportion `q` of the population lies.
 
     `q` may be a list, and stands in the result's `category`. The options are `proportion`'s.
 
     Returns:
-        An `Estimate`, with a row for each subgroup, variable and share.
+        An `Estimate`, with a row for each subgroup, variable and quantile.
 
     References:
         Gile (2011) for the default estimator. The interval takes percentiles of the replicates.
@@ -166,7 +167,7 @@ def quantile(
     wanted = q if isinstance(q, Iterable) and not isinstance(q, str) else [q]
     levels = tuple(checks.number("q", value, least=0, most=1) for value in wanted)
     if not levels:
-        raise DataError("q is an empty list; give at least one share, such as 0.5")
+        raise DataError(Message("bad_question.no_quantiles"))
     design = design_of(
         sample,
         estimator=estimator,

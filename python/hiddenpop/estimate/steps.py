@@ -11,7 +11,6 @@ import numpy as np
 
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Notes, caution, distinct_notes, grave, remark
-from hiddenpop._common.words import people, quoted
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design
 from hiddenpop.design.replicates import Views, cells_or_raise, run
@@ -20,6 +19,7 @@ from hiddenpop.design.variables import YES_OR_NO, Variable
 from hiddenpop.errors import DataError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.rows import CellFigures
+from hiddenpop.messages.message import Message
 
 #: The rows of `CellFigures` that are for yes.
 _YES = slice(1, None, 2)
@@ -46,15 +46,16 @@ class Steps:
         """One for each view, all from the same replicates. Without views there is one."""
         first, count = variables[0], len(variables)
         if not (first.group[subgroups.codes >= 0] == 1).any():
-            raise DataError(
-                f"nobody is positive by {quoted(first.name)}, so there is nothing to estimate. "
-                "Check how it is coded, and who `where` chooses."
-            )
+            raise DataError(Message("nobody_positive", variable=first.name))
         group = np.full(len(first.group), 2 * count - 1)
         for step, variable in reversed(list(enumerate(variables))):
             group = np.where(variable.group == 1, group, 2 * step + variable.group)
-        labels = [f"{v.name}: {answer}" for v in variables for answer in ("blank", "no")]
-        stops = Variable.of_groups(first.name, group, (*labels[1:], f"{variables[-1].name}: yes"))
+        stopped = [
+            Message(f"stopped_at.{at}", column=v.name) for v in variables for at in ("blank", "no")
+        ]
+        titles = (*stopped[1:], Message("stopped_at.yes", column=variables[-1].name))
+        stops = Variable.of_groups(first.name, group, tuple(map(str, range(len(titles)))))
+        stops = replace(stops, titles=titles)
         outcomes = run(design, [stops], subgroups, views)
         return [cls(design, variables, cells_or_raise(outcome)) for outcome in outcomes]
 
@@ -73,8 +74,10 @@ class Steps:
 
         group = self.cells.variable.group
         stopped = np.where((group >= 2 * first) & (group % 2 == 0), 0, -1)
-        own, answers = self.variables[last], np.where(group > 2 * last, 1, stopped)
-        variable = replace(Variable.of_groups(own.name, answers, YES_OR_NO), notes=own.notes)
+        last_step, answers = self.variables[last], np.where(group > 2 * last, 1, stopped)
+        variable = replace(
+            Variable.of_groups(last_step.name, answers, YES_OR_NO), notes=last_step.notes
+        )
         return self._rates.derived(variable, figures)
 
     @cached_property
@@ -92,27 +95,24 @@ class Steps:
 
     def notes(self) -> Notes:
         first, *later = self.conditional
-        said = [grave("no_estimate", f"No estimate: {e}").warned() for e in self.cells.failures]
-        said += [*self.design_notes, *first.subgroups.notes]
-        said += notes.of_variables(self.design, [first])
+        collected = [grave("no_estimate", error=e.message).warned() for e in self.cells.failures]
+        collected += [*self.design_notes, *first.subgroups.notes]
+        collected += notes.of_variables(self.design, [first])
         for cells in later:
-            said += cells.variable.notes
+            collected += cells.variable.notes
             if cells.members.size:
                 # Those who did not reach a step would count as missing answers.
-                own = notes.of_variables(self.design, [replace(cells, fell_back=())])
-                said += [note for note in own if note.code != "missing_answers"]
-        return distinct_notes(said)
+                of_step = notes.of_variables(self.design, [replace(cells, fell_back=())])
+                collected += [note for note in of_step if note.code != "missing_answers"]
+        return distinct_notes(collected)
 
     def blanks(self, step: int) -> Notes:
         """A note on those who reached a step and have no answer to it."""
         chosen = self.cells.variable.group[self.cells.subgroups.codes >= 0]
         count, name = int(np.sum(chosen == 2 * step - 1)), self.variables[step].name
-        text = (
-            f"{quoted(name)} is blank for {people(count)} who reached that step. They are left out "
-            "of it, and taken to be like those who answered."
-        )
         is_many = count > _MANY_BLANKS * np.sum(chosen >= 2 * step - 1)
-        return ((caution if is_many else remark)("missing_answers", text, name),) * bool(count)
+        note = (caution if is_many else remark)("missing_answers.step", variable=name, count=count)
+        return (note,) if count else ()
 
     @cached_property
     def _rates(self) -> Cells:

@@ -1,4 +1,4 @@
-"""A share over the rounds of a survey: its slope, and whether it changed at all."""
+"""A proportion over the rounds of a survey: its slope, and whether it changed at all."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +13,6 @@ from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Note, caution, remark
-from hiddenpop._common.words import listed, quoted
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import INTERVALS, Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
@@ -25,7 +24,7 @@ from hiddenpop.design.variables import YES_OR_NO, Variable, indicator, variable_
 from hiddenpop.errors import DataError, EstimationError, HiddenPopError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.compare import by_round
-from hiddenpop.estimate.result import TableResult, p_text, settings_of
+from hiddenpop.estimate.result import TableResult, p_message, settings_of, subject
 from hiddenpop.estimate.rows import CellFigures, columns_of
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import key_of, number_label, spelling_key
@@ -37,21 +36,17 @@ if TYPE_CHECKING:
 MOST_ROUNDS = 100
 #: A smaller standard error is only rounding.
 _LEAST_ERROR = 1e-12
-_MIMICS = remark(
-    "trend_mimics",
-    "The rounds count as independent. Other seeds or a changed question can look like a trend.",
-)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Trend(TableResult):
-    """A share in each round, and the straight line through them.
+    """A proportion in each round, and the straight line through them.
 
     Its frame has `round`, `time`, `estimate`, `lower`, `upper`, the `se` by which the round was
     weighted, `cases` and `n`.
     """
 
-    #: The change in the share for each unit of time, its standard error and its limits.
+    #: The change in the proportion for each unit of time, its standard error and its limits.
     slope: float
     se: float
     lower: float
@@ -68,12 +63,18 @@ class Trend(TableResult):
 
         return trend(self, ax=ax)
 
-    def _title(self) -> str:
-        slope, lower, upper = (f"{100 * x:+.3g}" for x in (self.slope, self.lower, self.upper))
-        return (
-            f"{self._heading}\nSlope: {slope} percentage points for each unit of time ({lower} to "
-            f"{upper}), {p_text(self.p_value)}\nTest that all rounds are equal: "
-            f"{p_text(self.equality_p_value)}"
+    def _title(self) -> Message:
+        slope, lower, upper = (
+            float(f"{100 * x:.3g}") for x in (self.slope, self.lower, self.upper)
+        )
+        return Message(
+            "trend_heading.with_tests",
+            heading=self._heading,
+            slope=slope,
+            lower=lower,
+            upper=upper,
+            p_value=p_message(self.p_value),
+            equality_p_value=p_message(self.equality_p_value),
         )
 
     def _shown(self) -> pl.DataFrame:
@@ -110,12 +111,12 @@ class Line(NamedTuple):
     equality: float
 
     @classmethod
-    def through(cls, times: Floats, shares: Floats, errors: Floats) -> "Line":
+    def through(cls, times: Floats, proportions: Floats, errors: Floats) -> "Line":
         weights = errors**-2.0
-        times, shares = (x - np.average(x, weights=weights) for x in (times, shares))
+        times, proportions = (x - np.average(x, weights=weights) for x in (times, proportions))
         information = float(np.sum(weights * times**2))
-        slope = float(np.sum(weights * times * shares)) / information
-        return cls(slope, information**-0.5, float(np.sum(weights * shares**2)))
+        slope = float(np.sum(weights * times * proportions)) / information
+        return cls(slope, information**-0.5, float(np.sum(weights * proportions**2)))
 
 
 def trend(
@@ -134,14 +135,14 @@ def trend(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Trend:
-    """Whether a share rises or falls over two or more rounds of a survey.
+    """Whether a proportion rises or falls over two or more rounds of a survey.
 
     Args:
         samples: The rounds, which count as independent.
         variable: A yes-or-no column, SQL text or a Polars expression; or any column, with
             `category`.
         times: A number for each round, such as its year. By default 1, 2, 3 and so on.
-        category: The value of `variable` whose share is wanted.
+        category: The value of `variable` whose proportion is wanted.
         population_size: As for `proportion`, or a list with one for each round.
 
     The other options are `proportion`'s.
@@ -159,10 +160,7 @@ def trend(
         True
     """
     if not isinstance(samples, Sequence) or not 2 <= len(samples) <= MOST_ROUNDS:
-        raise DataError(
-            f"a trend needs a list of 2 to {MOST_ROUNDS} Samples, one for each round. For one "
-            "round, use hp.proportion."
-        )
+        raise DataError(Message("bad_rounds.count", limit=MOST_ROUNDS))
     checks.choice("interval", interval, tuple(INTERVALS))
     sizes, seeds = by_round(len(samples), population_size, seed)
     designs = []
@@ -206,24 +204,30 @@ def trend_of(
         else:
             of_round = notes.of_cells(design, cells.subgroups, [cells])
         round_notes += [note.under(Message("round", number=number)) for note in of_round]
-    variable, category, _ = question
+    name, category = rounds[0].cells.variable.name, question.category
     if category is not None and not any((r.cells.variable.group == r.cell).any() for r in rounds):
-        raise DataError(f"no round has {quoted(category)} in the column {quoted(variable)}")
+        raise DataError(Message("bad_rounds.no_category", category=category, variable=name))
     _check_sites(rounds)
     designs = [estimated.design for estimated in rounds]
-    shown, usual = (_figures(rounds, level) for level in (designs[0].level, 0.95))
+    at_level, at_95 = (_figures(rounds, level) for level in (designs[0].level, 0.95))
     # Unlike the replicates, the interval allows for few cases and for an unknown size.
-    errors = np.maximum(usual.se, (usual.upper - usual.lower) / (2 * normal_critical(0.95)))
+    errors = np.maximum(at_95.se, (at_95.upper - at_95.lower) / (2 * normal_critical(0.95)))
     if not (errors > _LEAST_ERROR).all():
         raise EstimationError(
-            f"round {np.argmin(errors > _LEAST_ERROR) + 1} has no standard error: too few "
-            "replicates have an "
-            'estimate, or everyone was interviewed. Use estimator="ss", and check population_size.'
+            Message("bad_rounds.no_standard_error", number=np.argmin(errors > _LEAST_ERROR) + 1)
         )
-    line, critical = Line.through(when, shown.estimate, errors), normal_critical(designs[0].level)
-    figures = {"time": when, "estimate": shown.estimate, "lower": shown.lower, "upper": shown.upper}
-    columns = columns_of(figures | {"se": errors}, {"cases": shown.cases, "n": shown.n})
-    what = rounds[0].cells.variable.name + ("" if category is None else f" = {category}")
+    line, critical = (
+        Line.through(when, at_level.estimate, errors),
+        normal_critical(designs[0].level),
+    )
+    figures = {
+        "time": when,
+        "estimate": at_level.estimate,
+        "lower": at_level.lower,
+        "upper": at_level.upper,
+    }
+    columns = columns_of(figures | {"se": errors}, {"cases": at_level.cases, "n": at_level.n})
+    method = designs[0].described(with_size=False)
     settings = settings_of(**question._asdict())
     sizes = [design.settings()["population_size"] for design in designs]
     return Trend(
@@ -235,9 +239,9 @@ def trend_of(
         equality_statistic=line.equality,
         equality_p_value=_core.prevalence.p_value(line.equality, len(rounds) - 1, math.inf),
         seed=designs[0].seed,
-        _notes=(*round_notes, _MIMICS),
+        _notes=(*round_notes, remark("trend_mimics")),
         _frame=pl.DataFrame([pl.Series("round", range(1, len(rounds) + 1)), *columns]),
-        _heading=f"Trend in {what}: {designs[0].described(with_size=False)}",
+        _heading=Message("trend_heading", subject=subject(name, category), method=method),
         _settings=settings | designs[0].settings() | {"population_size": sizes},
         _sources=tuple(design.records.source for design in designs),
     )
@@ -248,17 +252,19 @@ def _in_round(number: int) -> Iterator[None]:
     try:
         yield
     except HiddenPopError as error:
-        raise type(error)(f"in round {number}, {error}") from None
+        raise type(error)(
+            Message("bad_rounds.in_round", number=number, error=error.message)
+        ) from None
 
 
 def _times(times: object, rounds: int) -> Floats:
     if times is None:
         return np.arange(1.0, rounds + 1)
     each = list(times) if isinstance(times, Iterable) else [times]
-    found = np.array([checks.number("times", time, least=-1e12, most=1e12) for time in each])
-    if len(found) != rounds or np.diff(np.sort(found)).min() < 1e-9:
-        raise DataError(f"times must be {rounds} different numbers, one for each round")
-    return found
+    numbers = np.array([checks.number("times", time, least=-1e12, most=1e12) for time in each])
+    if len(numbers) != rounds or np.diff(np.sort(numbers)).min() < 1e-9:
+        raise DataError(Message("bad_rounds.times", count=rounds))
+    return numbers
 
 
 def _estimated(design: Design, question: TrendQuestion) -> EstimatedRound:
@@ -268,15 +274,15 @@ def _estimated(design: Design, question: TrendQuestion) -> EstimatedRound:
     else:
         # Unlike a single survey, a round may lack the category.
         whole = variable_of(design.records, what, design.order, "proportion")
-        is_it = np.array([spelling_key(label) == key_of(category) for label in whole.labels])
-        answers = np.where(whole.group < 0, -1, is_it[whole.group])
-        text = f"Nobody has {quoted(category)} in {quoted(what)}. Are the rounds coded alike?"
-        absent = () if is_it.any() else (caution("category_absent", text, whole.name).warned(),)
-        variable = Variable.of_groups(whole.name, answers, YES_OR_NO)
-        variable = replace(variable, notes=absent + whole.notes)
+        is_category = np.array([spelling_key(label) == key_of(category) for label in whole.labels])
+        answers = np.where(whole.group < 0, -1, is_category[whole.group])
+        variable = replace(Variable.of_groups(whole.name, answers, YES_OR_NO), notes=whole.notes)
+        if not is_category.any():
+            absent = caution("category_absent.from_round", variable=whole.name, category=category)
+            variable = replace(variable, notes=(absent.warned(), *whole.notes))
     cells = cells_of(design, variable, subgroups_of(design, None, where))
     if not cells.members.size:
-        raise DataError(f"nobody chosen has a value of {quoted(variable.name)}")
+        raise DataError(Message("bad_question.no_answers", variable=variable.name))
     return EstimatedRound(design, cells)
 
 
@@ -291,9 +297,11 @@ def _check_sites(rounds: list[EstimatedRound]) -> None:
         if design.records.sites:
             answered = (design.sites[n].name for n in np.unique(design.site_of[cells.members]))
             names.append({spelling_key(name): name for name in answered if name})
-    lone = {name for own in names for key, name in own.items() if any(key not in o for o in names)}
+    lone = {
+        name
+        for sites in names
+        for key, name in sites.items()
+        if any(key not in other for other in names)
+    }
     if lone:
-        raise DataError(
-            f"some rounds have no answers from {listed([quoted(name) for name in sorted(lone)])}, "
-            "and a change of sites would look like a trend. Choose the common sites with `where`."
-        )
+        raise DataError(Message("bad_rounds.sites_differ", sites=sorted(lone)))

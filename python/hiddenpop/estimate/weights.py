@@ -14,6 +14,7 @@ from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import Breaks, Variable, grouped
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message, Option
 from hiddenpop.sample.sample import Sample
 
 
@@ -30,7 +31,7 @@ def weights(
 
     RDS-I, dual-component and HCG weights belong to one `variable`. For the others it only says
     whose mean a missing degree takes. The other options are `proportion`'s.
-    With sites, each site's weights sum to its share of the total population size.
+    With sites, each site's weights sum to its proportion of the total population size.
 
     Returns:
         A Polars Series called `weight`.
@@ -50,18 +51,19 @@ def weights(
 
 def weights_of(design: Design, variable: str | None = None, breaks: Breaks = None) -> pl.Series:
     if variable is None:
-        found = common_weights(design)
+        unscaled = common_weights(design)
     else:
-        found = point(design, grouped(design.records, variable, design.order, breaks)).weights
-    return pl.Series("weight", design.in_input_order(found / found.mean()))
+        unscaled = point(design, grouped(design.records, variable, design.order, breaks)).weights
+    return pl.Series("weight", design.in_input_order(unscaled / unscaled.mean()))
 
 
 def common_weights(design: Design, subgroups: Subgroups | None = None) -> Floats:
     """Weights that suit every variable, in the design's order."""
     if design.method.kind.by_group:
         raise DataError(
-            f"the weights of estimator={design.method.name!r} differ from one variable to another, "
-            'so name one with `variable`. For weights that suit them all, use estimator="ss".'
+            Message(
+                "bad_question.weights_differ", estimator=Option("estimator", design.method.name)
+            )
         )
     everyone = Variable.of_groups("", np.zeros(len(design.order), dtype=np.int64), ("all",))
     return point(design, everyone, subgroups).weights

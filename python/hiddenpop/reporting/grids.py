@@ -73,7 +73,9 @@ def estimator_grid(frame: pl.DataFrame, no_category: str = "mean") -> Grid:
         ]
         for row in frame.rows()
     ]
-    names = [ESTIMATORS[n].short if n in ESTIMATORS else name_of(n) for n in frame.columns[width:]]
+    names = [
+        str(ESTIMATORS[n].short) if n in ESTIMATORS else name_of(n) for n in frame.columns[width:]
+    ]
     return Grid([*map(sentence, frame.columns[:width]), *names], rows, range(width, frame.width))
 
 

@@ -1,4 +1,4 @@
-"""The service or unique-object multiplier: a known count over the share that it makes."""
+"""The service or unique-object multiplier: a known count over its proportion of the population."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,6 @@ import numpy as np
 from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop._common.notes import caution
-from hiddenpop._common.words import people, quoted
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import INTERVALS, Design, Interval, design_of, one_population
 from hiddenpop.design.estimators import Estimator
@@ -21,14 +20,9 @@ from hiddenpop.design.variables import Variable, indicator
 from hiddenpop.errors import DataError, EstimationError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.method_used import settings_used
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 from hiddenpop.size.estimate import SizeEstimate
-
-_INDEPENDENCE = caution(
-    "multiplier_independence",
-    "This takes being counted and being recruited to be unrelated. If the survey found the "
-    "people counted more easily than others, it understates the size.",
-)
 
 
 def multiplier(
@@ -90,8 +84,9 @@ def multiplier_of(
     try:
         counted = indicator(design.records, variable, design.order, "variable", category)
     except DataError as error:
-        hint = " Or name the value that means yes with `category`." * ("yes" in str(error))
-        raise DataError(f"{error}{hint * (category is None)}") from None
+        if category is not None or error.message.id != "not_yes_or_no":
+            raise
+        raise DataError(Message("bad_multiplier.not_yes_or_no", error=error.message)) from None
     equation = _Equation(design, counted, count, count_se)
     size = equation.solved(1)
     design = design.at_sizes([AssumedSize.exactly(min(size, _core.size.MAX_SIZE))])
@@ -106,7 +101,7 @@ def multiplier_of(
         estimate=size,
         level=design.level,
         seed=design.seed,
-        _notes=(*notes.of_cells(design, everyone, [cells]), _INDEPENDENCE),
+        _notes=(*notes.of_cells(design, everyone, [cells]), caution("multiplier_independence")),
         _limits=equation.limits,
         _people=len(design.order),
         _name="multiplier",
@@ -120,37 +115,38 @@ class _Equation:
     counted: Variable
     count: int
     count_se: float
-    #: The share and its replicates, at the size that solves the equation.
+    #: The proportion and its replicates, at the size that solves the equation.
     cells: Cells | None = None
 
     def solved(self, stretch: float) -> float:
         """The size at which `count` is the weighted number of cases, times `stretch`."""
-        cases, name = int(np.sum(self.counted.group == 1)), quoted(self.counted.name)
+        cases, name = int(np.sum(self.counted.group == 1)), self.counted.name
         if not cases:
-            raise EstimationError(f"nobody says yes to {name}, so the size has no limit")
+            raise EstimationError(Message("bad_multiplier.no_cases", variable=name))
         if cases > self.count:
             raise DataError(
-                f"{people(cases)} say yes to {name}, but the count is {self.count:,}. Check that "
-                "the question and the records cover the same service and period."
+                Message(
+                    "bad_multiplier.above_count", cases=cases, variable=name, recorded=self.count
+                )
             )
 
         def excess(size: float) -> float:
-            share = point(self.design.at_sizes([AssumedSize.exactly(size)]), self.counted).estimate[
-                -1
-            ]
+            proportion = point(
+                self.design.at_sizes([AssumedSize.exactly(size)]), self.counted
+            ).estimate[-1]
             most = math.inf if self.count_se else 1
-            return math.log(size * min(share * stretch, most) / self.count)
+            return math.log(size * min(proportion * stretch, most) / self.count)
 
         least = len(self.design.order) + (0 if self.count_se else self.count - cases)
         return _root(excess, least)
 
     def stretches(self, level: float) -> list[float]:
-        """The share's upper and lower limit over its estimate, widened by the count's error."""
+        """The proportion's upper and lower limit over its value, widened by the count's error."""
         assert self.cells is not None
         with np.errstate(divide="ignore", invalid="ignore"):
             low, high = (float(e[-1] / self.cells.estimate[-1]) for e in limits(self.cells, level))
         if not low > 0:
-            raise EstimationError('too few replicates have an estimate; use estimator="ss"')
+            raise EstimationError(Message("bad_multiplier.few_replicates"))
         error = normal_critical(level) * self.count_se / self.count
         return [
             math.exp(side * math.hypot(math.log(end), error))
@@ -172,4 +168,4 @@ def _root(excess: Callable[[float], float], least: float) -> float:
         new_value = excess(further)
         slope = min(max((new_value - value) / math.log(further / size), 0.05), 5)
         size, value = further, new_value
-    raise EstimationError('the size and its weights did not settle; use estimator="rds2"')
+    raise EstimationError(Message("bad_multiplier.unsettled"))

@@ -10,7 +10,6 @@ import numpy as np
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, Integers
-from hiddenpop._common.words import listed, quoted
 from hiddenpop.design.design import Design
 from hiddenpop.design.sandwich import Covariance, Forest, cluster_sandwich, clusters_of
 from hiddenpop.design.subgroups import Subgroups
@@ -18,6 +17,7 @@ from hiddenpop.design.variables import Variable
 from hiddenpop.errors import EstimationError
 from hiddenpop.estimate.regression import terms
 from hiddenpop.estimate.regression.terms import Predictor
+from hiddenpop.messages.message import Message
 
 
 class Effects(NamedTuple):
@@ -86,50 +86,43 @@ class Model:
 
     def fit(self, predictors: Sequence[Predictor], weights: Floats) -> Fitted:
         sites = self.intercepts.shape[1]
-        found = _core.prevalence.regress(self.matrix(predictors), self.outcome, weights, self.link)
-        if isinstance(found, _core.prevalence.Diverged):
-            names = [p.described(place) for p in predictors for place in p.terms]
-            moves = np.abs(found.direction[sites:])
+        solution = _core.prevalence.regress(
+            self.matrix(predictors), self.outcome, weights, self.link
+        )
+        if isinstance(solution, _core.prevalence.Diverged):
+            names = [p.described(level) for p in predictors for level in p.terms]
+            moves = np.abs(solution.direction[sites:])
             blamed = [n for n, move in zip(names, moves, strict=True) if move >= 0.1 * moves.max()]
-            raise EstimationError(
-                f"the cases are separated from the others by {listed(blamed)}, so the effects have "
-                "no limit (separation). Merge levels, or leave out a predictor."
-            )
-        residuals = self.outcome - found.fitted
+            raise EstimationError(Message("bad_predictors.separation", terms=blamed))
+        residuals = self.outcome - solution.fitted
         if np.abs(residuals).max() < 1e-9:
-            raise EstimationError(
-                "the predictors give the outcome exactly, so there is no error to estimate. Leave "
-                "out any predictor that the outcome was computed from."
-            )
-        table = found.sensitivities.reshape(-1, len(residuals))
+            raise EstimationError(Message("bad_predictors.exact"))
+        table = solution.sensitivities.reshape(-1, len(residuals))
         coefficients, table = (
             np.concatenate((x[:sites].mean(axis=0)[None], x[sites:]))
-            for x in (found.coefficients, table)
+            for x in (solution.coefficients, table)
         )
         return Fitted(coefficients, table.T, residuals, weights)
 
     def effects(self, predictors: Sequence[Predictor], fitted: Fitted) -> list[Effects]:
         ends = accumulate((len(predictor.terms) for predictor in predictors), initial=1)
         pairs = zip(predictors, pairwise(ends), strict=True)
-        return [self._effects(predictor, fitted, slice(*own)) for predictor, own in pairs]
+        return [self._effects(predictor, fitted, slice(*span)) for predictor, span in pairs]
 
-    def _effects(self, predictor: Predictor, fitted: Fitted, own: slice) -> Effects:
-        sensitivities, residuals = fitted.sensitivities[:, own], fitted.residuals[:, None]
+    def _effects(self, predictor: Predictor, fitted: Fitted, span: slice) -> Effects:
+        sensitivities, residuals = fitted.sensitivities[:, span], fitted.residuals[:, None]
         influences = sensitivities * residuals
         if self.errors == "tree":
             covariance = self.forest.sandwich(influences, sensitivities**2)
             # These are the predictor's columns, less what the other terms explain.
             columns = sensitivities / fitted.weights[:, None]
             is_extreme = self.forest.is_extreme(covariance.reach, columns, residuals)
-            return Effects(fitted.coefficients[own], covariance, is_extreme)
+            return Effects(fitted.coefficients[span], covariance, is_extreme)
         covariance = cluster_sandwich(self._clusters, influences)
         is_flat = covariance.matrix.diagonal() <= 1e-10 * np.sum(influences**2, axis=0)
         if covariance.df[0] < len(predictor.terms) or is_flat.any():
-            raise EstimationError(
-                f"there are too few clusters by {self.errors} to give {quoted(predictor.name)} an "
-                'error. Use errors="tree".'
-            )
-        return Effects(fitted.coefficients[own], covariance)
+            raise EstimationError(Message("bad_predictors.few_clusters", predictor=predictor.name))
+        return Effects(fitted.coefficients[span], covariance)
 
     @cached_property
     def _clusters(self) -> Integers:
@@ -140,32 +133,34 @@ def model_of(
     design: Design,
     chosen: Subgroups,
     outcome: Variable,
-    read: list[tuple[Variable, object]],
+    with_references: list[tuple[Variable, object]],
     link: str,
     errors: str,
 ) -> Model:
-    """For the chosen people who answered everything. `read` pairs predictors with references."""
-    variables = [variable for variable, _ in read]
+    """For the chosen people who answered everything."""
+    variables = [variable for variable, _ in with_references]
     known = [chosen.codes >= 0, *(variable.group >= 0 for variable in (outcome, *variables))]
     rows, is_binary = np.flatnonzero(np.all(known, axis=0)), outcome.statistic == "proportion"
     sites, site_of = np.unique(design.site_of[rows], return_inverse=True)
     terms.check_size(variables, rows, len(sites))
     values = outcome.value[rows]
     terms.check_outcome(outcome.name, values, is_binary)
-    places = [f"the site {quoted(design.sites[site].name)}" for site in sites.tolist()]
+    site_names = [Message("subject.site", site=design.sites[site].name) for site in sites.tolist()]
     if link != "identity":
-        terms.check_levels(places, site_of, values, is_binary)
-    predictors = [terms.predictor_of(variable, base, rows) for variable, base in read]
+        terms.check_levels(site_names, site_of, values, is_binary)
+    predictors = [terms.predictor_of(variable, base, rows) for variable, base in with_references]
     for predictor in predictors:
-        levels = [predictor.described(place) for place in range(len(predictor.levels))]
+        levels = [predictor.described(level) for level in range(len(predictor.levels))]
         terms.check_levels(levels, predictor.codes, values, is_binary)
         terms.check_outlier(predictor, design.order[rows])
-    unit, intercepts = float(np.ptp(values)), np.equal.outer(site_of, range(len(sites))) * 1.0
+    unit, intercepts = (
+        float(np.ptp(values)),
+        np.equal.outer(site_of, range(len(sites))).astype(float),
+    )
     values = values if is_binary else (values - values.mean()) / unit
     forest = Forest(design.recruiter, rows)
     model = Model(link, errors, forest, values, intercepts, predictors, is_binary, unit)
-    names = [p.described(place) for p in predictors for place in p.terms]
-    terms.check_independent(
-        model.matrix(predictors), (places if places[1:] else ["a constant"]) + names
-    )
+    names = [p.described(level) for p in predictors for level in p.terms]
+    constants = site_names if len(sites) > 1 else [Message("subject.constant")]
+    terms.check_independent(model.matrix(predictors), constants + names)
     return model

@@ -12,7 +12,6 @@ from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import distinct_notes
 from hiddenpop._common.size import Posterior
-from hiddenpop._common.words import people, quoted
 from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.replicates import point
@@ -24,7 +23,8 @@ from hiddenpop.estimate import notes
 from hiddenpop.estimate.regression.effects import CrudeAndAdjusted, left_out
 from hiddenpop.estimate.regression.model import model_of
 from hiddenpop.estimate.regression.terms import read_predictors
-from hiddenpop.estimate.result import TableResult, settings_of
+from hiddenpop.estimate.result import TableResult, settings_of, subject
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
 
 if TYPE_CHECKING:
@@ -155,23 +155,41 @@ def regression_of(
     design = replace(design, bootstrap=None)
     weighted, chosen = checks.flag("weighted", weighted), subgroups_of(design, None, where)
     response = _outcome(design, outcome, category)
-    kind, read = _measure(measure, response), read_predictors(design, predictors, reference)
+    kind, with_references = (
+        _measure(measure, response),
+        read_predictors(design, predictors, reference),
+    )
     model = model_of(
-        design, chosen, response, read, LINKS[kind], checks.choice("errors", errors, ERRORS)
+        design,
+        chosen,
+        response,
+        with_references,
+        LINKS[kind],
+        checks.choice("errors", errors, ERRORS),
     )
     rows = model.forest.members
     weights = _weights(design, response, chosen)[rows] if weighted else np.ones(len(rows))
-    found = CrudeAndAdjusted.of(model, weights)
-    variables = [response, *(variable for variable, _ in read)]
+    effects = CrudeAndAdjusted.of(model, weights)
+    variables = [response, *(variable for variable, _ in with_references)]
     design_notes = notes.of_design(design, chosen) if weighted else []
-    said = [*found.notes(), *left_out(variables, chosen, model), *design_notes, *chosen.notes]
+    all_notes = [
+        *effects.notes(),
+        *left_out(variables, chosen, model),
+        *design_notes,
+        *chosen.notes,
+    ]
     if not weighted:
         sites = Subgroups(design.site_of, tuple(site.name or "" for site in design.sites))
         # The unweighted result stands even where the weighted one does not exist.
         with suppress(HiddenPopError):
-            said += found.moved_by(_weights(design, response, sites)[rows])
-    method = f"weighted by {design.described()}" if weighted else "unweighted"
-    what = response.name + ("" if category is None else f" = {category}")
+            all_notes += effects.moved_by(_weights(design, response, sites)[rows])
+    method = Message(
+        "regression_method.weighted" if weighted else "regression_method",
+        count=len(rows),
+        design=design.described(),
+        percent=100 * design.level,
+        errors=Message(f"errors_by.{errors}"),
+    )
     settings = settings_of(outcome=outcome, category=category, where=where, weighted=weighted)
     settings |= {
         "predictors": [predictor.name for predictor in model.predictors],
@@ -183,15 +201,16 @@ def regression_of(
         "n": len(rows),
     }
     return Regression(
-        _notes=distinct_notes(sorted(said, key=lambda note: -note.severity)),
+        _notes=distinct_notes(sorted(all_notes, key=lambda note: -note.severity)),
         _design_notes=design_notes,
-        _frame=found.frame(design.level),
-        _heading=f"{kind.replace('_', ' ').capitalize()}s for {what}: {people(len(rows))}, "
-        f"{method}; {100 * design.level:g}% intervals, errors by {errors}",
+        _frame=effects.frame(design.level),
+        _heading=Message(
+            f"effects_as.{kind}", outcome=subject(response.name, category), method=method
+        ),
         _settings=settings | design.settings(),
         _sources=(design.records.source,),
-        _tests=found.tests(),
-        _coefficients=found.coefficients(),
+        _tests=effects.tests(),
+        _coefficients=effects.coefficients(),
     )
 
 
@@ -201,26 +220,22 @@ def _outcome(design: Design, outcome: object, category: object) -> Variable:
     try:
         return indicator(records, outcome, design.order, "outcome", category)
     except DataError as error:
-        if category is not None or "neither yes nor no" not in str(error):
+        if category is not None or error.message.id != "not_yes_or_no":
             raise
         if records.is_numeric(str(outcome)):
             numbers = variable_of(records, outcome, design.order, "mean")
             if len(np.unique(numbers.value[numbers.group >= 0])) > 2:
                 return numbers
-        raise DataError(f"name the value that makes a case with `category`, as {error}") from None
+        raise DataError(Message("bad_outcome.not_yes_or_no", error=error.message)) from None
 
 
 def _measure(measure: object, outcome: Variable) -> str:
     is_binary = outcome.statistic == "proportion"
     usual = "prevalence_ratio" if is_binary else "difference"
-    found = usual if measure is None else checks.choice("measure", measure, tuple(LINKS))
-    if not is_binary and found != usual:
-        raise DataError(
-            f"a ratio needs a yes-or-no outcome, but {quoted(outcome.name)} holds numbers. Name "
-            "the value that makes a case with `category`, give a condition, or use "
-            'measure="difference".'
-        )
-    return found
+    chosen = usual if measure is None else checks.choice("measure", measure, tuple(LINKS))
+    if not is_binary and chosen != usual:
+        raise DataError(Message("bad_outcome.numbers", outcome=outcome.name))
+    return chosen
 
 
 def _weights(design: Design, outcome: Variable, subgroups: Subgroups) -> Floats:

@@ -78,10 +78,10 @@ def test_rows_that_are_not_people_are_left_out_aloud(name, warning):
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("uncalculated.xlsx", {}, "'recruiter' has formulas with no stored values .* save it"),
-        ("coupon_9999.csv", COUPONS, r"missing=\{'coupon': \['9999'\]\}"),
+        ("uncalculated.xlsx", {}, r"'recruiter' has formulas with no stored values\. See rows .* save it"),
+        ("coupon_9999.csv", COUPONS, r"coupon '9999' .* `missing` for the column 'coupon'"),
         ("blank_time.csv", {"time": "date"}, "'date' is blank in every row"),
-        ("two_sites_same_ids.csv", {}, 'repeated id .* site="site"'),
+        ("two_sites_same_ids.csv", {}, 'repeated id.* site="site"'),
         ("rounds.rds", {}, "'first' and 'second' .* `sheet`"),
         ("vector.rds", {}, "no data frame"),
         ("endless.rds", {}, "past the limit"),
@@ -113,7 +113,7 @@ def test_mistyped_coupons_are_told_from_seeds():
 
 @pytest.mark.parametrize("ids", [{}, {"id": "coupon"}])
 def test_a_tenth_seed_is_ambiguous_until_the_seeds_are_listed(ids):
-    with pytest.warns(hp.DataWarning, match="`seeds=`.*'10'"):
+    with pytest.warns(hp.DataWarning, match="`seeds`.*'10'"):
         assert read("prefix_ten_seeds.csv", **PREFIX, **ids).n_seeds == 9
     tree = quietly("prefix_ten_seeds.csv", **PREFIX, **ids, seeds=range(1, 11)).tree
     assert tree["wave"].to_list() == [0, 1, 1, 2, 2] * 10
@@ -226,7 +226,7 @@ def test_one_bad_cell_is_named_and_blocks_nothing():
     with pytest.warns(hp.DataWarning, match="In column 'dob', a value is"):
         sample = read("spss_year_typo.sav")
     assert (kinds(sample), sample.frame["dob"].null_count()) == ([("impossible_date", "1")], 1)
-    with pytest.warns(hp.DataWarning, match="column 'city' .* `encoding`"):
+    with pytest.warns(hp.DataWarning, match="column 'city', .* `encoding`"):
         assumed = read("latin_in_118.dta").frame
     assert assumed["city"][0] == "São Tomé"
     assert assumed.equals(quietly("latin_in_118.dta", encoding="cp1252").frame)

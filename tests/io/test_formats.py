@@ -130,13 +130,19 @@ def test_damaged_files_give_a_sample_or_a_data_error(tmp_path, suffix):
         getattr(pyreadstat, f"write_{suffix[1:]}")(CODED, path)
     else:
         write_table(pl.from_pandas(CODED), path)
-    whole = path.read_bytes()
+    whole, read = path.read_bytes(), 0
+    intact = hp.read(path).tree
+    assert intact["recruiter"].to_list() == [None, "1", "1"]
     for _ in range(40):
         content = bytearray(whole[: rng.choice([len(whole), rng.randrange(1, len(whole))])])
         content[rng.randrange(len(content))] = rng.randrange(256)
         path.write_bytes(content)
         with suppress(hp.DataError):
-            assert len(hp.read(path)) <= 3
+            tree = hp.read(path).tree
+            assert tree.height <= 3
+            read += tree.equals(intact)
+    # Some damage misses the survey's cells, and some cannot be read past.
+    assert 0 < read < 40
 
 
 def test_formulas_stay_text_in_exports(tmp_path):
@@ -238,10 +244,10 @@ def test_a_file_is_called_damaged_or_protected_only_if_it_is(tmp_path):
     stata = (INPUTS / "field" / "age_refused.dta").read_bytes()
     for content, message in (
         ((tmp_path / "zip").read_bytes(), "Unzip it"),
-        (gzip.compress(stata), "unpack it"),
+        (gzip.compress(stata), "Unpack it"),
         (b"<html><table><tr><td>degree", "web page"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
-        (stata[:900], r"^the file cannot be read as Stata data\. It seems damaged"),
+        (stata[:900], r"^The file cannot be read in the Stata format\. It seems damaged"),
     ):
         (tmp_path / "s.xls").write_bytes(content)
         with pytest.raises(hp.DataError, match=message):

@@ -50,19 +50,19 @@ def test_ordinary_variants(read, content):
     [
         ("", "empty"),
         ("id,recruiter,degree\n", "empty"),
-        (TEXT + "04,01,3,Caen,extra\n", "line 5 has 5 cells"),
-        (TEXT + "Total,,22,\n", "line 5 starts with 'Total'"),
-        (TEXT.replace("Orl", '"Orl'), "quotation mark in line 2"),
-        (TEXT.replace("place", "degree"), "more than one column"),
-        (TEXT.replace("degree", "size"), "name the column of network sizes"),
+        (TEXT + "04,01,3,Caen,extra\n", "has 5 cells.* See line 5"),
+        (TEXT + "Total,,22,\n", "line 5, which starts with 'Total'"),
+        (TEXT.replace("Orl", '"Orl'), "quotation mark .* See line 2"),
+        (TEXT.replace("place", "degree"), "More than one column"),
+        (TEXT.replace("degree", "size"), "network sizes .* Name it with `degree`"),
         (TEXT.replace(",", ";").replace(";12;", ";1.200;"), r"thousands or decimals\. See row 2"),
         (TEXT.replace(",12,", ',"1,200",'), r"thousands or decimals\. See row 2"),
-        (TEXT.replace("Orléans", "Київська").encode("cp1251"), "line 2 .*encoding="),
-        (TEXT.encode().replace(b"ans", b"ans\xe9"), "line 2 is neither"),
+        (TEXT.replace("Orléans", "Київська").encode("cp1251"), "line 2: .*encoding="),
+        (TEXT.encode().replace(b"ans", b"ans\xe9"), "is neither .* See line 2"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not text"),
         (gzip.compress(TEXT.encode())[:30], "gzip"),
         (RDSAT.replace("3 2 0", "4 2 0"), "states 4 rows"),
-        (RDSAT.replace("21 22", "21"), "line 4 has 5 cells"),
+        (RDSAT.replace("21 22", "21"), "has 5 cells.* See line 4"),
     ],
 )
 def test_what_is_unclear_is_named(read, content, message):
@@ -100,7 +100,7 @@ def test_rdsat_honours_its_missing_code(read):
 
 def test_a_missing_file_and_a_huge_one(read, tmp_path, monkeypatch):
     for path in (tmp_path / "absent.csv", tmp_path):
-        with pytest.raises(hp.DataError, match="cannot read"):
+        with pytest.raises(hp.DataError, match="absent.csv' cannot be read"):
             hp.read(path)
     monkeypatch.setattr(limits, "MOST_BYTES", 1000)
     with pytest.raises(hp.DataError, match="limit"):

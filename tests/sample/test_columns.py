@@ -29,7 +29,7 @@ def test_a_name_is_found_in_any_case_if_only_one_fits():
     assert found.column("SEX", "by")[0] == 2
     with pytest.raises(hp.DataError, match="no column 'Sex'"):
         found.column("Sex", "by")
-    with pytest.raises(hp.DataError, match="no column 'agee' for missing"):
+    with pytest.raises(hp.DataError, match="no column 'agee' for `missing`"):
         records({"agee": [9]}, age=[1])
 
 

@@ -46,9 +46,9 @@ def test_the_whole_spans_all_rows():
         ("orphan", "2", "North"),
         ("degree_missing", "2", "North"),
     ]
-    with pytest.raises(hp.DataError, match=r"^A size treats .* 2 sites. Use sample.sites\['North"):
-        records.one_site("A size")
-    assert records_of(linked(TABLE[::2], site="city")).one_site("A size").sites == {}
+    with pytest.raises(hp.DataError, match=r"^This analysis treats .* 2 sites. Use sample.sites\['North"):
+        records.one_site()
+    assert records_of(linked(TABLE[::2], site="city")).one_site().sites == {}
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_the_whole_spans_all_rows():
         (changed(recruiter=[None, None, 1, 3, 2, 2]), {}, r"cycle\..* See rows 4 and 6"),
         (changed(city=["a", "b", "a", " ", "a", "b"]), {}, r"no site\. See row 4"),
         (changed(degree=[3, None] * 3), {}, "'degree' has no answer to use in site 'North'"),
-        (TABLE, {"seeds": [1, 2]}, "'2', an id in several sites"),
+        (TABLE, {"seeds": [1, 2]}, r"in several sites, .* See '2'"),
         (TABLE, {"seeds": {"Nort": [1]}}, "Did you mean 'North'"),
     ],
 )

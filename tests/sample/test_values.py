@@ -67,7 +67,7 @@ def test_a_bad_degree_is_named(bad):
 
 def test_spellings_are_merged_aloud():
     sample = tree_of([None, 1, 2, 3], x=["Yes", "yes ", "Yes", "N\u00a0O"])
-    with pytest.warns(hp.DataWarning, match="'Yes' = 'yes'"):
+    with pytest.warns(hp.DataWarning, match=r"'Yes' \(also 'yes'\)"):
         estimate = hp.proportion(sample, "x", estimator="unweighted", interval=None)
     assert figures(estimate)["Yes"] == 0.75
 

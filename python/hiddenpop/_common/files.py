@@ -8,17 +8,18 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 
 
 def destination(path: str | os.PathLike[str], inputs: Iterable[Path | None] = ()) -> Path:
     """Checks where an output will go, so that a bad path is refused before the work is done."""
     target = Path(os.path.realpath(Path(path).expanduser()))
     if target.exists() and not target.is_file():
-        raise DataError(f"{os.fspath(path)!r} is not an ordinary file; give a file's name")
+        raise DataError(Message("bad_output.not_a_file", path=os.fspath(path)))
     if not target.parent.is_dir():
-        raise DataError(f"the folder of {os.fspath(path)!r} does not exist; create it first")
+        raise DataError(Message("bad_output.no_folder", path=os.fspath(path)))
     if target.exists() and any(s and s.exists() and target.samefile(s) for s in inputs):
-        raise DataError(f"{os.fspath(path)!r} is the survey's own file; write to another name")
+        raise DataError(Message("bad_output.is_input", path=os.fspath(path)))
     return target
 
 
@@ -32,7 +33,9 @@ def replacing(target: Path) -> Iterator[Path]:
             shutil.copymode(target, temporary)
         temporary.replace(target)
     except OSError as error:
-        raise DataError(f"cannot write {str(target)!r}: {error.strerror or error}") from error
+        raise DataError(
+            Message("bad_output.file", path=str(target), reason=error.strerror or str(error))
+        ) from error
     finally:
         with suppress(OSError):
             temporary.unlink()
@@ -64,8 +67,7 @@ def replacing_all(folder: Path, stale: Iterable[Path], inputs: Iterable[Path]) -
         shutil.rmtree(work, ignore_errors=True)
     except OSError as error:
         raise DataError(
-            f"cannot write into {str(folder)!r}: {error.strerror or error}. If one of its files is "
-            "open in another program, close it. Nothing was changed."
+            Message("bad_output.folder", path=str(folder), reason=error.strerror or str(error))
         ) from error
 
 

@@ -16,6 +16,7 @@ from typing import TypeVar
 import polars as pl
 
 from hiddenpop.errors import HiddenPopError
+from hiddenpop.messages.message import Message
 
 _T = TypeVar("_T")
 _IMPORTED_BY = os.getpid()
@@ -68,10 +69,7 @@ def guarded(job: Callable[[], _T]) -> _T:
         probe = _started(lambda: pl.DataFrame({"x": [2, 1]}).sort("x"))
         worker.join(_PATIENCE_SECONDS)
         if worker.is_alive() and probe.is_alive():
-            raise HiddenPopError(
-                "Polars cannot compute in a process forked from one that has used it. Start the "
-                'workers with multiprocessing.get_context("spawn"), or do this step before forking.'
-            )
+            raise HiddenPopError(Message("polars_in_fork"))
         worker.join()
     if errors:
         raise errors[0]

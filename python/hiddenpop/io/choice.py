@@ -2,28 +2,25 @@
 
 from collections.abc import Mapping
 
-from hiddenpop._common.checks import suggestion
-from hiddenpop._common.words import listed, quoted
+from hiddenpop._common.checks import with_suggestion
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 
 
-def tables_named(names: list[str], sheet: str | int | None, kind: str) -> list[str]:
+def tables_named(names: list[str], sheet: str | int | None) -> list[str]:
     if sheet is None:
         return names
     if sheet in names:
         return [str(sheet)]
     if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
         return [names[int(sheet) - 1]]
-    raise DataError(
-        f"there is no {kind} {quoted(sheet)}.{suggestion(sheet, names)} Give a number from 1, or "
-        f"{listed([quoted(name) for name in names], last='or')}."
-    )
+    problem = with_suggestion(Message("bad_sheet.absent", given=sheet), sheet, names)
+    raise DataError(Message("bad_sheet.unknown", problem=problem, names=names))
 
 
-def best_table(merits: Mapping[str, tuple[int, int]], kinds: str) -> str:
+def best_table(merits: Mapping[str, tuple[int, int]]) -> str:
     highest = max(merits.values())
     best = [name for name, merit in merits.items() if merit == highest]
     if len(best) > 1:
-        names = listed([quoted(name) for name in best])
-        raise DataError(f"the {kinds} {names} could each be the survey; name one with `sheet`")
+        raise DataError(Message("bad_sheet.several", names=best))
     return best[0]

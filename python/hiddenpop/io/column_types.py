@@ -28,7 +28,7 @@ from hiddenpop.sample.written_numbers import (
     number_pattern,
 )
 
-Columns: TypeAlias = dict[str, pl.Series]
+ByName: TypeAlias = dict[str, pl.Series]
 #: Each column's first few cells, which rule out most conversions at little cost.
 FirstCells: TypeAlias = dict[str, list[str | None]]
 #: Gives cells as another type, and says which of them fit it.
@@ -44,7 +44,7 @@ _MOST_THREADS = 4
 
 
 def typed_table(
-    written: Columns, request: Request, delimiter: str | None, *, trimmed: bool = False
+    written: ByName, request: Request, delimiter: str | None, *, trimmed: bool = False
 ) -> Table:
     """A spreadsheet has no delimiter. `trimmed` cells have no outer spaces, and no empty text."""
     names = list(written)
@@ -75,13 +75,11 @@ def _present(cell: str | None) -> str | None:
     return None if not cell or cell in NO_VALUE else cell
 
 
-def _without(columns: Columns, names: Mapping[str, object] | set[str]) -> Columns:
+def _without(columns: ByName, names: Mapping[str, object] | set[str]) -> ByName:
     return {name: cells for name, cells in columns.items() if name not in names}
 
 
-def _converted(
-    columns: Columns, conversion: Conversion, first: FirstCells | None = None
-) -> Columns:
+def _converted(columns: ByName, conversion: Conversion, first: FirstCells | None = None) -> ByName:
     """The columns in which every cell fits the conversion. Blank ones stay text."""
     names = list(columns)
     if first and names:
@@ -91,7 +89,7 @@ def _converted(
         return {}
     height = len(columns[names[0]])
 
-    def convert(block: list[str]) -> Columns:
+    def convert(block: list[str]) -> ByName:
         values, fits = conversion(pl.concat([columns[name] for name in block], rechunk=True))
         fitting = {block[p]: values.slice(p * height, height) for p in _all_fit(fits, len(block))}
         is_text = values.dtype == pl.String
@@ -100,9 +98,9 @@ def _converted(
     step = 1 + _BLOCK // max(height, 1)
     blocks = [names[start : start + step] for start in range(0, len(names), step)]
     if len(blocks) == 1 or may_be_forked():
-        return {name: found for block in blocks for name, found in convert(block).items()}
+        return {name: series for block in blocks for name, series in convert(block).items()}
     with ThreadPoolExecutor(min(pl.thread_pool_size(), _MOST_THREADS)) as pool:
-        return {name: found for each in pool.map(convert, blocks) for name, found in each.items()}
+        return {name: series for each in pool.map(convert, blocks) for name, series in each.items()}
 
 
 def _all_fit(fits: Flags, columns: int) -> list[int]:
@@ -123,13 +121,13 @@ def _without_missing_text(cells: pl.Series) -> tuple[pl.Series, Flags]:
 
 def _whole_numbers(cells: pl.Series) -> tuple[pl.Series, Flags]:
     """A short cut for the commonest column: digits without a leading zero, or no value."""
-    found, lengths = cells.cast(pl.Int64, strict=False), text.lengths(cells)
-    values = found.to_numpy()
+    whole, lengths = cells.cast(pl.Int64, strict=False), text.lengths(cells)
+    values = whole.to_numpy()
     fits = np.abs(values) >= _LEAST.take(lengths - (values < 0), mode="clip")
     fits |= lengths == 0
     others = np.flatnonzero(~fits)
     fits[others] = text.among(cells.gather(others), NO_VALUE)
-    return found, fits
+    return whole, fits
 
 
 def _decimals(mark: str, cells: pl.Series) -> tuple[pl.Series, Flags]:
@@ -156,8 +154,8 @@ def _booleans(cells: pl.Series) -> tuple[pl.Series, Flags]:
 def _dates(cells: pl.Series) -> tuple[pl.Series, Flags]:
     codes, texts = text.distinct(text.blanked(cells, ~text.matching(cells, _ISO_DATE)))
     days = np.array([*map(_day, texts), np.nan])[codes]
-    found = pl.Series(days, nan_to_null=True).cast(pl.Int32).cast(pl.Date)
-    return found, ~np.isnan(days) | text.are_blank(cells)
+    dates = pl.Series(days, nan_to_null=True).cast(pl.Int32).cast(pl.Date)
+    return dates, ~np.isnan(days) | text.are_blank(cells)
 
 
 def _day(cell: str) -> float:
@@ -168,12 +166,12 @@ def _day(cell: str) -> float:
 
 
 def _numbers(
-    columns: Columns, first: FirstCells, table: Table, stated: str | None, delimiter: str | None
-) -> Columns:
+    columns: ByName, first: FirstCells, table: Table, stated: str | None, delimiter: str | None
+) -> ByName:
     """The columns of numbers. One that could be read in two ways is noted in `table`."""
     readings = {mark: _converted(columns, partial(_decimals, mark), first) for mark in THOUSANDS}
-    shown = [mark for mark, other in (".,", ",.") if readings[mark].keys() - readings[other].keys()]
-    decimal, found = stated or (shown[0] if len(shown) == 1 else None), {}
+    evident = [mark for mark, other in (".,", ",.") if readings[mark].keys() - readings[other].keys()]
+    decimal, numeric = stated or (evident[0] if len(evident) == 1 else None), {}
     for name, cells in columns.items():
         marks = [mark for mark in readings if name in readings[mark]]
         mark = next(iter(marks), None)
@@ -191,10 +189,10 @@ def _numbers(
                 mark = decimal or "."
         # Between commas, "1,2" may be a list of answers, and stays text until used as a number.
         if mark is not None and not (mark == "," == delimiter and stated is None):
-            found[name] = whole_if_possible(readings[mark][name])
+            numeric[name] = whole_if_possible(readings[mark][name])
             if mark == ",":
                 del table.written[name]
-    return found
+    return numeric
 
 
 def whole_if_possible(series: pl.Series) -> pl.Series:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hiddenpop.errors import DataError, HiddenPopError
+from hiddenpop.messages.message import Message
 
-PROTECTED = "the file is protected by a password. Open it, and save a copy without the password."
+PROTECTED = Message("bad_file.password")
 
 
 @contextmanager
-def reading(kind: str) -> Iterator[None]:
+def reading(format_name: str) -> Iterator[None]:
     """Goes around the other package's call alone, so that no other fault is blamed on the file."""
     try:
         yield
@@ -17,7 +18,4 @@ def reading(kind: str) -> Iterator[None]:
         raise
     # A reader written in Rust reports a panic with an exception outside `Exception`.
     except BaseException as error:
-        raise DataError(
-            f"the file cannot be read as {kind}. It seems damaged or cut short: copy it again, or "
-            "save it again from the program that made it."
-        ) from error
+        raise DataError(Message("bad_file.damaged", format=format_name)) from error

@@ -3,7 +3,6 @@
 import codecs
 import re
 
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.issues import Issue
@@ -14,21 +13,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_REMEDY = (
-    'Save it as UTF-8, or give its encoding, such as encoding="cp1251" for Cyrillic, "cp1250" for '
-    'Central European or "mac_roman".'
-)
 #: Western European text has neither long runs of accented letters nor these signs inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹Ž˜™›žŸ¢£¤¥¦§¨©¬¯±¶¸¹³¼½¾][A-Za-z]")
 
 
 ASSUMED = Issue(Message("encoding.assumed"))
-
-
-def decode(data: bytes, encoding: str | None) -> tuple[str, list[Issue]]:
-    """The same as `as_utf8`, for a small file that is wanted as text."""
-    data, issues = as_utf8(data, encoding)
-    return data.decode(), issues
 
 
 def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Issue]]:
@@ -39,7 +28,7 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Issue]]:
         if encoding or not data.isascii():
             data = data.decode(encoding or "utf-8").lstrip("\ufeff").encode()
     except LookupError:
-        raise DataError(f"there is no encoding {quoted(encoding)}. {_REMEDY}") from None
+        raise DataError(Message("bad_encoding.unknown", given=encoding)) from None
     except UnicodeError:
         if encoding:
             raise wrong_encoding(encoding) from None
@@ -49,17 +38,14 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Issue]]:
         issues.append(ASSUMED)
     data = data.rstrip(b"\x00\x1a")
     if b"\x00" in data:
-        raise DataError(
-            "the file is not text, or not in a format that hiddenpop reads: delimited text, "
-            "Excel, Parquet, R, Stata, SPSS, SAS or RDSAT"
-        )
+        raise DataError(Message("bad_file.not_text"))
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, issues
 
 
 def wrong_encoding(encoding: str) -> DataError:
-    return DataError(f"the file is not in the encoding {quoted(encoding)}. {_REMEDY}")
+    return DataError(Message("bad_encoding.wrong", given=encoding))
 
 
 def utf8_or_western(raw: bytes) -> tuple[str, bool]:
@@ -89,7 +75,5 @@ def _western(line: bytes, number: int) -> str:
         return text
     partly_utf8 = not line.decode("utf-8", errors="ignore").isascii()
     if "\x00" not in text and (partly_utf8 or "\ufffd" in text or _NOT_WESTERN.search(text)):
-        raise DataError(
-            f"line {number} is neither UTF-8 nor Western European text: {quoted(text)}. {_REMEDY}"
-        )
+        raise DataError(Message("bad_encoding.line", line=number, content=text))
     return text

@@ -11,12 +11,12 @@ from itertools import islice
 import numpy as np
 
 from hiddenpop._common.fork import may_be_forked
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.io.bulk import is_trimmed, layout, regular_cells
 from hiddenpop.io.grid import drop_footer, table_from, table_of
 from hiddenpop.io.header import FIRST_ROWS, Row, filled, find_header, header_strength
 from hiddenpop.io.table import Request, Table
+from hiddenpop.messages.message import Message
 
 #: From this size, Polars reads a file's body more quickly than Python.
 LONG_FILE = 50_000
@@ -35,7 +35,7 @@ def read_delimited(data: bytes, request: Request) -> Table:
         data = data[declared.end() - 1 :]
     delimiter = request.delimiter or (declared[1].decode() if declared else _sniff(data, request))
     if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\n\r':
-        raise DataError(f'delimiter must be one character, such as ";", not {quoted(delimiter)}')
+        raise DataError(Message("bad_reading.delimiter", given=delimiter))
     is_plain = delimiter != " " and delimiter.isascii()
     if len(data) >= LONG_FILE and is_plain and not may_be_forked():
         table = _read_in_bulk(data, delimiter, request)
@@ -91,8 +91,7 @@ def _rows(data: bytes, delimiter: str, first_line: int = 1) -> Iterator[Row]:
             number = following
     except csv.Error:
         raise DataError(
-            f"line {number} has a cell past the limit of {csv.field_size_limit():,} characters. "
-            "Check that its quotation marks are closed."
+            Message("bad_line.long_cell", line=number, limit=csv.field_size_limit())
         ) from None
 
 
@@ -103,10 +102,7 @@ def _check_quotes(cells: list[str], delimiter: str, number: int) -> None:
         later = cell.split("\n")[1:]
         dense = any(len(line.split()) <= line.count(delimiter) for line in later if line)
         if swallowed and dense:
-            raise DataError(
-                f"a quotation mark in line {number} is not closed, so later rows would become part "
-                f"of one cell: {quoted(cell)}. Remove the mark, or close it."
-            )
+            raise DataError(Message("bad_line.open_quote", line=number, cell=cell))
 
 
 def _sniff(data: bytes, request: Request) -> str:

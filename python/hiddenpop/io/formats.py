@@ -21,6 +21,7 @@ from hiddenpop.io.rdsat import is_rdsat, read_rdsat
 from hiddenpop.io.spreadsheet import read_spreadsheet
 from hiddenpop.io.statistical import PROGRAMS, read_statistical
 from hiddenpop.io.table import Request, Table
+from hiddenpop.messages.message import Message
 
 _SIGNATURES = {
     "parquet": rb"PAR1",
@@ -39,13 +40,9 @@ _COMPRESSED: dict[bytes, tuple[str, Any]] = {
 }
 _REFUSED = {
     rb".{8}ENCRYPTED": PROTECTED,
-    rb"\*\*COMPRESSED\*\*": "the file is from SAS's PROC CPORT. Write it with the XPORT engine.",
-    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": (
-        "the file is compressed in a way that hiddenpop does not read. Unpack it first."
-    ),
-    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|table|\?xml)": (
-        "the file is a web page or XML. Open it in a spreadsheet, and save it as .xlsx or .csv."
-    ),
+    rb"\*\*COMPRESSED\*\*": Message("bad_file.cport"),
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": Message("bad_file.compression"),
+    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|table|\?xml)": Message("bad_file.web_page"),
 }
 
 
@@ -62,9 +59,7 @@ def read_table(path: Path, request: Request) -> Table:
         kind = path.suffix.lower()[1:]
     if kind in PROGRAMS:
         if data is not stored or not path.is_file():
-            raise DataError(
-                f"{PROGRAMS[kind]} data are read only from a plain file; unpack it first"
-            )
+            raise DataError(Message("bad_file.packed", program=PROGRAMS[kind]))
         return read_statistical(path, kind, request)
     if kind == "spreadsheet":
         return read_spreadsheet(data, request)
@@ -86,7 +81,9 @@ def _contents(path: Path) -> bytes:
         with path.open("rb") as stream:
             data = stream.read() if path.is_file() else stream.read(limits.MOST_BYTES + 1)
     except OSError as error:
-        raise DataError(f"cannot read {str(path)!r}: {error.strerror}") from error
+        raise DataError(
+            Message("bad_file.unreadable", path=str(path), reason=error.strerror)
+        ) from error
     limits.check_bytes(len(data))
     return data
 

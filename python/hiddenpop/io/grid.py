@@ -5,7 +5,6 @@ import re
 import numpy as np
 import polars as pl
 
-from hiddenpop._common.words import counted, quoted
 from hiddenpop.errors import DataError
 from hiddenpop.io.column_types import typed_table
 from hiddenpop.io.header import Header, Row, filled, find_header, unique_names
@@ -61,10 +60,7 @@ def drop_footer(body: list[Row], width: int) -> list[Issue]:
         remarks.append(body.pop()[0])
     for number, cells in body[-5:]:
         if _SUMMARY.fullmatch(filled(cells)[0]):
-            raise DataError(
-                f"line {number} starts with {quoted(filled(cells)[0])}, so it seems a summary "
-                "and not a person. Remove it."
-            )
+            raise DataError(Message("bad_line.summary", line=number, cell=filled(cells)[0]))
     if not remarks:
         return []
     return [Issue(Message("footer", count=len(remarks), line=remarks[-1]), serious=True)]
@@ -84,15 +80,17 @@ def _even_out(body: list[Row], width: int, delimiter: str | None) -> list[Issue]
     for place, (number, cells) in enumerate(body):
         if len(cells) == width:
             continue
-        if filled(cells[width:]) or delimiter == " ":
-            remedy = (
-                "With spaces between the cells, write NA for a blank and quote text with spaces."
-                if delimiter == " "
-                else f"Name every column, and put quotation marks around text with {delimiter!r}."
-            )
+        if delimiter == " ":
+            raise DataError(Message("bad_line.spaces", line=number, count=len(cells), width=width))
+        if filled(cells[width:]):
             raise DataError(
-                f"line {number} has {counted(len(cells), 'cell')}, but the header has {width}. "
-                f"{remedy}"
+                Message(
+                    "bad_line.too_wide",
+                    line=number,
+                    count=len(cells),
+                    width=width,
+                    delimiter=delimiter,
+                )
             )
         if len(cells) < width:
             short.append(place)

@@ -54,7 +54,7 @@ def _strengths(rows: Sequence[Row], request: Request) -> Iterator[int]:
 def find_header(rows: Sequence[Row], request: Request) -> Header:
     """`rows` has no empty ones."""
     if not rows:
-        raise DataError("the file is empty; it needs a header and a row for each person")
+        raise DataError(Message("bad_file.empty"))
     place, issues = _header_place(rows, request), []
     cells = rows[place][1]
     for upper in (place - 1, place):

@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 from hiddenpop.errors import DataError
 from hiddenpop.io.damage import PROTECTED
 from hiddenpop.io.limits import check_bytes, check_cells
+from hiddenpop.messages.message import Message
 
 #: Stands in a cell whose formula has no stored value.
 UNCALCULATED = "#UNCALCULATED"
@@ -66,7 +67,7 @@ def uncovered(data: bytes) -> tuple[bytes, dict[str | None, Hidden]]:
             return data, {sheet.get(f"{_TABLE}name"): _open_document(sheet) for sheet in sheets}
         books = [name for name in names if name.lower().startswith("xl/workbook")]
         if not books:
-            raise DataError("the file is a ZIP archive and not a workbook. Unzip it first.")
+            raise DataError(Message("bad_file.zip"))
         is_stale = re.search(rb"""fullCalcOnLoad=["'](1|true)""", archive.read(books[0]))
         with zipfile.ZipFile(rewritten := io.BytesIO(), "w") as copy:
             for name in dict.fromkeys(names):
@@ -84,7 +85,7 @@ def _as_text(sheet: bytes, is_stale: bool) -> bytes:
     width = sum((letter - ord("@")) * 26**place for place, letter in enumerate(last[::-1]))
     check_cells(max((int(row) for _, row in addresses), default=0) * width)
     # Some programs store 0 for every formula, and ask Excel to calculate them when it opens.
-    zeros = is_stale and all(found[3] == b"0" for found in _FORMULA.finditer(sheet))
+    zeros = is_stale and all(match[3] == b"0" for match in _FORMULA.finditer(sheet))
 
     def marked(cell: re.Match[bytes]) -> bytes:
         prefix, attributes, value = cell.groups()
@@ -99,8 +100,8 @@ def _as_text(sheet: bytes, is_stale: bool) -> bytes:
 
 
 def _xls_errors(data: bytes) -> Iterator[tuple[Place, str]]:
-    for found in _XLS_ERROR.finditer(data):
-        place, code = filter(None, found.groups())
+    for match in _XLS_ERROR.finditer(data):
+        place, code = filter(None, match.groups())
         if code[0] in _XLS_CODES:
             yield struct.unpack("<HH", place), _XLS_CODES[code[0]]
 
@@ -113,12 +114,12 @@ def _open_document(sheet: ElementTree.Element) -> Hidden:
     for row in sheet.iter(f"{_TABLE}table-row"):
         left, height = 0, count(row, "rows-repeated")
         for cell in row:
-            width, shown = count(cell, "columns-repeated"), "".join(cell.itertext()).strip()
+            width, content = count(cell, "columns-repeated"), "".join(cell.itertext()).strip()
             kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
-            if shown or kind or formula:
+            if content or kind or formula:
                 check_cells((top + height) * (left + width))
-            if formula and (shown.startswith(("#", "Err:")) or not (len(cell) or kind)):
-                text = "#VALUE!" if shown.startswith("Err:") else shown or UNCALCULATED
+            if formula and (content.startswith(("#", "Err:")) or not (len(cell) or kind)):
+                text = "#VALUE!" if content.startswith("Err:") else content or UNCALCULATED
                 hidden.cells |= {
                     (top + r, left + c): text for r in range(height) for c in range(width)
                 }

@@ -1,6 +1,7 @@
 """How large a file may be."""
 
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 
 MOST_BYTES = 500_000_000
 #: For formats in which a few bytes can stand for any number of cells.
@@ -9,15 +10,9 @@ MOST_CELLS = 50_000_000
 
 def check_bytes(size: int) -> None:
     if size > MOST_BYTES:
-        raise DataError(
-            f"the file is past the limit of {MOST_BYTES // 10**6} MB. Load the columns that you "
-            "need with Polars, and give them to hp.Sample."
-        )
+        raise DataError(Message("bad_file.too_large", limit=MOST_BYTES // 10**6))
 
 
 def check_cells(count: float) -> None:
     if count > MOST_CELLS:
-        raise DataError(
-            f"the table is past the limit of {MOST_CELLS:,} cells. Save only the rows and columns "
-            "that you need, and remove stray cells far from the table."
-        )
+        raise DataError(Message("bad_file.too_many_cells", limit=MOST_CELLS))

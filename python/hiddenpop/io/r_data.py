@@ -17,6 +17,7 @@ from hiddenpop.io.header import unique_names
 from hiddenpop.io.limits import check_cells
 from hiddenpop.io.stored import DAY, Clock, Stored, stored_table
 from hiddenpop.io.table import Request, Table
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.text import blanked
 
 #: The attributes in which an `rds.data.frame` names its columns.
@@ -28,8 +29,8 @@ _LATIN1, _UTF8 = 4, 8
 
 def read_r(data: bytes, request: Request) -> Table:
     parser = require("rdata.parser")
-    reader = _Reader(request.encoding)
-    with reading("R data"), warnings.catch_warnings():
+    reader = _FrameReader(request.encoding)
+    with reading("R"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         extension = ".rda" if data.startswith(b"RD") else ".rds"
         parsed = parser.parse_data(
@@ -37,10 +38,9 @@ def read_r(data: bytes, request: Request) -> Table:
         )
         frames = dict(reader.frames("", parsed.object))
         if not frames:
-            raise DataError("the R file holds no data frame. Save one with saveRDS(survey, file).")
+            raise DataError(Message("bad_file.no_data_frame"))
         stated = {
-            name: reader.options(frames[name])
-            for name in tables_named(list(frames), request.sheet, "data frame")
+            name: reader.options(frames[name]) for name in tables_named(list(frames), request.sheet)
         }
         merits = {
             name: (
@@ -49,14 +49,14 @@ def read_r(data: bytes, request: Request) -> Table:
             )
             for name, options in stated.items()
         }
-        name = best_table(merits, "data frames")
+        name = best_table(merits)
         request = request.with_defaults(stated[name])
         names, issues = unique_names(reader.names(frames[name]), request)
         columns = reader.columns(frames[name], names)
     table = stored_table(columns, request)
-    return replace(
-        table, issues=table.issues + issues + [ASSUMED] * reader.assumed, options=stated[name]
-    )
+    if reader.assumed:
+        issues.append(ASSUMED)
+    return replace(table, issues=table.issues + issues, options=stated[name])
 
 
 def _limited(parser: Any) -> dict[bytes, Any]:
@@ -82,7 +82,7 @@ def _type(node: Any) -> str:
     return "NIL" if node is None else str(node.info.type.name)
 
 
-class _Reader:
+class _FrameReader:
     """Takes data frames from the tree of R objects that `rdata` parses."""
 
     def __init__(self, encoding: str | None) -> None:
@@ -101,21 +101,21 @@ class _Reader:
                 raise wrong_encoding(self.encoding) from None
         if node.info.gp & _LATIN1:
             return raw.decode("cp1252", "replace")
-        found, western = utf8_or_western(raw)
+        decoded, western = utf8_or_western(raw)
         self.assumed |= western
-        return found
+        return decoded
 
     def texts(self, node: Any) -> list[str]:
         return [self.text(cell) or "" for cell in node.value] if _type(node) == "STR" else []
 
     def pairs(self, node: Any) -> dict[str, Any]:
         """A list of named values, such as an object's attributes or a workspace."""
-        found = {}
+        by_name = {}
         while _type(node) == "LIST":
             if node.tag is not None:
-                found[self.text(_resolved(node.tag).value) or ""] = _resolved(node.value[0])
+                by_name[self.text(_resolved(node.tag).value) or ""] = _resolved(node.value[0])
             node = node.value[1]
-        return found
+        return by_name
 
     def attribute(self, node: Any, name: str) -> list[str]:
         return self.texts(self.pairs(node.attributes).get(name))
@@ -145,13 +145,13 @@ class _Reader:
         # R writes the row names 1 to n as NA and -n.
         height = abs(int(rows[1])) if len(rows) == 2 and np.ma.is_masked(rows) else len(rows)
         check_cells(height * len(names))
-        found = [self.column(name, node) for name, node in zip(names, frame.value, strict=True)]
+        stored = [self.column(name, node) for name, node in zip(names, frame.value, strict=True)]
         return [
             column
             if column and len(column.values) == height
             # A matrix or a list is kept as a column that nothing can use.
             else Stored(pl.Series(name, [], pl.List(pl.Null)).clear(height), {})
-            for name, column in zip(names, found, strict=True)
+            for name, column in zip(names, stored, strict=True)
         ]
 
     def column(self, name: str, node: Any) -> Stored | None:
@@ -167,9 +167,9 @@ class _Reader:
             )
         # The package haven keeps a Stata or SPSS file's labels and missing codes in attributes.
         extra = {
-            key: found.to_list()
+            key: series.to_list()
             for key in ("labels", "na_values", "na_range")
-            if (found := self.values(key, attributes.get(key), [])) is not None
+            if (series := self.values(key, attributes.get(key), [])) is not None
         }
         labels = (
             dict(zip(extra["labels"], self.names(attributes["labels"]), strict=False))

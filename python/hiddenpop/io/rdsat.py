@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import polars as pl
 
-from hiddenpop._common.words import counted, quoted
 from hiddenpop.errors import DataError
 from hiddenpop.io.column_types import typed_table
 from hiddenpop.io.header import unique_names
 from hiddenpop.io.table import Request, Table
+from hiddenpop.messages.message import Message
 
 _START = re.compile(rb"\s*RDS\s*\n\s*[0-9]", re.IGNORECASE)
 _COUNT = re.compile(r"[0-9]{1,9}")
@@ -29,26 +29,24 @@ def read_rdsat(text: str, request: Request) -> Table:
     lines = [(n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     (number, head), *rows = lines[1:]
     if len(head) < 3 or not all(map(_COUNT.fullmatch, head[:2])):
-        raise DataError(
-            f"line {number} of an RDSAT file must start with the number of rows, the number of "
-            f"coupons and the code for a missing value, not {quoted(' '.join(head[:3]))}"
-        )
+        raise DataError(Message("bad_rdsat.header", line=number, content=" ".join(head[:3])))
     stated, limit, missing, variables = int(head[0]), int(head[1]), head[2], head[3:]
     if not 0 < limit <= _MOST_COUPONS:
-        raise DataError(f"line {number} must state 1 to {_MOST_COUPONS:,} coupons, not {limit:,}")
+        raise DataError(Message("bad_rdsat.coupons", line=number, limit=_MOST_COUPONS, given=limit))
     if stated != len(rows):
-        raise DataError(
-            f"line {number} states {counted(stated, 'row')}, but the file has {len(rows):,}. "
-            "Check that the file is whole, and correct the count."
-        )
+        raise DataError(Message("bad_rdsat.rows", line=number, count=stated, actual=len(rows)))
     coupons = [f"coupon{place}" for place in range(1, limit + 1)]
     header = ["id", "degree", "coupon", *coupons, *variables]
     for number, cells in rows:
         if len(cells) != len(header):
             raise DataError(
-                f"line {number} has {counted(len(cells), 'cell')}, but should have {len(header)}: "
-                f"an id, a degree, {limit + 1} coupons and {counted(len(variables), 'variable')}. "
-                f"Write {missing} for a missing value."
+                Message(
+                    "bad_rdsat.width",
+                    line=number,
+                    count=len(cells),
+                    width=len(header),
+                    missing=missing,
+                )
             )
     nothing_asked = Request(options=dict.fromkeys(("id", "degree", "recruiter")))
     names, issues = unique_names(header, nothing_asked)

@@ -9,13 +9,13 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common import checks
-from hiddenpop._common.words import listed, quoted, warn
+from hiddenpop._common.words import warn
 from hiddenpop.errors import DataError
 from hiddenpop.io.formats import read_table
 from hiddenpop.io.table import Request, Table
 from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
-from hiddenpop.sample.frames import found_name, is_plain
+from hiddenpop.sample.frames import first_columns, found_name, is_plain
 from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.sample import Missing, Sample
 
@@ -66,8 +66,8 @@ def read(
         500
     """
     for name in sample_options.keys() - SampleOptions.__optional_keys__:
-        hint = checks.suggestion(name, SampleOptions.__optional_keys__)
-        raise TypeError(f"read() has no option {name!r}.{hint}")
+        unknown = Message("bad_reading.option", name=name)
+        raise TypeError(str(checks.with_suggestion(unknown, name, SampleOptions.__optional_keys__)))
     if not isinstance(coupons := sample_options.get("coupons"), str) and isinstance(
         coupons, Iterable
     ):
@@ -82,16 +82,11 @@ def read(
     )
     table = _table(path, request)
     options = request.with_defaults(table.options).completed(table.frame.columns)
-    columns = listed([quoted(name) for name in table.frame.columns], most=12)
+    columns = first_columns(table.frame.columns)
     if options.get("degree") is None:
-        raise DataError(
-            f"name the column of network sizes with `degree`. The columns are {columns}."
-        )
+        raise DataError(Message("bad_reading.no_degree", columns=columns))
     if options.get("recruiter") is not None and options.get("id") is None:
-        raise DataError(
-            f"column {quoted(options['recruiter'])} holds recruiters' ids, so name the column of "
-            f"people's own ids with `id`. The columns are {columns}."
-        )
+        raise DataError(Message("bad_reading.no_id", column=options["recruiter"], columns=columns))
     for name in table.unusable:
         table.issues.append(Issue(Message("unusable_column", column=name)))
     return Sample(table, **options)
@@ -120,7 +115,7 @@ def frame_and_roles(
 
 def _table(path: object, request: Request) -> Table:
     if not isinstance(path, str | os.PathLike):
-        raise DataError(f"path must name a file, not be {type(path).__name__}; see hp.Sample")
+        raise DataError(Message("bad_reading.path", type=type(path).__name__))
     if request.decimal is not None:
         checks.choice("decimal", request.decimal, (".", ","))
     checks.flag("value_labels", request.value_labels)

@@ -31,7 +31,7 @@ def read_spreadsheet(data: bytes, request: Request) -> Table:
     calamine = require("python_calamine")
     if not data.startswith(b"PK") and "EncryptedPackage".encode("utf-16-le") in data:
         raise DataError(PROTECTED)
-    with reading("a workbook"):
+    with reading("Excel/OpenDocument"):
         data, hidden = uncovered(data)
         try:
             book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -39,14 +39,14 @@ def read_spreadsheet(data: bytes, request: Request) -> Table:
             raise DataError(PROTECTED) from None
         sheets = {
             name: _cells(book.get_sheet_by_name(name), hidden.get(name, hidden.get(None, Hidden())))
-            for name in tables_named(book.sheet_names, request.sheet, "sheet")
+            for name in tables_named(book.sheet_names, request.sheet)
         }
     # With date_format="%Y-%d-%m", only its time of day tells a true date from one typed as text.
     with_clock = str(request.options.get("date_format")).startswith("%Y-%d")
     grids = {name: grid for name, cells in sheets.items() if (grid := _rows(cells, with_clock))}
     if not grids:
-        raise DataError("the workbook is empty; it needs a header and a row for each person")
-    name = best_table({n: (header_strength(g, request), 0) for n, g in grids.items()}, "sheets")
+        raise DataError(Message("bad_workbook.empty"))
+    name = best_table({n: (header_strength(g, request), 0) for n, g in grids.items()})
     table = table_from(grids[name], request, None)
     for column in request.named(table.frame.columns, "time"):
         table.issues += _half_converted(sheets[name], column)
@@ -82,9 +82,9 @@ def _cells(sheet: Any, hidden: Hidden) -> list[list[object]]:
 def _rows(cells: Sequence[Sequence[object]], with_clock: bool) -> list[Row]:
     """Leaves out empty rows, and those that hold only formulas dragged down past the table."""
     texts = enumerate(([_text(cell, with_clock) for cell in row] for row in cells), 1)
-    found = [(n, row) for n, row in texts if not _NO_CONTENT.issuperset(map(str.strip, row))]
-    calculated = [(n, row) for n, row in found if set(row) - _NO_CONTENT != {UNCALCULATED}]
-    return calculated if len(calculated) > 1 else found
+    rows = [(n, row) for n, row in texts if not _NO_CONTENT.issuperset(map(str.strip, row))]
+    calculated = [(n, row) for n, row in rows if set(row) - _NO_CONTENT != {UNCALCULATED}]
+    return calculated if len(calculated) > 1 else rows
 
 
 def _text(cell: object, with_clock: bool) -> str:
@@ -93,7 +93,8 @@ def _text(cell: object, with_clock: bool) -> str:
     if isinstance(cell, float | int):
         return number_label(cell) if abs(cell) < _ROUNDED_FROM else f"{cell:.15e}"
     if isinstance(cell, date) and (not isinstance(cell, datetime) or cell.time() == time()):
-        return cell.isoformat()[:10] + " 00:00:00" * with_clock
+        day = cell.isoformat()[:10]
+        return f"{day} 00:00:00" if with_clock else day
     return str(cell)
 
 

@@ -15,6 +15,7 @@ from hiddenpop.io.decode import utf8_or_western, wrong_encoding
 from hiddenpop.io.limits import check_cells
 from hiddenpop.io.stored import DAY, Clock, Stored, stored_table
 from hiddenpop.io.table import Request, Table
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.issues import Issue, people_issue
 
 PROGRAMS = {"dta": "Stata", "sav": "SPSS", "por": "SPSS", "sas7bdat": "SAS", "xport": "SAS"}
@@ -46,7 +47,7 @@ _BYTES = "ISO-8859-1"
 
 def read_statistical(path: Path, kind: str, request: Request) -> Table:
     if kind == "por" and request.encoding:
-        raise DataError("an SPSS portable file has its own alphabet; leave out `encoding`")
+        raise DataError(Message("bad_encoding.portable"))
     try:
         return stored_table(_columns(path, kind, request.encoding), request)
     except DataError as error:
@@ -70,7 +71,7 @@ def _columns(path: Path, kind: str, encoding: str | None) -> list[Stored]:
     pyreadstat = require("pyreadstat")
     read = getattr(pyreadstat, f"read_{kind}")
     options = {"output_format": "dict", **({"encoding": encoding} if encoding else {})}
-    with reading(f"{program} data"):
+    with reading(program):
         meta = read(str(path), metadataonly=True, **options)[1]
         check_cells((meta.number_rows or 0) * meta.number_columns)
         columns, meta = read(str(path), disable_datetime_conversion=True, **options)

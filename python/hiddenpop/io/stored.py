@@ -38,19 +38,19 @@ class Stored:
 def stored_table(columns: list[Stored], request: Request) -> Table:
     names = [column.values.name for column in columns]
     plain = request.named(names, "id", "recruiter", "coupon", "coupons", "degree", "time")
-    table, shown = Table(pl.DataFrame()), []
+    table, converted = Table(pl.DataFrame()), []
     for name, column in zip(names, columns, strict=True):
         series = column.values
         if column.clock is not None and series.dtype.is_numeric():
-            shown.append(_temporal(series, column.clock, table.issues))
+            converted.append(_temporal(series, column.clock, table.issues))
             continue
         series = whole_if_possible(series) if series.dtype.is_float() else series
         if column.labels:
             series = _labelled(
                 series, column.labels, table, request.value_labels and name not in plain
             )
-        shown.append(series)
-    table.frame = pl.DataFrame(shown)
+        converted.append(series)
+    table.frame = pl.DataFrame(converted)
     return table
 
 

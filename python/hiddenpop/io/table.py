@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hiddenpop.sample.frames import found_name
-from hiddenpop.sample.source import Source
+from hiddenpop.sample.source import SourceTable
 
 #: The names, in lower case and run together, under which a column is found without being asked for.
 USUAL_NAMES = {
@@ -60,17 +60,17 @@ class Request:
 
         untied = options.get("coupon") is None and options.get("id", "") is not None
         for role, names in USUAL_NAMES.items():
-            if len(found := called(names)) == 1 and (role != "recruiter" or untied):
-                options.setdefault(role, found[0])
-        if options.get("recruiter") is not None and len(found := called(_OTHER_IDS)) == 1:
-            options.setdefault("id", found[0])
+            if len(candidates := called(names)) == 1 and (role != "recruiter" or untied):
+                options.setdefault(role, candidates[0])
+        if options.get("recruiter") is not None and len(candidates := called(_OTHER_IDS)) == 1:
+            options.setdefault("id", candidates[0])
         return options
 
     def named(self, columns: list[str], *roles: str) -> set[str]:
         """Which of these columns the options name for these roles, or for any."""
         options = self.completed(columns)
-        found = (found_name(columns, name) for name in _names(options, roles or _ROLES))
-        return {name for name in found if name is not None}
+        names = (found_name(columns, name) for name in _names(options, roles or _ROLES))
+        return {name for name in names if name is not None}
 
     def strength(self, cells: list[str]) -> int:
         """How many of the columns asked for a row names."""
@@ -94,6 +94,6 @@ def _names(options: Mapping[str, Any], roles: tuple[str, ...]) -> list[str]:
 
 
 @dataclass(eq=False)
-class Table(Source):
+class Table(SourceTable):
     #: The options for `Sample` that the file itself states.
     options: dict[str, Any] = field(default_factory=dict)

@@ -8,7 +8,6 @@ import polars as pl
 
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Integers
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message, Option
 from hiddenpop.sample import sites
@@ -17,14 +16,14 @@ from hiddenpop.sample.coupons import from_coupons
 from hiddenpop.sample.degrees import degree_issues, degrees
 from hiddenpop.sample.frames import real_name
 from hiddenpop.sample.issues import Issue, people_issue
-from hiddenpop.sample.labels import Cells, are_markers, repeated_ids
+from hiddenpop.sample.labels import LabelCells, are_markers, repeated_ids
 from hiddenpop.sample.links import Links, from_recruiters
 from hiddenpop.sample.missing import codes_by_column
 from hiddenpop.sample.people import People, Tree
 from hiddenpop.sample.prefixes import from_prefixes
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.seeds import set_seeds
-from hiddenpop.sample.source import Source
+from hiddenpop.sample.source import SourceTable
 from hiddenpop.sample.text import blanked
 from hiddenpop.sample.times import filled_in, interview_times
 
@@ -50,14 +49,11 @@ def checked_roles(columns: list[str], coupons: object, **given: str | None) -> R
     names = {role: None if n is None else real_name(columns, n, role) for role, n in given.items()}
     if names["recruiter"] is not None:
         if names["id"] is None:
-            raise DataError("`recruiter` holds ids, so `id` must name the column of ids")
+            raise DataError(Message("bad_roles.recruiter_needs_id"))
         if names["coupon"] is not None or coupons is not None:
-            raise DataError("give either `recruiter`, or `coupon` and `coupons`, but not both")
+            raise DataError(Message("bad_roles.two_trees"))
     if (names["coupon"] is None) != (coupons is None):
-        raise DataError(
-            "give both `coupon`, the column of coupons redeemed, and `coupons`: the columns of "
-            'those handed out, or "prefix" if each coupon extends its recruiter\'s by a character'
-        )
+        raise DataError(Message("bad_roles.half_of_coupons"))
     handed_out = tuple(real_name(columns, name, "coupons") for name in _coupon_columns(coupons))
     return Roles(degree=degree, coupons=handed_out, **names)
 
@@ -66,19 +62,19 @@ def _coupon_columns(coupons: object) -> list[object]:
     if coupons is None or isinstance(coupons, str):
         return [] if coupons in (None, "prefix") else [coupons]
     if not isinstance(coupons, Iterable) or not (names := list(coupons)):
-        raise DataError(f'coupons must list columns, or be "prefix", not {quoted(coupons)}')
+        raise DataError(Message("bad_roles.coupons", given=coupons))
     return names
 
 
 def check_height(frame: pl.DataFrame) -> None:
     if frame.is_empty():
-        raise DataError("the table is empty; it needs a row for each person interviewed")
+        raise DataError(Message("bad_table.empty"))
     if frame.height > MOST_ROWS:
-        raise DataError(f"the table has {frame.height:,} rows, past the limit of {MOST_ROWS:,}")
+        raise DataError(Message("bad_table.too_long", count=frame.height, limit=MOST_ROWS))
 
 
 def build(
-    source: Source,
+    source: SourceTable,
     roles: Roles,
     *,
     seeds: object,
@@ -90,20 +86,20 @@ def build(
     columns = Columns(source, codes_by_column(missing, source.frame.columns, by_role))
     if max_coupons is not None:
         max_coupons = checks.whole("max_coupons", max_coupons, least=1, most=MOST_ROWS)
-    whole = _Table(columns, roles, date_format, max_coupons)
+    whole = _RoleColumns(columns, roles, date_format, max_coupons)
     site_rows = {"": np.arange(source.frame.height)}
     if roles.site is not None:
         site_rows = sites.rows_by_site(columns.ordered(roles.site, "site"))
     linked = {name: whole.linked(rows) for name, rows in site_rows.items()}
     if seeds is not None:
         if roles.recruiter is None and roles.coupon is None:
-            raise DataError("`seeds` needs a tree: give `recruiter`, or `coupon` and `coupons`")
+            raise DataError(Message("bad_seeds.no_tree"))
         set_seeds(seeds, {name: (ids, links) for name, (ids, links) in linked.items() if links})
     parts = {name: whole.records(name, rows, *linked[name]) for name, rows in site_rows.items()}
     return parts[""] if roles.site is None else sites.joined(columns, roles.site, parts)
 
 
-class _Table:
+class _RoleColumns:
     """The columns that have a role, read on the whole table and then taken a site at a time."""
 
     def __init__(
@@ -113,7 +109,7 @@ class _Table:
         names = [("id", roles.id), ("recruiter", roles.recruiter), ("coupon", roles.coupon)]
         names += [("coupons", name) for name in roles.coupons]
         self.cells = {
-            name: Cells.of(columns.get(name, role), trimmed=name in columns.source.written)
+            name: LabelCells.of(columns.get(name, role), trimmed=name in columns.source.written)
             for role, name in names
             if name is not None
         }
@@ -123,9 +119,9 @@ class _Table:
             series = columns.get(roles.time, "time", numbers=True)
             self.time, self.dated = interview_times(series, date_format)
         elif date_format is not None:
-            raise DataError("`date_format` describes `time`, so name the column of dates as well")
+            raise DataError(Message("bad_time.format_alone"))
 
-    def linked(self, rows: Integers) -> tuple[Cells | None, Links | None]:
+    def linked(self, rows: Integers) -> tuple[LabelCells | None, Links | None]:
         """A site's ids and links, where the table has them."""
         roles, cells = self.roles, {name: whole.part(rows) for name, whole in self.cells.items()}
         ids = None if roles.id is None else cells[roles.id]
@@ -147,15 +143,14 @@ class _Table:
             return ids, from_prefixes(cells[roles.coupon])
         return ids, from_coupons(cells[roles.coupon], [cells[name] for name in roles.coupons])
 
-    def records(self, site: str, rows: Integers, ids: Cells | None, links: Links | None) -> Records:
+    def records(
+        self, site: str, rows: Integers, ids: LabelCells | None, links: Links | None
+    ) -> Records:
         roles, degree = self.roles, self.degree[rows]
         time = None if self.time is None else self.time[rows]
         for name, known in ((roles.degree, degree > 0), (roles.time, time is None or time == time)):
             if not np.any(known):
-                raise DataError(
-                    f"column {quoted(name)} has no answer to use in site {quoted(site)}. Fill it "
-                    "in, or leave that site out of the table."
-                )
+                raise DataError(Message("bad_site.no_answer", column=name, site=site))
         columns = self.columns.part(rows) if site else self.columns
         tree, issues = (None, []) if links is None else _tree(links)
         if time is not None:

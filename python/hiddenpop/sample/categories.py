@@ -10,7 +10,7 @@ import polars as pl
 from hiddenpop import _core
 from hiddenpop._common.arrays import Integers
 from hiddenpop._common.notes import Notes, caution
-from hiddenpop._common.words import listed, quoted
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.values import as_floats, distinct, is_text
 from hiddenpop.sample.written_numbers import MISSING_TEXT
 
@@ -111,38 +111,38 @@ def _display_order(series: pl.Series, labels: tuple[str, ...]) -> tuple[int, ...
 
 
 def _class_key(label: str) -> tuple[str, float, int, float]:
-    found = _CLASS.match(label[:100])
-    if found is None:
+    match = _CLASS.match(label[:100])
+    if match is None:
         return label, 0, 0, 0
-    side = bool(found["above"]) - bool(found["below"])
-    number = float(re.sub("[, ]", "", found["number"]))
-    # A class without a lower limit starts just above zero.
-    return found["stem"].lstrip("(["), min(number, 1e-9) if found["below"] else number, side, number
+    stem, number = match["stem"].lstrip("(["), float(re.sub("[, ]", "", match["number"]))
+    if match["below"]:
+        # A class without a lower limit starts just above zero.
+        return stem, min(number, 1e-9), -1, number
+    return stem, number, 1 if match["above"] else 0, number
 
 
 def _notes(name: str, spellings: list[list[str]], counts: list[int]) -> Notes:
     """`spellings` has those of each category, the commonest first."""
-    merged = [" = ".join(map(quoted, group)) for group in spellings if group[1:]]
-    suspects = [quoted(text) for group in spellings for text in group if text in MISSING_TEXT]
+    merged = [Message("spellings.alike", usual=s[0], others=s[1:]) for s in spellings if s[1:]]
+    suspects = [text for group in spellings for text in group if text in MISSING_TEXT]
     commonest: dict[str, int] = {}
     slips = []
     for place in sorted(range(len(counts)), key=lambda place: -counts[place]):
         bare = re.sub(r"(?<!\d)[^\w+<>=≤≥]|[^\w+<>=≤≥](?!\d)|_", "", spellings[place][0].casefold())
         usual = commonest.setdefault(bare, place)
         if bare and 2 * counts[place] <= counts[usual]:
-            slips.append(f"{quoted(spellings[place][0])} beside {quoted(spellings[usual][0])}")
-    findings = {
-        "spellings_merged": merged
-        and "spellings that differ only in letter case or spaces count as one category: "
-        f"{listed(merged)}. Rename them if they mean different things.",
-        "missing_text_category": suspects
-        and f"{listed(suspects)} counts as a category. If it is no answer, list it in `missing`.",
-        "punctuation_category": slips
-        and "a rare category differs from a common one only by punctuation, and is counted apart: "
-        f"{listed(slips)}. Correct it if they mean the same.",
-    }
-    return tuple(
-        caution(code, f"In {quoted(name)}, {text}", name).warned()
-        for code, text in findings.items()
-        if text
-    )
+            slips.append(
+                Message("spellings.beside", rare=spellings[place][0], usual=spellings[usual][0])
+            )
+    notes = []
+    if merged:
+        notes.append(caution("spellings_merged", variable=name, groups=merged))
+    if suspects:
+        notes.append(
+            caution(
+                "missing_text_category", variable=name, categories=suspects, count=len(suspects)
+            )
+        )
+    if slips:
+        notes.append(caution("punctuation_category", variable=name, pairs=slips))
+    return tuple(note.warned() for note in notes)

@@ -11,14 +11,14 @@ from hiddenpop.errors import DataError
 from hiddenpop.sample.categories import shown_in_order
 from hiddenpop.sample.frames import column
 from hiddenpop.sample.missing import Codes
-from hiddenpop.sample.source import Source
+from hiddenpop.sample.source import SourceTable
 from hiddenpop.sample.text import are_blank, blanked, lengths
 from hiddenpop.sample.values import distinct, is_text
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    source: Source
+    source: SourceTable
     missing: Mapping[str, Codes]
 
     def get(self, name: object, role: str, *, numbers: bool = False) -> pl.Series:
@@ -29,10 +29,10 @@ class Columns:
         forms = [series]
         if series.name in self.source.labelled:
             forms.append(self.source.labelled[series.name].numbers)
-        found = forms[-1 if numbers else 0]
+        answers = forms[-1 if numbers else 0]
         if codes := self.missing.get(series.name):
-            found = blanked(found, np.any([codes.found_in(form) for form in forms], axis=0))
-        return found
+            answers = blanked(answers, np.any([codes.found_in(form) for form in forms], axis=0))
+        return answers
 
     def ordered(self, name: object, role: str) -> pl.Series:
         """The same, keeping the order of what was an ordered category."""
@@ -46,7 +46,7 @@ class Columns:
         Without `as_text`, a column keeps the type that it was given, unless that made different
         cells the same, as it does 1.1 and 1.10.
         """
-        found = []
+        columns = []
         for series in self.source.frame.get_columns():
             cells = self.source.written.get(series.name)
             if cells is not None:
@@ -54,8 +54,8 @@ class Columns:
                 spellings = distinct(blanked(cells, are_blank(series.cast(pl.String))))[1]
                 if as_text or is_text(series) or len(spellings) > len(distinct(series)[1]):
                     series = cells
-            found.append(series)
-        return found
+            columns.append(series)
+        return columns
 
     def part(self, rows: Integers) -> "Columns":
         """The same columns, for these rows alone."""

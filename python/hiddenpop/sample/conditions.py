@@ -8,14 +8,13 @@ import polars as pl
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.fork import guarded
 from hiddenpop._common.notes import Notes, caution
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import spelling_key
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.frames import found_name, is_plain, real_name
 from hiddenpop.sample.values import as_text, distinct, is_text
 
-_EXAMPLE = """such as "age < 25" or pl.col("age") < 25"""
 _LONGEST_SQL, _MOST_OPERATORS, _MOST_READINGS = 100_000, 500, 256
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`""")
 _NOT_PLAIN = re.compile(r"""\bselect\b|--|/\*|[;$\\#'"`]""", re.IGNORECASE)
@@ -28,32 +27,24 @@ def expression(condition: object, role: str) -> pl.Expr:
     if isinstance(condition, pl.Expr):
         return condition
     if not isinstance(condition, str):
-        raise DataError(
-            f"{role} must be SQL text or a Polars expression, {_EXAMPLE}, not {quoted(condition)}"
-        )
+        raise DataError(Message("bad_condition.type", role=role, given=condition))
     bare = _QUOTED.sub(" ", condition[:_LONGEST_SQL])
     if len(condition) > _LONGEST_SQL or len(_OPERATOR.findall(bare)) > _MOST_OPERATORS:
-        raise DataError(f"`{role}` is too long. Put the condition in a column, and name that.")
+        raise DataError(Message("bad_condition.too_long", role=role))
     if _NOT_PLAIN.search(bare) or _READS_FILE.search(condition) or not _is_balanced(bare):
-        raise DataError(
-            f"`{role}` must be a plain condition, {_EXAMPLE}, with no query or comment and with "
-            f"its quotation marks and brackets closed, not {quoted(condition)}"
-        )
+        raise DataError(Message("bad_condition.not_plain", role=role, given=condition))
     try:
         # Without the brackets, Polars would ignore words after the first whole condition.
         return pl.sql_expr(f"({condition})")
     except (pl.exceptions.PolarsError, UnicodeError) as error:
-        raise DataError(
-            f"`{role}` cannot be read as a condition: {quoted(condition)}. Write SQL such as "
-            """age < 25 AND city = 'North'. Put double quotes around a name that has spaces or """
-            """signs, as in "Sex (MF)" = 1."""
-        ) from error
+        raise DataError(Message("bad_condition.unreadable", role=role, given=condition)) from error
 
 
 def _is_balanced(text: str) -> bool:
     depth = 0
     for character in text:
-        depth += (character == "(") - (character == ")")
+        if character in "()":
+            depth += 1 if character == "(" else -1
         if depth < 0:
             return False
     return depth == 0
@@ -72,18 +63,17 @@ def answers(columns: Columns, condition: pl.Expr, role: str) -> Floats:
         by_name = {series.name: series for series in (*reading, *unread)}
         table = pl.DataFrame([by_name[name] for name in dict.fromkeys([*frame.columns, *read])])
         try:
-            found = guarded(lambda table=table: table.select(condition))  # type: ignore[misc]
+            result = guarded(lambda table=table: table.select(condition))  # type: ignore[misc]
         except pl.exceptions.PolarsError as error:
             failures.append(error)
             continue
-        if found.dtypes != [pl.Boolean] or found.height not in (1, frame.height):
-            raise DataError(f"`{role}` must give one true or false for each person, {_EXAMPLE}")
-        values: Floats = found.to_series().cast(pl.Float64).to_numpy()
-        return values.repeat(frame.height // found.height)
+        if result.dtypes != [pl.Boolean] or result.height not in (1, frame.height):
+            raise DataError(Message("bad_condition.not_true_or_false", role=role))
+        values: Floats = result.to_series().cast(pl.Float64).to_numpy()
+        return values.repeat(frame.height // result.height)
     reason = str(failures[0]).partition("\n")[0]
-    if len(failures) > 1:
-        reason += ". Compare a labelled column with its labels or with its numbers, but not both."
-    raise DataError(f"`{role}` cannot be applied to these data: {reason}") from failures[0]
+    id = "bad_condition.failed_on_labels" if len(failures) > 1 else "bad_condition.failed"
+    raise DataError(Message(id, role=role, reason=reason)) from failures[0]
 
 
 def _names_read(columns: Columns, condition: pl.Expr, role: str) -> dict[str, str]:
@@ -122,14 +112,20 @@ def _check_spelling(condition: pl.Expr, forms: list[list[pl.Series]], role: str)
         return
     texts = [each for each in forms if any(map(is_text, each))]
     values = {value for each in texts for form in each if is_text(form) for value in as_text(form)}
-    found = {spelling_key(literal) for literal in literals & values}
-    near = {spelling_key(value): quoted(value) for value in values if value}
-    codes = (form for each in texts for form in each if not is_text(form))
-    near = {code: code for form in codes for code in distinct(form)[1]} | near
+    matched = {spelling_key(literal) for literal in literals & values}
+    spellings = {spelling_key(value): value for value in values if value}
+    numeric = (form for each in texts for form in each if not is_text(form))
+    codes = {code for form in numeric for code in distinct(form)[1]}
     for literal in sorted(literals):
-        if (key := spelling_key(literal)) in near and key not in found:
+        if (key := spelling_key(literal)) in matched:
+            continue
+        if key in spellings:
             raise DataError(
-                f"nobody has the value {quoted(literal)} in `{role}`. Write {near[key]}."
+                Message("bad_condition.spelling", role=role, given=literal, nearest=spellings[key])
+            )
+        if key in codes:
+            raise DataError(
+                Message("bad_condition.quoted_code", role=role, given=literal, code=key)
             )
 
 
@@ -139,9 +135,5 @@ def spelling_notes(columns: Columns, condition: pl.Expr, role: str) -> Notes:
         if name is not None and is_text(frame[name]):
             texts = set(as_text(columns.get(name, role))) - {None}
             if len({spelling_key(text or "") for text in texts}) < len(texts):
-                text = (
-                    f"{quoted(name)} has spellings that differ only in letter case or spaces, "
-                    f"and `{role}` tells them apart. Match them all, or use `by`."
-                )
-                notes.append(caution("condition_spellings", text, name).warned())
+                notes.append(caution("condition_spellings", variable=name, role=role).warned())
     return tuple(notes)

@@ -16,7 +16,7 @@ from hiddenpop.sample.issues import people_issue
 from hiddenpop.sample.labels import (
     CASE,
     MARKERS,
-    Cells,
+    LabelCells,
     Match,
     are_markers,
     as_list,
@@ -49,38 +49,38 @@ class _Issued:
         return self.cell(places) % self.people
 
 
-def from_coupons(redeemed: Cells, handed_out: Sequence[Cells]) -> Links:
+def from_coupons(redeemed: LabelCells, handed_out: Sequence[LabelCells]) -> Links:
     marked, failed = are_markers(redeemed.text), text.among(redeemed.text, FORMULA_ERRORS)
-    own = text.blanked(redeemed.text, marked | failed)
+    brought = text.blanked(redeemed.text, marked | failed)
     given = [text.blanked(c.text, text.among(c.text, MARKERS | FORMULA_ERRORS)) for c in handed_out]
-    issued = _Issued(pl.concat(given, rechunk=False), len(own))
-    found = matched(own, issued.coupons)
-    links = Links(np.full(len(own), ORPHAN), redeemed, most_coupons=len(handed_out))
-    if (found.places[~marked & ~failed] < 0).any() and (split := _split(issued, own, found)):
-        issued, found = split
+    issued = _Issued(pl.concat(given, rechunk=False), len(brought))
+    match = matched(brought, issued.coupons)
+    links = Links(np.full(len(brought), ORPHAN), redeemed, most_coupons=len(handed_out))
+    if (match.places[~marked & ~failed] < 0).any() and (split := _split(issued, brought, match)):
+        issued, match = split
         links.most_coupons = int(np.bincount(issued.holders(np.arange(len(issued.coupons)))).max())
-    places, links.coupons_issued = found.places, int((found.known_places >= 0).sum())
-    if (loose := np.flatnonzero(found.leeway >= CASE)).size:
+    places, links.coupons_issued = match.places, int((match.known_places >= 0).sum())
+    if (loose := np.flatnonzero(match.leeway >= CASE)).size:
         taken = np.isin(places[loose], np.delete(places, loose))
         places[loose[taken | (issued.holders(places[loose]) == loose)]] = -1
     links.recruiter[places >= 0] = issued.holders(places[places >= 0])
-    _check_repeats(links, found, issued, handed_out)
+    _check_repeats(links, match, issued, handed_out)
     links.mark_seeds(marked)
-    links.keep_loose_links(found.leeway)
+    links.keep_loose_links(match.leeway)
     places[links.recruiter < 0] = -1
     links.note("coupon_redeemed_twice", np.flatnonzero(repeated(places)))
     if SEED not in links.recruiter:
-        _infer_seeds(links, np.flatnonzero((links.recruiter == ORPHAN) & ~failed), found, issued)
+        _infer_seeds(links, np.flatnonzero((links.recruiter == ORPHAN) & ~failed), match, issued)
     links.infer_marker()
     return links
 
 
-def _split(issued: _Issued, own: pl.Series, whole: Match) -> tuple[_Issued, Match] | None:
+def _split(issued: _Issued, brought: pl.Series, whole: Match) -> tuple[_Issued, Match] | None:
     """The coupons of cells that hold several, if that finds more recruiters."""
-    sampled = as_list(own.gather(np.arange(0, len(own), 1 + len(own) // 300)))
+    sampled = as_list(brought.gather(np.arange(0, len(brought), 1 + len(brought) // 300)))
     marks = [m for m in _BETWEEN_COUPONS if 2 * sum(m in c for c in sampled) < len(sampled)]
     between = f"[{re.escape(''.join(marks))}]+"
-    lengths = text.lengths(own)
+    lengths = text.lengths(brought)
     several = text.lengths(issued.coupons) > lengths[(lengths > 0) & (whole.places < 0)].min()
     several[whole.places[whole.places >= 0]] = False
     if marks:
@@ -94,17 +94,19 @@ def _split(issued: _Issued, own: pl.Series, whole: Match) -> tuple[_Issued, Matc
     single = np.flatnonzero(~several & (whole.known_places >= 0))
     pieces = pl.Series([part for each in parts for part in each], dtype=pl.String)
     cells = np.concatenate([single, np.repeat(np.flatnonzero(several), list(map(len, parts)))])
-    split = _Issued(pl.concat([issued.coupons.gather(single), pieces]), len(own), cells)
-    found = matched(own, split.coupons)
-    return (split, found) if (found.places >= 0).sum() > (whole.places >= 0).sum() else None
+    split = _Issued(pl.concat([issued.coupons.gather(single), pieces]), len(brought), cells)
+    match = matched(brought, split.coupons)
+    return (split, match) if (match.places >= 0).sum() > (whole.places >= 0).sum() else None
 
 
-def _check_repeats(links: Links, found: Match, issued: _Issued, columns: Sequence[Cells]) -> None:
-    again = np.flatnonzero(repeated(found.known_places))
+def _check_repeats(
+    links: Links, match: Match, issued: _Issued, columns: Sequence[LabelCells]
+) -> None:
+    again = np.flatnonzero(repeated(match.known_places))
     if not again.size:
         return
-    first, holders = found.known_places[again], issued.holders(again)
-    contested = np.intersect1d(first[holders != issued.holders(first)], found.places)
+    first, holders = match.known_places[again], issued.holders(again)
+    contested = np.intersect1d(first[holders != issued.holders(first)], match.places)
     if contested.size:
         where, coupon = again[first == contested[0]], issued.coupons[int(contested[0])]
         used = np.unique(issued.cell(where) // issued.people).tolist()
@@ -122,15 +124,15 @@ def _check_repeats(links: Links, found: Match, issued: _Issued, columns: Sequenc
     links.issues.append(people_issue("repeated_coupon", holders, coupons))
 
 
-def _infer_seeds(links: Links, unmatched: Integers, found: Match, issued: _Issued) -> None:
+def _infer_seeds(links: Links, unmatched: Integers, match: Match, issued: _Issued) -> None:
     if _is_nested(links):
         links.recruiter[unmatched[~extend(links.cells.at(unmatched), issued.coupons)]] = SEED
         note_long_seeds(links, links.cells.text)
         return
 
     def unredeemed() -> tuple[pl.Series, Integers]:
-        is_spare = found.known_places >= 0
-        is_spare[found.places[found.places >= 0]] = False
+        is_spare = match.known_places >= 0
+        is_spare[match.places[match.places >= 0]] = False
         spare = np.flatnonzero(is_spare)
         return issued.coupons.gather(spare), issued.holders(spare)
 
@@ -142,8 +144,8 @@ def extend(coupons: list[str], known: pl.Series, step: int = 1) -> Flags:
     """Whether each coupon is a known one with characters added, `step` for each generation."""
     cuts = range(1, step * _DEEPEST_GAP + 1)
     starts = {coupon[:-cut] for coupon in coupons for cut in cuts} - {""}
-    found = set(known.gather(np.flatnonzero(text.among(known, starts))).to_list())
-    return np.array([any(c[:-cut] in found for cut in cuts) for c in coupons], dtype=np.bool_)
+    known_starts = set(known.gather(np.flatnonzero(text.among(known, starts))).to_list())
+    return np.array([any(c[:-cut] in known_starts for cut in cuts) for c in coupons], dtype=np.bool_)
 
 
 def _is_nested(links: Links) -> bool:
@@ -152,4 +154,4 @@ def _is_nested(links: Links) -> bool:
     later = recruits[links.recruiter[links.recruiter[recruits]] >= 0]
     judged = (later if later.size else recruits)[:: 1 + later.size // _JUDGED]
     pairs = zip(links.cells.at(judged), links.cells.at(links.recruiter[judged]), strict=True)
-    return 2 * sum(own.startswith(holders) for own, holders in pairs) >= len(judged)
+    return 2 * sum(coupon.startswith(holders) for coupon, holders in pairs) >= len(judged)

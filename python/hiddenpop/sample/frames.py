@@ -6,29 +6,31 @@ from typing import Any
 
 import polars as pl
 
-from hiddenpop._common.checks import suggestion
+from hiddenpop._common.checks import with_suggestion
 from hiddenpop._common.fork import guarded
-from hiddenpop._common.words import listed, quoted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.pandas_frames import from_pandas
-from hiddenpop.sample.source import Source
+from hiddenpop.sample.source import SourceTable
+
+_MOST_OFFERED = 12
 
 
-def as_source(data: Any) -> Source:
+def as_source(data: Any) -> SourceTable:
     """A table of our own, so that later changes to `data` do not reach it."""
-    if isinstance(data, Source):
+    if isinstance(data, SourceTable):
         return data
     if isinstance(data, pl.DataFrame):
-        return Source(data.clone())
+        return SourceTable(data.clone())
     try:
         if isinstance(data, pl.LazyFrame):
-            return Source(guarded(data.collect))
+            return SourceTable(guarded(data.collect))
         if type(data).__module__.partition(".")[0] == "pandas" and hasattr(data, "columns"):
             return from_pandas(data)
         if isinstance(data, Mapping):
-            return Source(pl.DataFrame(data, strict=False))
+            return SourceTable(pl.DataFrame(data, strict=False))
         if hasattr(data, "__arrow_c_stream__"):
-            return Source(guarded(lambda: pl.DataFrame(data)))
+            return SourceTable(guarded(lambda: pl.DataFrame(data)))
     except (
         pl.exceptions.PolarsError,
         pl.exceptions.PanicException,
@@ -36,11 +38,8 @@ def as_source(data: Any) -> Source:
         ValueError,
     ) as error:
         reason = str(error).partition("\n")[0]
-        raise DataError(f"the data cannot be made into a table: {reason}") from error
-    raise DataError(
-        f"the data must be a Polars, pandas or Arrow table, not {type(data).__name__}. "
-        "To open a file, use hp.read(path, ...)."
-    )
+        raise DataError(Message("bad_table.unconvertible", reason=reason)) from error
+    raise DataError(Message("bad_table.type", type=type(data).__name__))
 
 
 def as_frame(data: Any) -> pl.DataFrame:
@@ -63,14 +62,22 @@ def found_name(columns: list[str], name: str) -> str | None:
 def real_name(columns: list[str], name: object, role: str) -> str:
     """The name, as the table writes it, of the column that the option `role` names."""
     if not isinstance(name, str):
-        raise DataError(f"{role} must be the name of a column, not {quoted(name)}")
-    if (found := found_name(columns, name)) is None:
-        known = listed([quoted(other) for other in columns], most=12)
-        raise DataError(
-            f"there is no column {quoted(name)} for {role}.{suggestion(name, columns)} "
-            f"The columns are {known}."
+        raise DataError(Message("bad_column.not_a_name", role=role, given=name))
+    if (real := found_name(columns, name)) is None:
+        problem = with_suggestion(
+            Message("bad_column.absent", column=name, role=role), name, columns
         )
-    return found
+        raise DataError(
+            Message("bad_column.unknown", problem=problem, columns=first_columns(columns))
+        )
+    return real
+
+
+def first_columns(columns: list[str]) -> list[str | Message]:
+    """The names that an error offers, and how many more there are."""
+    if len(columns) <= _MOST_OFFERED:
+        return list(columns)
+    return [*columns[:_MOST_OFFERED], Message("list.more", count=len(columns) - _MOST_OFFERED)]
 
 
 def is_plain(series: pl.Series) -> bool:
@@ -82,7 +89,6 @@ def column(frame: pl.DataFrame, name: object, role: str) -> pl.Series:
     series = frame.get_column(real_name(frame.columns, name, role))
     if not is_plain(series):
         raise DataError(
-            f"column {quoted(series.name)} holds {series.dtype} values; {role} needs one number, "
-            "date or piece of text in each row"
+            Message("bad_column.nested", column=series.name, type=str(series.dtype), role=role)
         )
     return series

@@ -23,10 +23,11 @@ def note_long_seeds(links: Links, coupons: pl.Series) -> None:
     """Where coupons extend their recruiter's, the seeds' are the shortest."""
     seeds = np.flatnonzero((links.recruiter == SEED) & ~text.are_blank(coupons))
     if seeds.size and (links.recruiter >= 0).any():
-        own = coupons.gather(seeds)
-        lengths = text.lengths(own)
-        has_tenth = (text.matching(own, "9$") & (lengths == lengths.min())).any()
-        longer = (lengths > lengths.min() + has_tenth) & ~_are_early(links, seeds)
+        of_seeds = coupons.gather(seeds)
+        lengths = text.lengths(of_seeds)
+        has_tenth = (text.matching(of_seeds, "9$") & (lengths == lengths.min())).any()
+        longest = lengths.min() + 1 if has_tenth else lengths.min()
+        longer = (lengths > longest) & ~_are_early(links, seeds)
         links.note("seed_doubtful", seeds[longer], serious=True)
 
 
@@ -65,19 +66,19 @@ def _in_series(coupons: list[str]) -> Flags:
 def _beside(coupon: str) -> set[str]:
     if len(coupon) > _LONGEST:
         return set()
-    found = set()
+    neighbours = set()
     if numbered := re.fullmatch(r"(.*?)([0-9]+)([^0-9]*)", coupon):
         stem, digits, end = numbered.groups()
         for step in range(-_SERIAL_GAP, _SERIAL_GAP + 1):
-            found |= {f"{stem}{int(digits) + step:0{width}}{end}" for width in (1, len(digits))}
+            neighbours |= {f"{stem}{int(digits) + step:0{width}}{end}" for width in (1, len(digits))}
     for place, character in enumerate(coupon):
         if character.isalnum() and (
             character.isalpha() or place == 0 or not coupon[place + 1 :].strip("0")
         ):
-            found |= {
+            neighbours |= {
                 coupon[:place] + chr(ord(character) + s) + coupon[place + 1 :] for s in (-1, 1)
             }
-    return found - {coupon}
+    return neighbours - {coupon}
 
 
 def _slips(coupon: str) -> set[str]:
@@ -95,7 +96,7 @@ def _nearest(links: Links, rows: Integers, spare: pl.Series, holders: Integers) 
     for coupon, holder in zip(spare.to_list(), holders.tolist(), strict=True):
         for slip in _slips(coupon) & wanted.keys():
             wanted[slip].append((coupon, holder))
-    found = {}
+    nearest = {}
     for row, cell in zip(rows.tolist(), cells, strict=True):
         # Nobody is recruited from their own tree, and a recruiter usually comes earlier.
         ranked = [
@@ -109,5 +110,5 @@ def _nearest(links: Links, rows: Integers, spare: pl.Series, holders: Integers) 
             for coupon, holder in wanted[slip][:50]
             if root[holder] != row
         ]
-        found[row] = max(ranked)[-1] if ranked else ""
-    return found
+        nearest[row] = max(ranked)[-1] if ranked else ""
+    return nearest

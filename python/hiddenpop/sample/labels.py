@@ -29,7 +29,7 @@ _FEW = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class LabelCells:
     """One site's cells of a column of ids or coupons."""
 
     #: Without outer spaces. A blank is null.
@@ -39,12 +39,12 @@ class Cells:
     rows: Integers
 
     @classmethod
-    def of(cls, series: pl.Series, *, trimmed: bool = False) -> "Cells":
+    def of(cls, series: pl.Series, *, trimmed: bool = False) -> "LabelCells":
         return cls(_as_text(series, trimmed=trimmed), series, np.arange(len(series)))
 
-    def part(self, rows: Integers) -> "Cells":
+    def part(self, rows: Integers) -> "LabelCells":
         whole = len(rows) == len(self.rows)
-        return self if whole else Cells(self.text.gather(rows), self.column, self.rows[rows])
+        return self if whole else LabelCells(self.text.gather(rows), self.column, self.rows[rows])
 
     def at(self, places: Integers) -> Labels:
         return as_list(self.text.gather(places))
@@ -67,11 +67,11 @@ def _as_text(series: pl.Series, *, trimmed: bool = False) -> pl.Series:
         return _from_floats(series)
     if series.dtype.is_integer():
         return series.cast(pl.String)
-    found = series.cast(pl.String) if trimmed else text.stripped(series.cast(pl.String))
-    signed = np.flatnonzero(text.containing(found, "+"))
-    if (rounded := signed[text.matching(found.gather(signed), _ROUNDED)]).size:
+    cells = series.cast(pl.String) if trimmed else text.stripped(series.cast(pl.String))
+    signed = np.flatnonzero(text.containing(cells, "+"))
+    if (rounded := signed[text.matching(cells.gather(signed), _ROUNDED)]).size:
         raise bad_cells(series, rounded, "bad_id.rounded")
-    return found
+    return cells
 
 
 def _from_floats(series: pl.Series) -> pl.Series:
@@ -95,8 +95,8 @@ def look_up(wanted: Labels, known: Labels) -> Integers:
     `9.0` finds `9`, as pandas writes a column with blanks, but only if no label is `9.0` itself.
     """
     first, second = (text.stripped(pl.Series(each, dtype=pl.String)) for each in (wanted, known))
-    found = matched(first, second)
-    return np.where(found.leeway <= DECIMALS, found.places, -1)
+    match = matched(first, second)
+    return np.where(match.leeway <= DECIMALS, match.places, -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,15 +115,15 @@ def matched(wanted: pl.Series, known: pl.Series) -> Match:
     known_places, places = first[: len(known)], first[len(known) :]
     rest = np.flatnonzero(places >= len(known))
     places[rest] = -1
-    found = Match(places, np.zeros(len(places), dtype=np.int64), known_places)
+    match = Match(places, np.zeros(len(places), dtype=np.int64), known_places)
     if rest.size:
-        _match_loosely(found, rest, wanted.gather(rest), known)
-    return found
+        _match_loosely(match, rest, wanted.gather(rest), known)
+    return match
 
 
-def _match_loosely(found: Match, rest: Integers, wanted: pl.Series, known: pl.Series) -> None:
+def _match_loosely(match: Match, rest: Integers, wanted: pl.Series, known: pl.Series) -> None:
     is_marker = text.among(wanted, MARKERS)
-    eligible = found.known_places == np.arange(len(known))
+    eligible = match.known_places == np.arange(len(known))
     cores = text.distinct(_loosened(_loosened(wanted, DECIMALS), ZEROS))[1]
     if len(cores) <= _FEW and all(len(c) < _FEW and c.isascii() and c.isprintable() for c in cores):
         either = "|".join(map(re.escape, cores))
@@ -133,10 +133,10 @@ def _match_loosely(found: Match, rest: Integers, wanted: pl.Series, known: pl.Se
     for leeway in (DECIMALS, CASE, ZEROS) if candidates.size else ():
         first = text.first_rows(both := _loosened(both, leeway))
         theirs, ours = first[: len(candidates)], first[len(candidates) :]
-        hit = (ours < len(candidates)) & (found.places[rest] < 0)
+        hit = (ours < len(candidates)) & (match.places[rest] < 0)
         if leeway > DECIMALS:
             hit &= ~is_marker & (np.bincount(theirs, minlength=len(first))[ours] == 1)
-        found.places[rest[hit]], found.leeway[rest[hit]] = candidates[ours[hit]], leeway
+        match.places[rest[hit]], match.leeway[rest[hit]] = candidates[ours[hit]], leeway
 
 
 def _loosened(cells: pl.Series, leeway: int) -> pl.Series:
@@ -150,7 +150,7 @@ def repeated(places: Integers) -> Flags:
     return np.append(np.bincount(places[places >= 0]) > 1, False)[places]
 
 
-def repeated_ids(ids: Cells) -> Integers:
+def repeated_ids(ids: LabelCells) -> Integers:
     """The rows whose id is not theirs alone. A blank id is an error."""
     first = text.first_rows(ids.text)
     if (blank := np.flatnonzero((first < 0) | text.among(ids.text, FORMULA_ERRORS))).size:
@@ -159,7 +159,7 @@ def repeated_ids(ids: Cells) -> Integers:
 
 
 def checked_ids(series: pl.Series) -> Labels:
-    ids = Cells.of(series)
+    ids = LabelCells.of(series)
     if (twice := repeated_ids(ids)).size:
         raise ids.error(twice, "bad_id.repeated")
     return as_list(ids.text)

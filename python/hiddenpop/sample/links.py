@@ -10,7 +10,7 @@ from hiddenpop._common.arrays import Flags, Integers
 from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
 from hiddenpop.sample.issues import Issue, people_issue
-from hiddenpop.sample.labels import CASE, ZEROS, Cells, are_markers, matched
+from hiddenpop.sample.labels import CASE, ZEROS, LabelCells, are_markers, matched
 
 #: In an array of recruiters, these stand where a row number would.
 SEED, ORPHAN = -1, -2
@@ -24,7 +24,7 @@ class Links:
 
     recruiter: Integers
     #: The cells that name each person's recruiter or coupon.
-    cells: Cells
+    cells: LabelCells
     issues: list[Issue] = field(default_factory=list)
     #: The most coupons that the data show one person to have been given.
     most_coupons: int | None = None
@@ -61,13 +61,13 @@ class Links:
 
     def mark_seeds(self, marked: Flags) -> None:
         """Makes seeds of these people, and of those who are linked to themselves."""
-        own = np.flatnonzero(self.recruiter == np.arange(len(marked)))
-        self.note("own_recruiter", own, serious=bool(marked.any()))
+        self_linked = np.flatnonzero(self.recruiter == np.arange(len(marked)))
+        self.note("own_recruiter", self_linked, serious=bool(marked.any()))
         seeds = np.flatnonzero(marked)
         codes, markers = text.distinct(self.cells.text.gather(seeds))
         if len(markers) == 1:
             self.note("seed_blank", seeds[codes < 0], serious=True)
-        self.recruiter[own] = self.recruiter[seeds] = SEED
+        self.recruiter[self_linked] = self.recruiter[seeds] = SEED
 
     def infer_marker(self) -> None:
         """Where nobody is a seed and all unknown links are one word, that word marks the seeds."""
@@ -98,10 +98,10 @@ class Links:
         self.note("orphan", np.flatnonzero(self.recruiter == ORPHAN), serious=True)
 
 
-def from_recruiters(recruiters: Cells, ids: Cells) -> Links:
-    found = matched(recruiters.text, ids.text)
-    links = Links(np.where(found.places < 0, ORPHAN, found.places), recruiters)
-    links.mark_seeds((found.places < 0) & are_markers(recruiters.text))
-    links.keep_loose_links(found.leeway)
+def from_recruiters(recruiters: LabelCells, ids: LabelCells) -> Links:
+    match = matched(recruiters.text, ids.text)
+    links = Links(np.where(match.places < 0, ORPHAN, match.places), recruiters)
+    links.mark_seeds((match.places < 0) & are_markers(recruiters.text))
+    links.keep_loose_links(match.leeway)
     links.infer_marker()
     return links

@@ -10,9 +10,9 @@ import polars as pl
 
 from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.notes import Notes, grave
-from hiddenpop._common.words import listed, people, quoted
 from hiddenpop.errors import DataError
-from hiddenpop.sample.categories import number_label, spelling_key
+from hiddenpop.messages.message import Message
+from hiddenpop.sample.categories import spelling_key
 from hiddenpop.sample.frames import found_name, real_name
 from hiddenpop.sample.source import ValueLabels
 from hiddenpop.sample.values import as_floats, by_row, distinct, is_text
@@ -59,7 +59,7 @@ def codes_of(given: object) -> Codes:
         if isinstance(code, Real):
             numbers.add(float(code))
         elif code is not None:
-            raise DataError(f"missing must list numbers or text, not {quoted(code)}")
+            raise DataError(Message("bad_missing", given=code))
     return Codes(frozenset(words), frozenset(numbers))
 
 
@@ -67,7 +67,7 @@ def codes_by_column(
     missing: object, columns: list[str], roles: Mapping[str, Sequence[str]]
 ) -> dict[str, Codes]:
     """A key of `missing` is a column, or else an option such as "degree" that names columns."""
-    found: dict[str, Codes] = {}
+    by_column: dict[str, Codes] = {}
     coupons = [*roles["coupon"], *roles["coupons"]]
     by_key = missing if isinstance(missing, Mapping) else {roles["degree"][0]: missing}
     for key, given in by_key.items():
@@ -75,8 +75,8 @@ def codes_by_column(
         names = roles[key] if is_role else [real_name(columns, key, "missing")]
         # What is not a coupon in one column is not a coupon in another.
         for name in coupons if names[0] in coupons else names:
-            found[name] = found.get(name, Codes()) | codes_of(given)
-    return {name: codes for name, codes in found.items() if codes != Codes()}
+            by_column[name] = by_column.get(name, Codes()) | codes_of(given)
+    return {name: codes for name, codes in by_column.items() if codes != Codes()}
 
 
 def suspect_codes(
@@ -101,25 +101,18 @@ def suspect_codes(
 def code_notes(series: pl.Series, labelled: ValueLabels | None) -> Notes:
     named, likely = suspect_codes(series, labelled)
     labels = {} if labelled is None else labelled.labels
-    name, notes = quoted(series.name), []
-    for kind, codes, finding in (
-        ("labelled_missing_code", named, "a value whose label suggests"),
-        ("likely_missing_code", likely, "a value far from the others, like a code for"),
-    ):
+    notes = []
+    for id, codes in (("labelled_missing_code", named), ("likely_missing_code", likely)):
         if codes:
-            shown = [number_label(code) for code in codes]
-            told = [
-                f"{text} (labelled {quoted(labels[code])})" if code in labels else text
-                for code, text in zip(codes, shown, strict=True)
-            ]
-            count = int(np.isin(_numbers(series), codes).sum())
-            text = (
-                f'Column {name} has {finding} "no answer": {listed(told)}, for '
-                f"{people(count)}. It is counted as a real answer. If "
-                f"it is not one, give missing={{{name}: [{', '.join(shown)}]}}."
-            )
-            notes.append(grave(kind, text, series.name))
+            values = [_code(code, labels.get(code)) for code in codes]
+            count = np.isin(_numbers(series), codes).sum()
+            notes.append(grave(id, variable=series.name, codes=values, count=count))
     return tuple(notes)
+
+
+def _code(code: float, label: str | None) -> float | Message:
+    number = int(code) if float(code).is_integer() else code
+    return number if label is None else Message("labelled_code", code=number, label=label)
 
 
 def _numbers(series: pl.Series) -> Floats:
@@ -142,13 +135,13 @@ def _likely_codes(levels: Floats, counts: Integers) -> list[float]:
     rest, counts = levels[~low], counts[~low]
     # -2, -1, 0, 1, 2 is a scale.
     scale = low.any() and rest.size and levels[0] >= -3 and rest[0] == 0 and rest[-1] < 10
-    found: list[float] = [] if scale or not rest.size else levels[low].tolist()
+    negative: list[float] = [] if scale or not rest.size else levels[low].tolist()
     is_code = np.isin(rest, _HIGH_CODES) | np.isin(rest, (7, 8, 9))
     first = int(np.flatnonzero(~is_code).max(initial=-1)) + 1
     for place in range(max(first, 1), len(rest)):
         if _stands_apart(rest[:place], rest[place], counts[place]):
-            return [*found, *rest[place:].tolist()]
-    return found
+            return [*negative, *rest[place:].tolist()]
+    return negative
 
 
 def _stands_apart(below: Floats, code: float, count: float) -> bool:

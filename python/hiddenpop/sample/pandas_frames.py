@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from hiddenpop.messages.message import Message
-from hiddenpop.sample.source import Source
+from hiddenpop.sample.source import SourceTable
 
 
-def from_pandas(data: Any) -> Source:
+def from_pandas(data: Any) -> SourceTable:
     """A column that cannot be converted stops only the analyses that use it."""
     columns: dict[str, pl.Series] = {}
     levels, unusable, counts = {}, {}, Counter(map(str, data.columns))
@@ -26,7 +26,7 @@ def from_pandas(data: Any) -> Source:
             columns[name] = pl.Series(name, values.tolist(), pl.Object)
         if getattr(values.dtype, "ordered", False) and columns[name].dtype == pl.String:
             levels[name] = list(dict.fromkeys(map(str, values.dtype.categories.tolist())))
-    return Source(pl.DataFrame(list(columns.values())), levels=levels, unusable=unusable)
+    return SourceTable(pl.DataFrame(list(columns.values())), levels=levels, unusable=unusable)
 
 
 def _series(name: str, values: Any) -> pl.Series:
@@ -43,9 +43,9 @@ def _series(name: str, values: Any) -> pl.Series:
         return _as_text(name, cells).cast(pl.Enum(list(dict.fromkeys(map(str, classes)))))
     if names == {"Period"} or (str in kinds and len(kinds) > 1):
         return _as_text(name, cells)
-    found = pl.Series(name, cells, strict=False)
+    series = pl.Series(name, cells, strict=False)
     # Polars makes a null of what does not fit the type, such as a whole number of 40 digits.
-    return found if found.null_count() == values.isna().sum() else _as_text(name, cells)
+    return series if series.null_count() == values.isna().sum() else _as_text(name, cells)
 
 
 def _as_text(name: str, cells: list[object]) -> pl.Series:

@@ -8,7 +8,7 @@ from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
 from hiddenpop.sample.coupons import extend
 from hiddenpop.sample.inferred_seeds import note_long_seeds
-from hiddenpop.sample.labels import DECIMALS, MARKERS, Cells, as_list, matched, repeated
+from hiddenpop.sample.labels import DECIMALS, MARKERS, LabelCells, as_list, matched, repeated
 from hiddenpop.sample.links import ORPHAN, SEED, Links
 from hiddenpop.sample.written_numbers import FORMULA_ERRORS
 
@@ -18,66 +18,66 @@ _ALL_DIGITS = 9
 _LONGEST = 100
 
 
-def from_prefixes(redeemed: Cells) -> Links:
+def from_prefixes(redeemed: LabelCells) -> Links:
     failed = text.among(redeemed.text, FORMULA_ERRORS)
-    own = text.blanked(redeemed.text, failed | text.among(redeemed.text, MARKERS - {"0"}))
-    if _all_end_in_decimals(own):
-        own = text.replaced(own, "[.,]0$")
-    lower = text.lowered(own)
-    has_capitals = not own.equals(lower)
-    if np.array_equal(text.first_rows(lower), text.first_rows(own)):
-        own = lower
-    places, in_parts = _recruiters(own, f"[{_MARKS}]*.$"), False
-    if text.matching(own, f"[{_MARKS}]").any():
+    coupons = text.blanked(redeemed.text, failed | text.among(redeemed.text, MARKERS - {"0"}))
+    if _all_end_in_decimals(coupons):
+        coupons = text.replaced(coupons, "[.,]0$")
+    lower = text.lowered(coupons)
+    has_capitals = not coupons.equals(lower)
+    if np.array_equal(text.first_rows(lower), text.first_rows(coupons)):
+        coupons = lower
+    places, in_parts = _recruiters(coupons, f"[{_MARKS}]*.$"), False
+    if text.matching(coupons, f"[{_MARKS}]").any():
         # In 1-2-10 the last step is 10. In 1-211, as in A-211, it is 1.
-        by_parts = _recruiters(own, f"(^|[{_MARKS}]+)[^{_MARKS}]*$")
+        by_parts = _recruiters(coupons, f"(^|[{_MARKS}]+)[^{_MARKS}]*$")
         if (by_parts[by_parts[by_parts >= 0]] >= 0).any():
             places, in_parts = by_parts, True
     links = Links(places, redeemed)
     if (places < 0).all():
-        own = _follow_padding(links, own)
-    shared = repeated(first := text.first_rows(own))
+        coupons = _follow_padding(links, coupons)
+    shared = repeated(first := text.first_rows(coupons))
     if (unclear := np.intersect1d(first[shared], links.recruiter)).size:
         where = np.flatnonzero(np.isin(first, unclear))
         raise redeemed.error(where, "bad_link.shared_prefix")
     links.note("coupon_redeemed_twice", np.flatnonzero(shared))
     roots = np.flatnonzero(links.recruiter < 0)
     # Among coupons in parts, 1-2-1 extends 1, but 12 does not.
-    ended = text.replaced(own, f"([^{_MARKS}]+)[{_MARKS}]*", "${1}-") if in_parts else own
-    lost = extend(as_list(ended.gather(roots)), ended, 1 + 2 * in_parts) | failed[roots]
+    ended = text.replaced(coupons, f"([^{_MARKS}]+)[{_MARKS}]*", "${1}-") if in_parts else coupons
+    lost = extend(as_list(ended.gather(roots)), ended, 3 if in_parts else 1) | failed[roots]
     links.recruiter[roots] = np.where(lost, ORPHAN, SEED)
-    _note_tenth_seed(links, own)
-    note_long_seeds(links, own)
+    _note_tenth_seed(links, coupons)
+    note_long_seeds(links, coupons)
     if has_capitals:
         _note_letter_case(links)
     return links
 
 
-def _all_end_in_decimals(own: pl.Series) -> bool:
+def _all_end_in_decimals(coupons: pl.Series) -> bool:
     """Whether whole numbers were written as floats."""
-    return bool((text.matching(own, "^[0-9]+[.,]0$") | text.are_blank(own)).all())
+    return bool((text.matching(coupons, "^[0-9]+[.,]0$") | text.are_blank(coupons)).all())
 
 
-def _recruiters(own: pl.Series, last_step: str, new: str = "") -> Integers:
-    found = matched(text.replaced(own, last_step, new), own)
-    linked: Flags = (found.leeway <= DECIMALS) & (found.places != np.arange(len(own)))
-    return np.where(linked, found.places, -1)
+def _recruiters(coupons: pl.Series, last_step: str, new: str = "") -> Integers:
+    match = matched(text.replaced(coupons, last_step, new), coupons)
+    linked: Flags = (match.leeway <= DECIMALS) & (match.places != np.arange(len(coupons)))
+    return np.where(linked, match.places, -1)
 
 
-def _follow_padding(links: Links, own: pl.Series) -> pl.Series:
+def _follow_padding(links: Links, coupons: pl.Series) -> pl.Series:
     """Links coupons of one length, such as 121000 to 120000, and gives them without the zeros."""
-    if len(np.setdiff1d(text.lengths(own), [0])) != 1 or text.lengths(own).max() > _LONGEST:
-        return own
-    places = _recruiters(own, f"[^0{_MARKS}]([0{_MARKS}]*)$", "0${1}")
-    widths = text.lengths(text.replaced(own, f"[0{_MARKS}]+$"))
+    if len(np.setdiff1d(text.lengths(coupons), [0])) != 1 or text.lengths(coupons).max() > _LONGEST:
+        return coupons
+    places = _recruiters(coupons, f"[^0{_MARKS}]([0{_MARKS}]*)$", "0${1}")
+    widths = text.lengths(text.replaced(coupons, f"[0{_MARKS}]+$"))
     # Among the seeds 01 to 12, the last two are not recruits of 10.
     seed_width = np.bincount(widths[places < 0], minlength=1).argmax()
     places[widths <= seed_width] = -1
     linked = places[places >= 0]
     if not linked.size or np.bincount(linked).max() >= _ALL_DIGITS:
-        return own
+        return coupons
     links.recruiter = places
-    return text.replaced(own, f"^(.{{{seed_width}}}.*?)[0{_MARKS}]*$", "${1}")
+    return text.replaced(coupons, f"^(.{{{seed_width}}}.*?)[0{_MARKS}]*$", "${1}")
 
 
 def _note_letter_case(links: Links) -> None:
@@ -90,10 +90,10 @@ def _note_letter_case(links: Links) -> None:
     links.note("case_ignored", rows[np.flatnonzero(differ)])
 
 
-def _note_tenth_seed(links: Links, own: pl.Series) -> None:
+def _note_tenth_seed(links: Links, coupons: pl.Series) -> None:
     """After the seeds 1 to 9, coupon 10 may be the next seed or a recruit of 1."""
-    seeds = set(as_list(own.gather(np.flatnonzero(links.recruiter == SEED))))
+    seeds = set(as_list(coupons.gather(np.flatnonzero(links.recruiter == SEED))))
     tenths = {seed[:-1] + "10" for seed in seeds if seed.endswith("9") and seed[:-1] + "1" in seeds}
-    rows = np.flatnonzero(text.among(own, tenths) & (links.recruiter >= 0))
+    rows = np.flatnonzero(text.among(coupons, tenths) & (links.recruiter >= 0))
     hints = [Message("hint.tenth_seed", coupon=cell) for cell in links.cells.at(rows)]
     links.note("seed_or_recruit", rows, serious=True, hints=hints)

@@ -90,7 +90,7 @@ class Records:
         condition = conditions.expression(where, role)
         chosen = conditions.answers(self.columns, condition, role) == 1
         if not chosen.any():
-            raise DataError(f"the subgroup is empty: nobody meets the condition {where}. Widen it.")
+            raise DataError(Message("bad_condition.nobody", condition=str(where)))
         notes = conditions.spelling_notes(self.columns, condition, role)
         codes = (note for name in self.columns_in(where, role) for note in self.column_notes(name))
         return chosen, notes + tuple(note.warned() for note in codes)
@@ -99,9 +99,9 @@ class Records:
         """1, 0 or NaN for each person, from a column, a Polars expression or SQL text."""
         if not self._is_name(what):
             condition = conditions.expression(what, role)
-            found = conditions.answers(self.columns, condition, role)
+            answers = conditions.answers(self.columns, condition, role)
             conditions.spelling_notes(self.columns, condition, role)
-            return found
+            return answers
         try:
             return yes_or_no(self.column(what, role))
         except DataError:
@@ -116,8 +116,8 @@ class Records:
         if self._is_name(what):
             return (real_name(self.frame.columns, what, role),)
         written = conditions.expression(what, role).meta.root_names()
-        found = (found_name(self.frame.columns, name) for name in written)
-        return tuple(dict.fromkeys(name for name in found if name is not None))
+        names = (found_name(self.frame.columns, name) for name in written)
+        return tuple(dict.fromkeys(name for name in names if name is not None))
 
     def _is_name(self, what: object) -> bool:
         return isinstance(what, str) and bool(

@@ -6,8 +6,8 @@ from typing import Any, Literal, TypeAlias
 
 import polars as pl
 
-from hiddenpop._common.words import counted, people
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.build import build, check_height, checked_roles
 from hiddenpop.sample.frames import as_source
 from hiddenpop.sample.issues import issue_frame, warn_of
@@ -137,12 +137,15 @@ class Sample:
 
     def __repr__(self) -> str:
         tree = self._records.people.tree
-        shape = "no recruitment tree"
+        issues = sum(issue.count for issue in self._records.issues)
+        size = Message("sample.people", count=len(self))
+        if self._sites:
+            size = Message("sample.in_sites", people=size, count=len(self._sites))
+        shape = Message("sample.no_tree")
         if tree is not None:
-            shape = f"{counted(self.n_seeds, 'seed')}, {counted(int(tree.wave.max()), 'wave')}"
-        issues = counted(sum(issue.count for issue in self._records.issues), "issue")
-        where = f" in {counted(len(self._sites), 'site')}" if self._sites else ""
-        return f"Sample of {people(len(self))}{where}: {shape}, {issues}"
+            seeds = Message("sample.seeds", count=self.n_seeds)
+            shape = Message("sample.tree", seeds=seeds, count=tree.wave.max())
+        return str(Message("sample.summary", size=size, shape=shape, count=issues))
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li>{escape(str(issue.message))}</li>" for issue in self._records.issues)
@@ -151,10 +154,7 @@ class Sample:
 
 def records_of(sample: object) -> Records:
     if not isinstance(sample, Sample):
-        raise DataError(
-            f"expected a Sample, not {type(sample).__name__}. Make one with "
-            "hp.Sample(data, degree=...) or hp.read(path, ...)."
-        )
+        raise DataError(Message("not_a_sample", type=type(sample).__name__))
     return sample._records
 
 

@@ -14,7 +14,7 @@ from hiddenpop.sample.categories import categories
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.frames import is_plain
 from hiddenpop.sample.issues import Issue
-from hiddenpop.sample.labels import Cells
+from hiddenpop.sample.labels import LabelCells
 from hiddenpop.sample.people import People, Tree
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.text import first_rows
@@ -27,20 +27,20 @@ _MOST_TRIED = 200
 
 
 def rows_by_site(series: pl.Series) -> dict[str, Integers]:
-    found = categories(series)
-    if (blank := np.flatnonzero(found.codes < 0)).size:
+    sites = categories(series)
+    if (blank := np.flatnonzero(sites.codes < 0)).size:
         raise bad_cells(series, blank, "bad_site.blank")
-    if len(found.labels) > MOST_SITES:
+    if len(sites.labels) > MOST_SITES:
         raise DataError(
             Message(
-                "bad_site.too_many", column=series.name, count=len(found.labels), limit=MOST_SITES
+                "bad_site.too_many", column=series.name, count=len(sites.labels), limit=MOST_SITES
             )
         )
-    order, ends = np.argsort(found.codes, kind="stable"), np.cumsum(np.bincount(found.codes))
-    return dict(zip(found.labels, np.split(order, ends[:-1]), strict=True))
+    order, ends = np.argsort(sites.codes, kind="stable"), np.cumsum(np.bincount(sites.codes))
+    return dict(zip(sites.labels, np.split(order, ends[:-1]), strict=True))
 
 
-def likely_site_column(frame: pl.DataFrame, ids: Cells, twice: Integers) -> str | None:
+def likely_site_column(frame: pl.DataFrame, ids: LabelCells, twice: Integers) -> str | None:
     """The column, if there is one, within which no id is repeated."""
     first = first_rows(ids.text.gather(twice))
     named = [name for name in frame.columns if _SITE_NAME.search(name)]

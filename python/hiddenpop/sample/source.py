@@ -23,7 +23,7 @@ class ValueLabels:
 
 
 @dataclass(eq=False)
-class Source:
+class SourceTable:
     frame: pl.DataFrame
     #: What the reader noticed.
     issues: list[Issue] = field(default_factory=list)
@@ -45,8 +45,8 @@ class Source:
             frame=pl.DataFrame([series.gather(places) for series in self.frame.get_columns()]),
             issues=[issue.within(rows) for issue in self.issues],
             labelled={
-                name: replace(found, numbers=found.numbers.gather(places))
-                for name, found in self.labelled.items()
+                name: replace(column, numbers=column.numbers.gather(places))
+                for name, column in self.labelled.items()
             },
             written={name: cells.gather(places) for name, cells in self.written.items()},
         )

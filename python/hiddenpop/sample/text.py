@@ -33,8 +33,8 @@ def _tested(cells: pl.Series, test: Callable[[str], object]) -> Flags:
     return np.array([c is not None and bool(test(c)) for c in cells.to_list()], dtype=np.bool_)
 
 
-def _flags(found: pl.Series) -> Flags:
-    return (found.fill_null(False) if found.null_count() else found).to_numpy(writable=True)
+def _flags(tested: pl.Series) -> Flags:
+    return (tested.fill_null(False) if tested.null_count() else tested).to_numpy(writable=True)
 
 
 def blanked(series: pl.Series, where: Flags) -> pl.Series:
@@ -62,8 +62,8 @@ def stripped(cells: pl.Series) -> pl.Series:
     """Without outer spaces. A cell with nothing else becomes null."""
     if not _by_polars(cells):
         return _mapped(cells, lambda cell: cell.strip(SPACES))
-    found = cells.str.strip_chars()
-    return blanked(cells if found.equals(cells) else found, _flags(found == ""))
+    edited = cells.str.strip_chars()
+    return blanked(cells if edited.equals(cells) else edited, _flags(edited == ""))
 
 
 def lowered(cells: pl.Series) -> pl.Series:
@@ -73,8 +73,8 @@ def lowered(cells: pl.Series) -> pl.Series:
 def replaced(cells: pl.Series, pattern: str, new: str = "") -> pl.Series:
     """`new` may hold `${1}` for a group. A cell with nothing left becomes null."""
     if _by_polars(cells):
-        found = cells.str.replace_all(pattern, new)
-        return blanked(found, _flags(found == ""))
+        edited = cells.str.replace_all(pattern, new)
+        return blanked(edited, _flags(edited == ""))
     compiled, new = re.compile(pattern), re.sub(r"\$\{(\d)\}", r"\\g<\1>", new)
     return _mapped(cells, lambda cell: compiled.sub(new, cell))
 

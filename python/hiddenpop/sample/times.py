@@ -10,7 +10,7 @@ from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample import dates
 from hiddenpop.sample.issues import Issue, people_issue
-from hiddenpop.sample.labels import Cells
+from hiddenpop.sample.labels import LabelCells
 from hiddenpop.sample.values import (
     as_floats,
     bad_cells,
@@ -32,21 +32,21 @@ def interview_times(series: pl.Series, date_format: str | None) -> tuple[Floats,
     """Each time, with NaN for a blank, and whether they are dates, in days since 1970."""
     if series.dtype == pl.Date or isinstance(series.dtype, pl.Datetime):
         per_day = _PER_DAY[series.dtype.time_unit] if isinstance(series.dtype, pl.Datetime) else 1
-        found, dated = as_floats(series.to_physical()) / per_day, True
+        times, dated = as_floats(series.to_physical()) / per_day, True
     elif is_text(series) or date_format is not None:
-        found, dated = _from_text(series, date_format)
+        times, dated = _from_text(series, date_format)
     else:
         plain = series.to_physical() if series.dtype == pl.Duration else series
-        found, dated = numbers(plain, Message("remedy.dates_or_numbers")), False
-        if np.all(np.isnan(found) | ((found > 1_00_00) & (found < 3200_0000))):
-            found, dated = _from_text(series, None)
-    if np.isnan(found).all():
+        times, dated = numbers(plain, Message("remedy.dates_or_numbers")), False
+        if np.all(np.isnan(times) | ((times > 1_00_00) & (times < 3200_0000))):
+            times, dated = _from_text(series, None)
+    if np.isnan(times).all():
         raise DataError(Message("bad_time.blank", column=series.name))
-    return found, dated
+    return times, dated
 
 
 def _from_text(series: pl.Series, date_format: str | None) -> tuple[Floats, bool]:
-    codes, cells = distinct(Cells.of(series).text)
+    codes, cells = distinct(LabelCells.of(series).text)
     filled = [code for code, cell in enumerate(cells) if cell not in NO_VALUE]
     texts = [cells[code] for code in filled]
     if not texts:

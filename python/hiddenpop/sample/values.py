@@ -67,18 +67,18 @@ def by_row(values: Sequence[float], codes: Integers) -> Floats:
 def numbers(series: pl.Series, remedy: Message) -> Floats:
     """Finite numbers, with NaN for a blank. `remedy` is an entry that has only a remedy."""
     if is_text(series):
-        found = _numbers_from_text(series, remedy)
+        values = _numbers_from_text(series, remedy)
     elif series.dtype.is_numeric() or series.dtype == pl.Boolean:
-        found = as_floats(series)
+        values = as_floats(series)
     else:
         raise DataError(
             Message("bad_number.type", column=series.name, type=str(series.dtype), remedy=remedy)
         )
-    if np.isinf(found).any():
+    if np.isinf(values).any():
         raise bad_cells(
-            series, np.flatnonzero(np.isinf(found)), "bad_number.infinite", remedy=remedy
+            series, np.flatnonzero(np.isinf(values)), "bad_number.infinite", remedy=remedy
         )
-    return found
+    return values
 
 
 def _numbers_from_text(series: pl.Series, remedy: Message) -> Floats:
@@ -105,10 +105,10 @@ def yes_or_no(series: pl.Series) -> Floats:
         known = _ANSWERS | dict.fromkeys(NO_VALUE, math.nan) | ({"-": 0} if "+" in texts else {})
         words = [re.sub(r"\b[\s_-]+\b|_", "", unaccented(cell.casefold())) for cell in texts]
         answers = [known.get(w, parse_number(t)) for w, t in zip(words, texts, strict=True)]
-        found = by_row([-1.0 if answer is None else answer for answer in answers], codes)
+        values = by_row([-1.0 if answer is None else answer for answer in answers], codes)
     else:
-        found = numbers(series, remedy)
-    other = np.flatnonzero(~(np.isnan(found) | (found == 0) | (found == 1)))
+        values = numbers(series, remedy)
+    other = np.flatnonzero(~(np.isnan(values) | (values == 0) | (values == 1)))
     if other.size:
         raise bad_cells(series, other, "not_yes_or_no", remedy=remedy)
-    return found
+    return values

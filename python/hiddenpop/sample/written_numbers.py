@@ -1,4 +1,4 @@
-"""How a number, and the lack of a value, are written as text."""
+"""Numbers as they are written in text, and what is written where a number is missing."""
 
 import re
 from collections.abc import Iterable

@@ -134,7 +134,7 @@ def test_report(run, tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("check absent.csv", "cannot read"),
+        ("check absent.csv", "cannot be read"),
         ("size a.csv", "--prior-median"),
         ("size a.csv --prior-median 50", "not above the 120 people"),
         ("size a.csv --prior-median nan", "finite"),

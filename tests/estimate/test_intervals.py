@@ -131,7 +131,7 @@ def test_a_subgroup_without_answers_is_null_with_a_note(example):
         ({"population_size": 499}, "500 people were interviewed"),
         ({"where": pl.col("age") > 200}, "subgroup is empty"),
         ({"where": pl.col("age")}, "true or false"),
-        ({"where": pl.col("absent") > 1}, "no column 'absent' for where"),
+        ({"where": pl.col("absent") > 1}, "no column 'absent' for `where`"),
         ({"variable": "id"}, "500 categories"),
         ({"variable": ["hiv", "agee"]}, "Did you mean 'age'"),
         ({"estimator": "rds-2"}, "Did you mean 'rds2'"),

@@ -78,7 +78,11 @@ def test_rows_that_are_not_people_are_left_out_aloud(name, warning):
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("uncalculated.xlsx", {}, r"'recruiter' has formulas with no stored values\. See rows .* save it"),
+        (
+            "uncalculated.xlsx",
+            {},
+            r"'recruiter' has formulas with no stored values\. See rows .* save it",
+        ),
         ("coupon_9999.csv", COUPONS, r"coupon '9999' .* `missing` for the column 'coupon'"),
         ("blank_time.csv", {"time": "date"}, "'date' is blank in every row"),
         ("two_sites_same_ids.csv", {}, 'repeated id.* site="site"'),
@@ -129,7 +133,7 @@ def test_codes_are_noticed_and_can_be_listed():
     for name, code in (("age", 999), ("hiv", 9)):
         (note,) = records.column_notes(name)
         assert note.variable == name
-        assert f"missing={{'{name}': [{code}]}}" in note.text
+        assert f"See {code}. If it is a code, list it in `missing`, as {{'{name}': " in note.text
     sample = read("codes.csv", missing={"AGE": [999], "hiv": [9]})
     assert (mean(sample, "age"), share(sample)) == pytest.approx((32.3151, 0.424244), rel=2e-6)
     assert records_of(sample).column_notes("age") == ()

@@ -100,7 +100,7 @@ def test_rdsat_honours_its_missing_code(read):
 
 def test_a_missing_file_and_a_huge_one(read, tmp_path, monkeypatch):
     for path in (tmp_path / "absent.csv", tmp_path):
-        with pytest.raises(hp.DataError, match="absent.csv' cannot be read"):
+        with pytest.raises(hp.DataError, match="' cannot be read: "):
             hp.read(path)
     monkeypatch.setattr(limits, "MOST_BYTES", 1000)
     with pytest.raises(hp.DataError, match="limit"):

@@ -59,7 +59,8 @@ def test_a_name_is_found_in_any_case_if_only_one_fits():
 )
 def test_likely_codes(values, codes):
     notes = records(x=values).column_notes("x")
-    assert [note.text.partition("'x': [")[2][:-3] for note in notes] == ([codes] if codes else [])
+    named = [", ".join(map(str, note.message.arguments["codes"])) for note in notes]
+    assert named == ([codes] if codes else [])
 
 
 def test_ordinary_data_seldom_look_coded():

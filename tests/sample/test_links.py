@@ -92,7 +92,10 @@ def test_harmless_repeats_of_a_coupon_are_only_issues():
         (lambda: tree_of([]), "empty"),
         (lambda: hp.Sample({"Degre": [1]}, degree="degree"), "Did you mean 'Degre'"),
         (lambda: hp.Sample("survey.csv", degree="degree"), "hp.read"),
-        (lambda: hp.Sample({"d": [1], "c": [1]}, degree="d", coupon="c"), "needs both `coupon` and `coupons`"),
+        (
+            lambda: hp.Sample({"d": [1], "c": [1]}, degree="d", coupon="c"),
+            "needs both `coupon` and `coupons`",
+        ),
     ],
 )
 def test_errors_name_the_column_and_the_rows(build, message):

@@ -46,7 +46,9 @@ def test_the_whole_spans_all_rows():
         ("orphan", "2", "North"),
         ("degree_missing", "2", "North"),
     ]
-    with pytest.raises(hp.DataError, match=r"^This analysis treats .* 2 sites. Use sample.sites\['North"):
+    with pytest.raises(
+        hp.DataError, match=r"^This analysis treats .* 2 sites. Use sample.sites\['North"
+    ):
         records.one_site()
     assert records_of(linked(TABLE[::2], site="city")).one_site().sites == {}
 

@@ -170,7 +170,9 @@ def _numbers(
 ) -> ByName:
     """The columns of numbers. One that could be read in two ways is noted in `table`."""
     readings = {mark: _converted(columns, partial(_decimals, mark), first) for mark in THOUSANDS}
-    evident = [mark for mark, other in (".,", ",.") if readings[mark].keys() - readings[other].keys()]
+    evident = [
+        mark for mark, other in (".,", ",.") if readings[mark].keys() - readings[other].keys()
+    ]
     decimal, numeric = stated or (evident[0] if len(evident) == 1 else None), {}
     for name, cells in columns.items():
         marks = [mark for mark in readings if name in readings[mark]]

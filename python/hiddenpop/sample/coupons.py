@@ -145,7 +145,9 @@ def extend(coupons: list[str], known: pl.Series, step: int = 1) -> Flags:
     cuts = range(1, step * _DEEPEST_GAP + 1)
     starts = {coupon[:-cut] for coupon in coupons for cut in cuts} - {""}
     known_starts = set(known.gather(np.flatnonzero(text.among(known, starts))).to_list())
-    return np.array([any(c[:-cut] in known_starts for cut in cuts) for c in coupons], dtype=np.bool_)
+    return np.array(
+        [any(c[:-cut] in known_starts for cut in cuts) for c in coupons], dtype=np.bool_
+    )
 
 
 def _is_nested(links: Links) -> bool:

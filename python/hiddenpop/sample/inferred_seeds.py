@@ -70,7 +70,9 @@ def _beside(coupon: str) -> set[str]:
     if numbered := re.fullmatch(r"(.*?)([0-9]+)([^0-9]*)", coupon):
         stem, digits, end = numbered.groups()
         for step in range(-_SERIAL_GAP, _SERIAL_GAP + 1):
-            neighbours |= {f"{stem}{int(digits) + step:0{width}}{end}" for width in (1, len(digits))}
+            neighbours |= {
+                f"{stem}{int(digits) + step:0{width}}{end}" for width in (1, len(digits))
+            }
     for place, character in enumerate(coupon):
         if character.isalnum() and (
             character.isalpha() or place == 0 or not coupon[place + 1 :].strip("0")

@@ -88,7 +88,7 @@ def test_a_copy_of_the_ids_and_a_blank_column_cost_only_themselves(example, tmp_
     written = hp.report(sample, tmp_path / "r.html", variables=["chain", "blank", "hiv"])
     assert "P001" not in everything_in(written.path)
     assert set(written.to_frame().drop_nulls("estimate")["variable"]) == {"hiv"}
-    assert sum("No estimate" in note for note in written.notes) == 2
+    assert sum("no estimate" in note.lower() for note in written.notes) == 2
 
 
 def test_the_same_seed_gives_the_same_bytes(example, tmp_path):

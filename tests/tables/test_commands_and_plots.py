@@ -7,7 +7,10 @@ import pytest
 from matplotlib import pyplot
 
 import hiddenpop as hp
+from hiddenpop._common.result import notes_of
 from hiddenpop.cli import main
+from hiddenpop.cli.surface import COMMAND
+from hiddenpop.messages.reader import Reader
 from support import with_columns
 
 SAMPLE = hp.Sample(hp.datasets.example().frame, id="id", recruiter="recruiter", degree="degree")
@@ -61,7 +64,9 @@ def test_a_command_gives_what_the_library_does(line, tmp_path, monkeypatch, caps
     monkeypatch.chdir(tmp_path)
     SAMPLE.frame.drop("date").write_csv("s.csv")
     assert main([*shlex.split(line), "--json"]) == 0
-    assert json.loads(capsys.readouterr().out) == CALLS[line]().to_dict()
+    result = CALLS[line]()
+    notes = [Reader(surface=COMMAND).say(note.placed) for note in notes_of(result)]
+    assert json.loads(capsys.readouterr().out) == result.to_dict() | {"notes": notes}
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.replicates import point
 from hiddenpop.design.sizes import PopulationSize
-from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.variables import Breaks, Variable, grouped
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message, Option
@@ -51,13 +50,13 @@ def weights(
 
 def weights_of(design: Design, variable: str | None = None, breaks: Breaks = None) -> pl.Series:
     if variable is None:
-        unscaled = common_weights(design)
+        unscaled = _common_weights(design)
     else:
         unscaled = point(design, grouped(design.records, variable, design.order, breaks)).weights
     return pl.Series("weight", design.in_input_order(unscaled / unscaled.mean()))
 
 
-def common_weights(design: Design, subgroups: Subgroups | None = None) -> Floats:
+def _common_weights(design: Design) -> Floats:
     """Weights that suit every variable, in the design's order."""
     if design.method.kind.by_group:
         raise DataError(
@@ -66,4 +65,4 @@ def common_weights(design: Design, subgroups: Subgroups | None = None) -> Floats
             )
         )
     everyone = Variable.of_groups("", np.zeros(len(design.order), dtype=np.int64), ("all",))
-    return point(design, everyone, subgroups).weights
+    return point(design, everyone).weights

@@ -143,7 +143,7 @@ def test_rows_that_cannot_be_in_interview_order_are_warned_of():
         ([3], {}, "at least 2"),
         ([], {}, "no degrees"),
         ([3, -1], {}, r"negative degree\. See row 2"),
-        ([3] * 60, {}, "median, 50, is not above the 60 people"),
+        ([3] * 60, {}, "`median`, 50, is not above the 60 people"),
         (np.ones(1_000_001), {}, "past the limit"),
         ("survey.csv", {}, "needs a Sample"),
         ([3, 4], {"prior": 1000}, "hp.priors"),

@@ -73,7 +73,7 @@ def test_latent_classes_allow_for_unequal_chances():
 
 def test_no_recaptures_and_a_list_that_holds_everyone():
     assert not two_lists(0, 50, 50).bounded_above
-    with pytest.raises(hp.EstimationError, match="nobody is on both"):
+    with pytest.raises(hp.EstimationError, match="Nobody is on both"):
         two_lists(0, 50, 50, model="lincoln_petersen")
     assert two_lists(50, 0, 0).median == two_lists(50, 0, 0, model="chapman").estimate == 50
 
@@ -81,11 +81,11 @@ def test_no_recaptures_and_a_list_that_holds_everyone():
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ({"a": [1, 0], "b": [1, 0]}, "no list has the people in row 2"),
+        ({"a": [1, 0], "b": [1, 0]}, "on no list.* See row 2"),
         ({"a": [1, None], "b": [1, 1]}, r"'a' has a blank\. See row 2"),
         ({"id": [7, 8], "a": [1, 1], "b": [1, 0]}, "name those that are with `lists`"),
         ({"a": [1, 1]}, "2 to 30 lists"),
-        ({"a": [1, 1], "b": [0, 0]}, "nobody is on the list 'b'"),
+        ({"a": [1, 1], "b": [0, 0]}, "Nobody is on the list 'b'"),
     ],
 )
 def test_bad_histories(table, message):

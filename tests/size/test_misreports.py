@@ -192,7 +192,7 @@ def test_the_published_answer_is_never_alone(example, tmp_path, capsys):
     ):
         words = " ".join(text.split())
         assert f"{published.median:,}" in words
-        assert f"Trust the one that allows for misreported degrees: {second.median:,}" in words
+        assert f"allows for misreported degrees is the more reliable: {second.median:,}" in words
     assert f"{second.median:,}" in published.plot().get_title("left")
     agreeing = fit(example, False)
     assert ("misreported" in repr(agreeing), agreeing.notes) == (True, ())
@@ -225,7 +225,7 @@ def test_it_is_a_full_posterior(tmp_path, capsys):
     main(["size", str(tmp_path / "s.csv"), *flags.split()])
     stated = fit(misreports=hp.Misreports(reliability=(0.6, 0.9)))
     assert json.loads(capsys.readouterr().out) == stated.to_dict()
-    assert any("between 0.6 and 0.9, as you stated" in note for note in stated.notes)
+    assert any("between 0.6 and 0.9, as the analyst stated" in note for note in stated.notes)
 
 
 def test_absurd_degrees_without_a_tree_set_no_upper_limit():
@@ -244,9 +244,9 @@ def test_row_order_changes_nothing():
     ("data", "words"),
     [
         ([8] * 60, "All degrees are equal"),
-        ([7, 4], "Only 2 of 2 reports"),
-        ([None] * 95 + [9, 2, 30, 1, 4], "Only 5 of 100 reports"),
-        (tree_of([None, None, None]), "Only 0 of 3 reports"),
+        ([7, 4], "Only 2 of 2 reported degrees"),
+        ([None] * 95 + [9, 2, 30, 1, 4], "Only 5 of 100 reported degrees"),
+        (tree_of([None, None, None]), "Only 0 of 3 reported degrees"),
     ],
 )
 def test_data_that_say_little_give_back_the_prior(data, words):
@@ -277,7 +277,7 @@ def test_no_recaptures_and_all_recaptured():
         (lambda: fit(misreports=hp.Misreports(second_degree="degree")), "is a copy of"),
         (lambda: fit(misreports=hp.Misreports(second_degree="hiv")), "not a number"),
         (lambda: fit([3, 4], hp.Misreports(second_degree="x")), "no columns"),
-        (lambda: fit(visibility=True), "leave those out"),
+        (lambda: fit(visibility=True), "Leave those out"),
         (lambda: hp.capture_recapture({"a": [1, 1], "b": [1, 0]}).with_misreports(), "degrees"),
     ],
 )

@@ -9,7 +9,7 @@ PRIOR, DATE = hp.priors.beta(median=1500), pl.col("date")
 
 def test_times_that_run_backwards_are_warned_of(example):
     backwards = with_columns(example, date=DATE.max() - (DATE - DATE.min()))
-    with pytest.warns(hp.DataWarning, match="before their recruiter: check the times"):
+    with pytest.warns(hp.DataWarning, match="before their recruiter. Check the times"):
         hp.population_size(backwards, prior=PRIOR)
 
 

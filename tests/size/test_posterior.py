@@ -108,7 +108,7 @@ def test_who_sets_the_upper_limit(example_size, jazz):
     open_ended = hp.population_size(jazz, prior=hp.priors.beta(median=5000))
     assert not open_ended.bounded_above
     assert "only a lower bound" in " ".join(open_ended.notes[:2])
-    assert any("use misreports=True" in note for note in open_ended.notes)
+    assert any("Use misreports=True" in note for note in open_ended.notes)
 
 
 def test_an_exact_fit_has_no_chains(example_size):

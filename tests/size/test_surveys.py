@@ -51,7 +51,7 @@ def test_recapture_as_words_or_numbers(yes, no):
     [
         (
             pl.when(pl.int_range(pl.len()) != 4).then(AGAIN),
-            "survey 2, column 'recaptured' is blank in row 5",
+            "Survey 2: Column 'recaptured' has a blank.* row 5",
         ),
         (AGAIN.cast(int) + 1, "neither yes nor no"),
         (pl.lit("maybe"), "neither yes nor no"),

@@ -3,6 +3,9 @@ import pytest
 from scipy import stats
 
 import hiddenpop as hp
+from hiddenpop._common.result import notes_of
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
 from tables.helpers import codes, two_sites
 
 THREE = {"a": (2000, 1000, 3000), "b": (2500, 1500, 3500), "c": (1000, 250, 2500)}
@@ -100,10 +103,10 @@ def test_an_estimate_that_restates_its_prior_is_named(example):
         ({"a": (500, 500, 500)}, {}, "must have a width"),
         ({"a": (500, 0, 900)}, {}, "lower limit of 'a' must be at least 1"),
         ({"a": (500, 100, np.nan)}, {}, "finite"),
-        ({"a": 500}, {}, "use at_least"),
-        (THREE, {"confidence": {"d": 1}}, "a name in confidence"),
+        ({"a": 500}, {}, "use `at_least`"),
+        (THREE, {"confidence": {"d": 1}}, "A name in `confidence`"),
         (THREE, {"confidence": {"a": 0}}, "confidence in 'a'"),
-        (THREE, {"at_least": 3000, "at_most": 2000}, "at_most must be at least 3,000"),
+        (THREE, {"at_least": 3000, "at_most": 2000}, "`at_most` must be at least 3,000"),
         ({"a": (500, 400, 600)}, {"at_least": 5000}, "rule out every size"),
     ],
 )
@@ -131,3 +134,18 @@ def test_the_counts_error_adds_to_the_multipliers(example):
     assert len(example) == near.lower < near.estimate < near.upper
     with pytest.raises(hp.DataError, match="count_se"):
         hp.multiplier(example, "hiv", count=200, count_se=-1)
+
+
+def test_a_source_named_by_a_message_gives_the_same_figures_and_a_plain_caution():
+    survey = hp.population_size([9, 7, 8, 3, 4], prior=hp.priors.beta(median=2000))
+    mapping = {"Mapping": (1500, 900, 2500)}
+    name = Message("round", number=1)
+    ours = hp.consensus({name: survey} | mapping, confidence={name: 0.5})
+    theirs = hp.consensus({"Round 1": survey} | mapping, confidence={"Round 1": 0.5})
+    assert ours.to_dict() | {"notes": None} == theirs.to_dict() | {"notes": None}
+    (note,) = (note for note in notes_of(ours) if note.code == "restates_prior")
+    assert Reader(remedies=False).say(note.message) == (
+        "The survey data alone give no upper limit, so the size relies partly on the team's prior "
+        "estimate."
+    )
+    assert "leave it out" in Reader().remedy(note.message)

@@ -50,7 +50,7 @@ def prior_of(options: argparse.Namespace, sites: Iterable[str] = ()) -> Any:
     stated = {name.removeprefix("prior_"): value for name, value in given(options, *names).items()}
     if not stated and options.prior is None:
         return None
-    make = partial(from_keywords, options.prior, spelling="--prior-{}")
+    make = partial(from_keywords, options.prior)
     paired = [value for value in stated.values() if isinstance(value, dict)]
     if not (paired or sites):
         return make(stated)

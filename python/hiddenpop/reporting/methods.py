@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hiddenpop._common.words import listed
 from hiddenpop._core import __version__
 from hiddenpop.design.design import INTERVALS, Design
+from hiddenpop.size.description import how_estimated
 from hiddenpop.size.posterior import SizePosterior
 
 _WORKS = {
@@ -43,30 +44,6 @@ _WORKS = {
     "Clinical Epidemiology, 2015.",
     "Yauck et al. 2022": "Yauck M, Moodie EEM, Apelian H, et al. Neighborhood bootstrap for "
     "respondent-driven sampling. Journal of Survey Statistics and Methodology, 2022.",
-}
-_PHRASES = {
-    "exact": "successive sampling (Handcock et al. 2014), with the posterior computed exactly",
-    "gibbs": "successive sampling (Handcock et al. 2014), with its Gibbs sampler",
-    "visibility": "successive sampling with latent visibilities (McLaughlin et al. 2024)",
-    "misreports": "successive sampling (Handcock et al. 2014), extended to misreported degrees by "
-    "an unpublished method that is described in hiddenpop's manual",
-    "consensus": "a random-effects consensus of several estimates",
-    "hypergeometric": "hypergeometric capture-recapture",
-    "latent_class": "latent-class capture-recapture (Manrique-Vallier 2016)",
-}
-_PRIORS = {
-    "beta": "a beta distribution for the sampled share, set by the size",
-    "lognormal": "lognormal",
-    "flat": "flat",
-    "inverse": "an inverse power of the size",
-    "from_posterior": "an earlier survey's posterior",
-}
-_FAMILIES = {
-    "cmp": "Conway-Maxwell-Poisson",
-    "negbin": "negative binomial",
-    "poisson_lognormal": "Poisson-lognormal",
-    "waring": "Waring",
-    "yule": "Yule",
 }
 
 
@@ -107,30 +84,7 @@ def methods(
 
 
 def _size(size: SizePosterior) -> list[str]:
-    found = size.to_dict()
-    settings, prior = found["settings"], found["settings"]["prior"]
-    sentences = [f"The population size was estimated by {_PHRASES[settings['method']]}."]
-    if len(settings.get("interviews", ())) > 1:
-        sentences.append("The overlap between surveys was used too (Kim and Handcock 2019).")
-    sentences.append(
-        f"The prior was {_prior(prior['stated'])}, and ended at {prior['max_size']:,}."
-    )
-    if degrees := settings.get("degrees"):
-        sentences.append(
-            f"Degrees were modelled as {_FAMILIES[degrees['family']]} and capped at "
-            f"{degrees['cap']:,}, with a prior mean of {degrees['mean']:.3g} and deviation of "
-            f"{degrees['sd']:.3g}."
-        )
-    if "with_misreports" in found:
-        sentences.append(f"It was also estimated by {_PHRASES['misreports']}.")
-    return sentences
-
-
-def _prior(call: str) -> str:
-    """A prior's call, such as `priors.beta(median=1500)`, in words."""
-    family, _, arguments = call.removeprefix("priors.").removesuffix(")").partition("(")
-    words = _PRIORS.get(family, f"of the kind {family}")
-    return f"{words} ({arguments.replace('=', ' ').replace('_', ' ')})" if arguments else words
+    return [str(sentence) for sentence in how_estimated(size)]
 
 
 def _estimates(design: Design, has_visibility: bool) -> list[str]:

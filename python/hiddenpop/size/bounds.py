@@ -10,6 +10,7 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Notes, grave
 from hiddenpop._common.size import LIKELIHOOD_DROP
 from hiddenpop._common.size_distribution import SizeDistribution
+from hiddenpop.size.estimate import significant
 from hiddenpop.size.prior import ResolvedPrior
 
 #: A size whose likelihood is below this share of the best is outside the 95% likelihood interval.
@@ -38,41 +39,22 @@ def bounds(
     at_lower, at_upper, floor = relative[0], relative[1], relative[-1]
     best, allowed = sizes[np.argmax(relative)], sizes[relative >= _RULED_OUT]
     notes = []
-    if floor >= _RULED_OUT:
-        notes.append(_only_lower(allowed.min(), prior.people))
+    if floor >= _RULED_OUT and allowed.min() < 1.1 * prior.people:
+        notes.append(grave("prior_sets_limit.only_sample", count=prior.people))
+    elif floor >= _RULED_OUT:
+        notes.append(grave("prior_sets_limit.only_lower", least=_rounded(allowed.min())))
     elif upper <= best or at_upper >= 0.5:
-        notes.append(
-            "The prior sets the upper limit of the interval: the data alone would allow up to "
-            f"about {_rounded(allowed.max())} people. Try other priors, and report the range."
-        )
+        notes.append(grave("prior_sets_limit.cut", most=_rounded(allowed.max())))
     elif at_upper <= 2 * floor:
-        notes.append(
-            f"The data favour a size below about {_rounded(allowed.max())}, but cannot rule out a "
-            "far larger one, so the upper limit of the interval comes from the prior."
-        )
+        notes.append(grave("prior_sets_limit.long_tail", most=_rounded(allowed.max())))
     above = not notes
     if (upper <= best and at_upper < _RULED_OUT) or (lower >= best and at_lower < _RULED_OUT):
-        notes.append(
-            "The prior and the data disagree: the data count against every size in the interval. "
-            "Check the prior, and try a wider one."
-        )
-    return Bounds(above, tuple(grave("prior_sets_limit", text) for text in notes))
+        notes.append(grave("prior_sets_limit.conflict"))
+    return Bounds(above, tuple(notes))
 
 
-def _only_lower(least: float, people: int) -> str:
-    if least < 1.1 * people:
-        bound = f"little more than the {people:,} people interviewed"
-    else:
-        bound = f"about {_rounded(least)} people"
-    return (
-        f"These data set only a lower bound, of {bound}. They cannot rule out any larger "
-        "population, so the upper limit comes from the prior, and the estimate depends on it. "
-        "Try other priors, and report the range."
-    )
-
-
-def _rounded(size: float) -> str:
-    return f"{float(f'{size:.3g}' if size < 1000 else f'{size:.2g}'):,.0f}"
+def _rounded(size: float) -> float:
+    return significant(size, 3 if size < 1000 else 2)
 
 
 def likelihood_from_draws(
@@ -87,4 +69,5 @@ def likelihood_from_draws(
     logs, wanted = np.log(shares / expected), np.log1p(sizes - prior.people)
     slope = min(np.polyfit(middles[-3:], logs[-3:], 1)[0], 0) if len(logs) > 2 else -30
     beyond = np.maximum(wanted - middles[-1], 0)
-    return np.asarray(np.interp(wanted, middles, logs) + slope * beyond - 30 * (sizes < edges[0]))
+    too_small = np.where(sizes < edges[0], 30, 0)
+    return np.asarray(np.interp(wanted, middles, logs) + slope * beyond - too_small)

@@ -10,6 +10,7 @@ from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop._common.notes import Notes, caution, grave, remark
 from hiddenpop.errors import DataError, EstimationError
+from hiddenpop.messages.message import Message, Option
 from hiddenpop.size import priors
 from hiddenpop.size.estimate import SizeEstimate
 from hiddenpop.size.histories import Histories, histories_of
@@ -21,11 +22,7 @@ from hiddenpop.size.surveys import Recaptured, ordered_surveys
 MODELS = ("hypergeometric", "latent_class", "lincoln_petersen", "chapman")
 #: The default prior ends at this many times the people seen.
 _REACH = 1000
-_EQUAL_CHANCES = caution(
-    "equal_chances",
-    "This takes everyone to be equally likely to be on a list. Chain referral favours the well "
-    "connected, so with two such surveys it understates the size.",
-)
+_EQUAL_CHANCES = caution("equal_chances")
 
 
 @overload
@@ -95,71 +92,64 @@ def capture_recapture(
     checks.choice("model", model, MODELS)
     seed, threads, level = checks.seed(seed), checks.threads(threads), checks.level(level)
     if recaptured is None:
-        found = histories_of(histories, lists, count)
+        seen = histories_of(histories, lists, count)
     else:
-        found = _of_surveys(histories, recaptured)
-    notes = _overlap_notes(found)
+        seen = _of_surveys(histories, recaptured)
+    notes = _overlap_notes(seen)
     if model in ("lincoln_petersen", "chapman"):
-        unused = (remark("prior_unused", "This method takes no prior."),) * bool(prior)
-        return _two_lists(found, model, level, notes + unused)
+        if prior:
+            notes += (remark("prior_unused"),)
+        return _two_lists(seen, model, level, notes)
     if prior is None:
-        prior = priors.inverse(max_size=min(_REACH * found.people, _core.size.MAX_SIZE))
-    resolved = resolve(prior, found.people)
+        prior = priors.inverse(max_size=min(_REACH * seen.people, _core.size.MAX_SIZE))
+    resolved = resolve(prior, seen.people)
     if model == "hypergeometric":
-        return SizePosterior(hypergeometric_fit(found, resolved), notes, (_EQUAL_CHANCES,), level)
-    if len(found.lists) == 2:
-        text = "Two lists cannot show unequal chances of capture; this model is best with more."
-        notes += (caution("two_lists", text),)
-    fit = latent_class_fit(found, resolved, seed, threads, progress)
+        return SizePosterior(hypergeometric_fit(seen, resolved), notes, (_EQUAL_CHANCES,), level)
+    if len(seen.lists) == 2:
+        notes += (caution("two_lists"),)
+    fit = latent_class_fit(seen, resolved, seed, threads, progress)
     return SizePosterior(fit, notes, (), level)
 
 
 def _of_surveys(surveys: Any, recaptured: Recaptured) -> Histories:
     first, second, *more = ordered_surveys(surveys, recaptured)[0]
     if more:
-        raise DataError("with over two lists, give one table with a yes-or-no column for each")
+        raise DataError(Message("bad_lists.many_surveys"))
     both = int(second.recaptured.sum())
     counts = [both, len(first.rows) - both, len(second.rows) - both]
     return histories_of({"first": [1, 1, 0], "second": [1, 0, 1], "count": counts}, None, "count")
 
 
-def _overlap_notes(found: Histories) -> Notes:
-    if not found.recaptures:
-        text = "Nobody is on two lists, so the overlap says only that the population is large."
-        return (grave("no_recaptures", text),)
-    if found.people == max(found.lengths):
-        text = "One list holds everyone seen, which implies that it missed almost nobody."
-        return (grave("all_recaptured", text),)
-    few = caution("few_recaptures", "Fewer than 10 recaptures leave the size very uncertain.")
-    return (few,) * (found.recaptures < 10)
+def _overlap_notes(seen: Histories) -> Notes:
+    if not seen.recaptures:
+        return (grave("no_recaptures.lists"),)
+    if seen.people == max(seen.lengths):
+        return (grave("all_recaptured.lists"),)
+    return (caution("few_recaptures.lists"),) if seen.recaptures < 10 else ()
 
 
-def _two_lists(found: Histories, model: str, level: float, notes: Notes) -> SizeEstimate:
-    if len(found.lists) != 2:
-        raise DataError(f'{model} is for two lists; with more, use model="hypergeometric"')
-    (first, second), both = found.lengths, found.recaptures
+def _two_lists(seen: Histories, model: str, level: float, notes: Notes) -> SizeEstimate:
+    if len(seen.lists) != 2:
+        raise DataError(Message("bad_lists.not_two", model=Option("model", model)))
+    (first, second), both = seen.lengths, seen.recaptures
     if not both:
-        raise EstimationError(
-            'nobody is on both lists, so this estimate has no upper limit. model="hypergeometric" '
-            "gives a lower bound."
-        )
-    name, estimate = "Lincoln-Petersen", first * second / both
+        raise EstimationError(Message("bad_lists.no_overlap"))
+    estimate = first * second / both
     if model == "chapman":
-        name, estimate = "Chapman's estimator", (first + 1) * (second + 1) / (both + 1) - 1
+        estimate = (first + 1) * (second + 1) / (both + 1) - 1
     return SizeEstimate(
         estimate=estimate,
         level=level,
         _notes=(*notes, _EQUAL_CHANCES),
-        _limits=partial(_score_limits, found, estimate),
-        _people=found.people,
-        _name=name,
-        _settings={"method": model, **found.settings()},
+        _limits=partial(_score_limits, seen, estimate),
+        _people=seen.people,
+        _settings={"method": model, **seen.settings()},
     )
 
 
-def _score_limits(found: Histories, estimate: float, level: float) -> tuple[float, float]:
+def _score_limits(seen: Histories, estimate: float, level: float) -> tuple[float, float]:
     """The sizes that a score test of the hypergeometric overlap accepts."""
-    (first, second), both = found.lengths, found.recaptures
+    (first, second), both = seen.lengths, seen.recaptures
     critical = NormalDist().inv_cdf((1 + level) / 2)
 
     def limit(rejected: float) -> float:
@@ -172,4 +162,4 @@ def _score_limits(found: Histories, estimate: float, level: float) -> tuple[floa
             accepted, rejected = (size, rejected) if fits else (accepted, size)
         return accepted
 
-    return min(limit(found.people), estimate), limit(1e30)
+    return min(limit(seen.people), estimate), limit(1e30)

@@ -2,35 +2,33 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from hiddenpop import _core
 from hiddenpop._common import checks
-from hiddenpop._common.notes import Note, Severity, caution, grave, remark
+from hiddenpop._common.notes import Note, Severity, caution, remark
 from hiddenpop._common.result import Result, notes_of
 from hiddenpop._common.size import doubts_of
-from hiddenpop._common.words import listed, quoted
+from hiddenpop._common.tables import Text
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.size import priors
 from hiddenpop.size.estimate import SizeEstimate
-from hiddenpop.size.models.consensus import ConsensusFit, Source, cut, likelihood_of
+from hiddenpop.size.models.consensus import ConsensusFit, SourceEstimate, cut, likelihood_of
 from hiddenpop.size.posterior import SizePosterior, fit_of
 from hiddenpop.size.prior import Prior, resolve
 
 Stated: TypeAlias = SizePosterior | SizeEstimate | Sequence[float]
+#: A user's title, or a message for a source that a study names itself.
+Name = TypeVar("Name", bound=Text)
 
 MOST_SOURCES = 50
-_SHARED_BIAS = remark(
-    "consensus_independence",
-    "The estimates count as independent. Two from one survey are not, and a bias that all share "
-    "stays in the consensus.",
-)
 
 
 def consensus(
-    estimates: Mapping[str, Stated],
+    estimates: Mapping[Name, Stated],
     *,
-    confidence: Mapping[str, float] | None = None,
+    confidence: Mapping[Name, float] | None = None,
     prior: Prior | None = None,
     at_least: int | None = None,
     at_most: int | None = None,
@@ -67,16 +65,15 @@ def consensus(
         2000
     """
     if not isinstance(estimates, Mapping) or not 1 <= len(estimates) <= MOST_SOURCES:
-        raise DataError(
-            f"estimates must map 1 to {MOST_SOURCES} names to sizes, such as "
-            '{"Clinic": size, "Mapping": (2000, 1000, 3000)}'
-        )
+        raise DataError(Message("bad_consensus.estimates", limit=MOST_SOURCES))
     if isinstance(estimates, Result):
-        raise DataError("each site is a population of its own; their sum is the sizes' `total`")
+        raise DataError(Message("bad_consensus.sites"))
     trust = _confidences(confidence, estimates)
-    sources = [_source(str(name), size, trust.get(name, 1.0)) for name, size in estimates.items()]
+    sources = [
+        _source(_title(name), size, trust.get(name, 1.0)) for name, size in estimates.items()
+    ]
     results = {
-        str(n): s for n, s in estimates.items() if isinstance(s, SizePosterior | SizeEstimate)
+        _title(n): s for n, s in estimates.items() if isinstance(s, SizePosterior | SizeEstimate)
     }
     seen = {name: _people(size) for name, size in results.items()}
     people, largest = max([1, *seen.values()]), _core.size.MAX_SIZE
@@ -106,13 +103,16 @@ def consensus(
     return SizePosterior(fit, tuple(_notes(sources, seen, bias_scale)), level=checks.level(level))
 
 
-def _confidences(confidence: object, names: Mapping[str, Stated]) -> dict[str, float]:
+def _confidences(confidence: object, names: Mapping[Name, Stated]) -> dict[Name, float]:
     if not isinstance(confidence, Mapping | None):
-        raise DataError('confidence must map names to numbers, such as {"Mapping": 0.5}')
+        raise DataError(Message("bad_consensus.confidence"))
     for name in confidence or {}:
-        checks.choice("a name in confidence", name, [str(known) for known in names])
+        title = str(name) if isinstance(name, Message) else name
+        checks.choice(Message("source_part.name"), title, [str(known) for known in names])
     return {
-        name: checks.number(f"the confidence in {quoted(name)}", value, least=1e-6, most=1)
+        name: checks.number(
+            Message("source_part.confidence", source=name), value, least=1e-6, most=1
+        )
         for name, value in (confidence or {}).items()
     }
 
@@ -121,7 +121,11 @@ def _people(size: SizePosterior | SizeEstimate) -> int:
     return fit_of(size).prior.people if isinstance(size, SizePosterior) else size._people
 
 
-def _source(name: str, size: object, confidence: float) -> Source:
+def _title(name: object) -> Text:
+    return name if isinstance(name, Message) else str(name)
+
+
+def _source(name: Text, size: object, confidence: float) -> SourceEstimate:
     if isinstance(size, SizePosterior | SizeEstimate):
         limits = (size.lower, size.upper) if size.level == 0.95 else size.interval(0.95)
         is_known = isinstance(size, SizePosterior) and bool(fit_of(size).prior.known)
@@ -129,65 +133,54 @@ def _source(name: str, size: object, confidence: float) -> Source:
     elif isinstance(size, tuple | list) and len(size) == 3:
         figures, is_bounded = (size[0], size[1], size[2]), True
     else:
-        raise DataError(
-            f"the estimate {quoted(name)} must be one size from hiddenpop, or (estimate, lower, "
-            f"upper) with its 95% interval, not {type(size).__name__}. For a count that the "
-            "population surely reaches, use at_least."
-        )
+        raise DataError(Message("bad_consensus.source", source=name, type=type(size).__name__))
     estimate, lower, upper = (
-        checks.number(f"the {part} of {quoted(name)}", value, least=1, most=_core.size.MAX_SIZE)
-        for part, value in zip(("estimate", "lower limit", "upper limit"), figures, strict=True)
+        checks.number(
+            Message(f"source_part.{part}", source=name), value, least=1, most=_core.size.MAX_SIZE
+        )
+        for part, value in zip(("estimate", "lower", "upper"), figures, strict=True)
     )
     if not lower <= estimate <= upper or (lower == upper and isinstance(size, tuple | list)):
         raise DataError(
-            f"the interval of {quoted(name)}, {lower:,.12g} to {upper:,.12g}, must have a width "
-            f"and contain its estimate, {estimate:,.12g}. Give (estimate, lower, upper)."
+            Message(
+                "bad_consensus.interval", source=name, estimate=estimate, lower=lower, upper=upper
+            )
         )
-    return Source(name, estimate, lower, upper, confidence, is_bounded)
+    return SourceEstimate(name, estimate, lower, upper, confidence, is_bounded)
 
 
-def _of_priors(sources: list[Source]) -> Iterator[Note]:
-    if unbounded := [quoted(source.name) for source in sources if not source.bounded_above]:
-        yield (grave if len(unbounded) == len(sources) else caution)(
-            "restates_prior",
-            f"The data set no upper limit for {listed(unbounded)}. Such an estimate mostly "
-            "restates its prior, which then counts as evidence. Lower its confidence, or leave it "
-            "out.",
-        )
+def _of_priors(sources: list[SourceEstimate]) -> Iterator[Note]:
+    unbounded = [source.name for source in sources if not source.bounded_above]
+    severity = Severity.GRAVE if len(unbounded) == len(sources) else Severity.CAUTION
+    # Of the sources that a study names itself, only the survey has a prior.
+    if len(unbounded) == 1 and isinstance(unbounded[0], Message):
+        yield Note(Message("restates_prior.survey"), severity)
+    elif unbounded:
+        message = Message("restates_prior.named", sources=unbounded, count=len(unbounded))
+        yield Note(message, severity)
 
 
-def _notes(sources: list[Source], seen: dict[str, int], bias_scale: float) -> Iterator[Note]:
-    if len({source.estimate for source in sources}) == 1:
-        what = "There is one estimate" if len(sources) == 1 else "The estimates are all equal"
-        text = f"{what}, so nothing shows how biased a method may be. The interval allows for none."
-        yield caution("no_spread", text)
+def _notes(
+    sources: list[SourceEstimate], seen: dict[Text, int], bias_scale: float
+) -> Iterator[Note]:
+    all_equal = len({source.estimate for source in sources}) == 1
+    if len(sources) == 1:
+        yield caution("no_spread.one")
+    elif all_equal:
+        yield caution("no_spread.equal")
     elif len(sources) == 2:
-        yield caution(
-            "two_estimates",
-            "Two estimates say little about how biased methods are. If they agree by chance, the "
-            "interval is too narrow. Add a third if you can.",
-        )
-    if bias_scale >= 0.5 and len({source.estimate for source in sources}) > 1:
-        text = "The interval allows for bias. If no method has any, it is wider than it need be."
-        yield remark("allows_bias", text)
+        yield caution("two_estimates")
     if bias_scale < 0.5:
-        text = "With a bias_scale this low, the interval is too narrow if the methods are biased."
-        yield caution("low_bias_scale", text)
-    if exact := [quoted(source.name) for source in sources if source.lower == source.upper]:
-        text = (
-            f"The size of {listed(exact)} has no sampling error, but may be biased like the rest."
-        )
-        yield remark("exact_source", text)
+        yield caution("low_bias_scale")
+    elif not all_equal:
+        yield remark("allows_bias")
+    if exact := [source.name for source in sources if source.lower == source.upper]:
+        yield remark("exact_source", sources=exact)
     people = max(seen.values(), default=0)
-    if low := [quoted(source.name) for source in sources if source.upper < people]:
-        text = f"The interval of {listed(low)} lies below the {people:,} people who were seen."
-        yield caution("below_sample", f"{text} Check that all describe one population.")
+    if low := [source.name for source in sources if source.upper < people]:
+        yield caution("below_sample.source", sources=low, count=people)
     for first, second in combinations(seen, 2):
         if seen[first] == seen[second]:
-            yield caution(
-                "same_survey",
-                f"{quoted(first)} and {quoted(second)} seem to come from one survey. Then they are "
-                "not independent, and the interval is too narrow. Lower the confidence in both.",
-            )
+            yield caution("same_survey.sources", first=first, second=second)
     if len(sources) > 1:
-        yield _SHARED_BIAS
+        yield remark("consensus_independence")

@@ -11,16 +11,17 @@ from hiddenpop._common.arrays import Floats, read_only
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
 from hiddenpop._common.size import known_size
-from hiddenpop.size.models.degree_model import MISFIT, DegreeModel, misfit_notes
+from hiddenpop.messages.message import Message
+from hiddenpop.size.models.degree_model import DegreeModel, misfit_notes
 from hiddenpop.size.models.unit_sizes import UnitSizes, checked_model, unit_sizes
 from hiddenpop.size.surveys import Survey, ordered_surveys
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DegreeDistribution(Result):
-    """The posterior mean share of the population with each degree, from 1 to the cap."""
+    """The posterior mean proportion of the population with each degree, from 1 to the cap."""
 
-    #: `probabilities[0]` is the share with degree 1.
+    #: `probabilities[0]` is the proportion with degree 1.
     probabilities: Floats
     _notes: Notes
     _observed: Floats
@@ -53,8 +54,8 @@ class DegreeDistribution(Result):
             }
         )
 
-    def _title(self) -> str:
-        return f"Degrees in the population: mean {self.mean:.2f}, standard deviation {self.sd:.2f}"
+    def _title(self) -> Message:
+        return Message("size_title.degrees", mean=self.mean, sd=self.sd)
 
     def _contents(self) -> dict[str, object]:
         table = self.to_frame()
@@ -65,14 +66,16 @@ def averaged(
     data: UnitSizes, sizes: Sequence[int], settings: Mapping[str, object]
 ) -> DegreeDistribution:
     """The mean of the distributions at these equally likely population sizes."""
-    found, observed = _core.size.population(data, sizes), data.observed()
-    notes = misfit_notes(data.model, observed, found.expected_seen, data.people) + data.notes
-    return DegreeDistribution(found.everyone, notes, observed, found.expected_seen, settings)
+    population, observed = _core.size.population(data, sizes), data.observed()
+    notes = misfit_notes(data.model, observed, population.expected_seen, data.people) + data.notes
+    return DegreeDistribution(
+        population.everyone, notes, observed, population.expected_seen, settings
+    )
 
 
 def warn_of_misfit(distribution: DegreeDistribution) -> Notes:
     """Raises the note that its family fits badly as a warning, if it has one, and gives it."""
-    return tuple(note.warned() for note in distribution._notes if note.code == MISFIT)
+    return tuple(note.warned() for note in distribution._notes if note.code == "family_misfit")
 
 
 def degree_distribution(
@@ -95,6 +98,6 @@ def degree_distribution(
     """
     data = unit_sizes(ordered_surveys(sample, None)[0], checked_model(degrees))
     size = known_size(population_size, data.people)
-    found = averaged(data, [size], {**data.settings(), "population_size": size})
-    warn_of_misfit(found)
-    return found
+    distribution = averaged(data, [size], {**data.settings(), "population_size": size})
+    warn_of_misfit(distribution)
+    return distribution

@@ -10,13 +10,21 @@ import polars as pl
 from hiddenpop._common import checks
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
+from hiddenpop.messages.message import Message
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def headline(estimate: float, lower: float, upper: float, level: float) -> str:
-    return f"{estimate:,.0f} ({100 * level:g}% interval {lower:,.0f} to {upper:,.0f})"
+def headline(estimate: float, lower: float, upper: float, level: float) -> Message:
+    return Message(
+        "size_with_interval", estimate=estimate, lower=lower, upper=upper, percent=100 * level
+    )
+
+
+def significant(value: float, digits: int) -> float:
+    """Rounded to this many significant digits."""
+    return float(f"{value:.{digits}g}")
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -35,7 +43,6 @@ class SizeEstimate(Result):
     _limits: Callable[[float], tuple[float, float]]
     #: How many people were seen.
     _people: int
-    _name: str
     _settings: Mapping[str, object]
 
     @cached_property
@@ -69,9 +76,9 @@ class SizeEstimate(Result):
         method = self._settings["method"]
         return {**figures, "bounded_above": self.bounded_above, "n": self._people, "method": method}
 
-    def _title(self) -> str:
-        shown = headline(self.estimate, self.lower, self.upper, self.level)
-        return f"Population size by {self._name}: {shown}"
+    def _title(self) -> Message:
+        size = headline(self.estimate, self.lower, self.upper, self.level)
+        return Message(f"size_by.{self._settings['method']}", size=size)
 
     def _shown(self) -> None:
         return None

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from hiddenpop._common.arrays import Integers
-from hiddenpop._common.words import rows
+from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.frames import as_frame, column
@@ -45,38 +44,35 @@ def histories_of(data: Any, lists: Sequence[str] | None, count: str | None) -> H
     frame = as_frame(data)
     names = [name for name in frame.columns if name != count] if lists is None else lists
     if isinstance(names, str) or not 2 <= len(set(names)) == len(names) <= MOST_LISTS:
-        raise DataError(f"capture-recapture needs 2 to {MOST_LISTS} lists, each a different column")
+        raise DataError(Message("bad_lists.number", limit=MOST_LISTS))
     if frame.is_empty():
-        raise DataError("the table is empty; it needs a row for each person on any list")
+        raise DataError(Message("bad_lists.empty"))
     bits = sum(_on_list(column(frame, name, "lists")) << bit for bit, name in enumerate(names))
     weights = np.ones(frame.height) if count is None else _counts(column(frame, count, "count"))
     nowhere = np.flatnonzero(np.equal(bits, 0) & (weights > 0))
     if nowhere.size:
-        raise DataError(
-            f"no list has the people in {rows(nowhere)}. Those on no list are what is estimated: "
-            "remove the rows, or correct them."
-        )
+        raise DataError(Message("bad_lists.on_no_list", rows=nowhere))
     if weights.sum() > MOST_PEOPLE:
-        raise DataError(f"{weights.sum():,.0f} people are past the limit of {MOST_PEOPLE:,}")
+        raise DataError(Message("bad_lists.too_many", count=weights.sum(), limit=MOST_PEOPLE))
     patterns, places = np.unique(np.asarray(bits)[weights > 0], return_inverse=True)
     counts = np.bincount(places, weights[weights > 0]).astype(np.int64)
-    found = Histories(tuple(names), patterns, counts)
-    if 0 in found.lengths:
-        raise DataError(f"nobody is on the list {names[found.lengths.index(0)]!r}; leave it out")
-    return found
+    histories = Histories(tuple(names), patterns, counts)
+    if 0 in histories.lengths:
+        raise DataError(Message("bad_lists.empty_list", column=names[histories.lengths.index(0)]))
+    return histories
 
 
 def _on_list(series: pl.Series) -> Integers:
     try:
         answers = yes_or_no(series)
     except DataError as error:
-        raise DataError(f"{error} If it is not a list, name those that are with `lists`.") from None
+        raise DataError(Message("bad_lists.not_a_list", error=error.message)) from None
     if np.isnan(answers).any():
         raise bad_cells(series, np.flatnonzero(np.isnan(answers)), "bad_history.blank")
     return answers.astype(np.int64)
 
 
-def _counts(series: pl.Series) -> Any:
+def _counts(series: pl.Series) -> Floats:
     remedy = Message("remedy.history_counts")
     counts = numbers(series, remedy)
     wrong = np.flatnonzero(~((counts >= 0) & (counts % 1 == 0)))

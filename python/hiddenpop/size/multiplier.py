@@ -104,7 +104,6 @@ def multiplier_of(
         _notes=(*notes.of_cells(design, everyone, [cells]), caution("multiplier_independence")),
         _limits=equation.limits,
         _people=len(design.order),
-        _name="multiplier",
         _settings=settings,
     )
 

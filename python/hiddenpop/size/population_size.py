@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Self, overload
 
 from hiddenpop._common import checks
 from hiddenpop._common.notes import Notes, caution, distinct_notes
-from hiddenpop._common.words import warn
 from hiddenpop.design.design import in_site
 from hiddenpop.design.sizes import by_site, one_for_all
 from hiddenpop.errors import DataError, HiddenPopError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import key_of
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.models.degree_model import DegreeModel
@@ -27,7 +27,7 @@ from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior, ResolvedPrior, resolve
 from hiddenpop.size.priors import from_posterior
 from hiddenpop.size.scales import on_one_scale
-from hiddenpop.size.sites import SiteSizes
+from hiddenpop.size.sites import SiteSizes, no_size
 from hiddenpop.size.surveys import (
     Ordered,
     Recaptured,
@@ -143,7 +143,7 @@ def population_size(
         checks.flag("independent", independent),
     )
     if independent and (combined or match_degrees):
-        raise DataError("independent=True cannot go with `combined` or `match_degrees`")
+        raise DataError(Message("bad_size_model.independent"))
     surveys = split_surveys(sample_or_samples)
     size_of = partial(_in_turn if independent else _together, overlap, model, running)
     if isinstance(prior, Mapping):
@@ -162,25 +162,26 @@ def _by_site(
 ) -> SiteSizes:
     samples = [survey for survey in surveys if isinstance(survey, Sample) and survey.sites]
     if len(samples) < len(surveys):
-        raise DataError("prior is given site by site, but a sample was made without `site`")
+        raise DataError(Message("site_size.no_sites"))
     sizes, errors = {}, {}
     for site, prior in by_site(records_of(samples[0]), priors, "prior").items():
-        own = [
+        parts = [
             part for s in samples for name, part in s.sites.items() if key_of(name) == key_of(site)
         ]
         try:
             if prior is None:
-                raise DataError("no prior was given for it")
-            if len(own) < len(samples):
-                raise DataError("it is not in every survey; estimate it alone, from sample.sites")
-            sizes[site] = size_of(list(own), prior)
+                raise DataError(Message("site_size.no_prior"))
+            if len(parts) < len(samples):
+                raise DataError(Message("site_size.not_in_every_survey"))
+            sizes[site] = size_of(list(parts), prior)
         except HiddenPopError as error:
             errors[site] = error
     if not sizes:
         raise in_site(*next(iter(errors.items())))
-    for site, failure in errors.items():
-        warn(f"No size {in_site(site, failure)}")
-    return SiteSizes(sizes, {site: str(error) for site, error in errors.items()}, level)
+    reasons = {site: error.message for site, error in errors.items()}
+    for site, reason in reasons.items():
+        no_size(site, reason).warned()
+    return SiteSizes(sizes, reasons, level)
 
 
 class _Overlap(NamedTuple):
@@ -206,17 +207,15 @@ class _Model(NamedTuple):
     @classmethod
     def of(cls, misreports: object, degrees: object, visibility: object, sampler: object) -> Self:
         if not isinstance(sampler, Gibbs | None):
-            raise DataError("sampler must be hp.Gibbs(...), or None for the exact posterior")
+            raise DataError(Message("bad_size_model.sampler"))
         if not isinstance(misreports, Misreports):
             misreports = Misreports() if checks.flag("misreports", misreports) else None
         if not isinstance(visibility, Visibility):
             visibility = Visibility() if checks.flag("visibility", visibility) else None
         if misreports and (visibility or sampler or degrees != DegreeModel()):
-            raise DataError(
-                "misreports=True needs no degree model, visibility or sampler; leave those out"
-            )
+            raise DataError(Message("bad_size_model.misreports_alone"))
         if visibility and sampler:
-            raise DataError("visibility has its own sampler; set it with hp.Visibility(...)")
+            raise DataError(Message("bad_size_model.visibility_sampler"))
         return cls(misreports, checked_model(degrees), visibility, sampler)
 
 
@@ -228,16 +227,18 @@ def _together(
     is_combined = overlap.combined and len(surveys) > 1
     if model.misreports is not None:
         if is_combined:
-            raise DataError("misreports=True uses the overlap, so leave out `combined`")
+            raise DataError(Message("bad_size_model.misreports_combined"))
         fit = misreport_fit(surveys, model.misreports, resolved)
         return SizePosterior(fit, notes, (), running.level, surveys)
-    scaled, own_notes = on_one_scale(surveys, overlap.match_degrees)
-    own_notes += independence_notes(surveys)
+    scaled, model_notes = on_one_scale(surveys, overlap.match_degrees)
+    model_notes += independence_notes(surveys)
     if is_combined:
-        text = "Combining the surveys ignores their overlap, which tends to overstate the size."
-        scaled, own_notes = [combined_list(scaled)], (*own_notes, caution("no_overlap", text))
+        scaled, model_notes = (
+            [combined_list(scaled)],
+            (*model_notes, caution("no_overlap.combined")),
+        )
     published, degree_notes = _published(scaled, resolved, model, running)
-    return SizePosterior(published, notes, own_notes + degree_notes, running.level, surveys)
+    return SizePosterior(published, notes, model_notes + degree_notes, running.level, surveys)
 
 
 def _published(
@@ -248,7 +249,7 @@ def _published(
         measured = measurements(surveys, model.degrees, model.visibility)
         return visibility_fit(measured, prior, seed, threads, progress), measured.notes
     if model.sampler is not None and prior.known:
-        raise DataError("the size is known, so there is nothing to sample; leave out `sampler`")
+        raise DataError(Message("bad_size_model.known"))
     data = unit_sizes(surveys, model.degrees)
     if model.sampler is None:
         return exact_fit(data, prior, progress), data.notes
@@ -258,8 +259,7 @@ def _published(
 def _in_turn(
     overlap: _Overlap, model: _Model, running: _Running, surveys: list[Survey], prior: Prior
 ) -> SizePosterior:
-    text = "Each survey's posterior was the next one's prior; their overlap was not used."
-    notes, alone = [caution("no_overlap", text)], overlap._replace(recaptured=None)
+    notes, alone = [caution("no_overlap.independent")], overlap._replace(recaptured=None)
     for survey in surveys:
         size = _together(alone, model, running, [survey], prior)
         prior = from_posterior(size)

@@ -13,8 +13,9 @@ from hiddenpop._common.arrays import Integers
 from hiddenpop._common.notes import Notes, grave
 from hiddenpop._common.size import Posterior
 from hiddenpop._common.size_distribution import SizeDistribution
-from hiddenpop._common.words import quoted
+from hiddenpop._common.tables import Column, TypedTable
 from hiddenpop.errors import DataError, EstimationError
+from hiddenpop.messages.message import Message
 from hiddenpop.size.bounds import Bounds, bounds
 from hiddenpop.size.degree_distribution import DegreeDistribution
 from hiddenpop.size.estimate import headline
@@ -28,8 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_DRAWN = 100_000_000
-
-
+_QUANTILES = {"2.5%": 0.025, "25%": 0.25, "median": 0.5, "75%": 0.75, "97.5%": 0.975}
 #: The two models disagree if their medians differ by this factor, or either interval misses the
 #: other's median.
 _DISAGREEMENT = 1.3
@@ -122,9 +122,9 @@ class SizePosterior(Posterior):
     def with_misreports(self, misreports: Misreports | None = None) -> "SizePosterior":
         """The same data and prior under the model that allows for misreported degrees."""
         if not self._surveys:
-            raise DataError("this size does not come from degrees, so misreports do not apply")
+            raise DataError(Message("size_lacks.misreports"))
         if not isinstance(misreports, Misreports | None):
-            raise DataError(f"expected hp.Misreports(...), not {quoted(misreports)}")
+            raise DataError(Message("bad_size_model.misreports", given=misreports))
         fit = misreport_fit(self._surveys, misreports or Misreports(), self._fit.prior)
         return replace(self, _fit=fit, _model_notes=())
 
@@ -142,26 +142,15 @@ class SizePosterior(Posterior):
         other = self._second_answer
         if other is None:
             return ()
-        ratio, (lower, upper), (least, most) = (
-            self.median / other.median,
-            other.interval(),
-            self.interval(),
-        )
+        ratio = self.median / other.median
+        (lower, upper), (least, most) = other.interval(), self.interval()
         inside = lower <= self.median <= upper and least <= other.median <= most
         if inside and 1 / _DISAGREEMENT < ratio < _DISAGREEMENT:
             return ()
-        reason = (
-            "rounded, guessed or wild reports push its size up"
-            if ratio > 1
-            else "well-connected seeds or rounded reports can pull its size down"
-        )
-        text = (
-            "The two models of the size disagree. Trust the one that allows for misreported "
-            f"degrees: {other._headline()}. The published model, which gives {self.median:,}, "
-            f"relies on accurate degrees and fairly drawn seeds, and {reason}. Use "
-            "misreports=True."
-        )
-        return (grave("models_disagree", text),)
+        second = other._headline()
+        if ratio > 1:
+            return (grave("models_disagree.published_higher", size=second, published=self.median),)
+        return (grave("models_disagree.published_lower", size=second, published=self.median),)
 
     @cached_property
     def degree_distribution(self) -> DegreeDistribution:
@@ -182,8 +171,8 @@ class SizePosterior(Posterior):
     @cached_property
     def _notes(self) -> Notes:
         fit = self._fit
-        own = fit.notes + self._bounds.notes + self._data_notes + self._model_notes + fit.remarks()
-        return tuple(sorted(self._doubts + own, key=lambda note: -note.severity))
+        notes = self._doubts + fit.notes + self._bounds.notes + self._data_notes + self._model_notes
+        return tuple(sorted(notes + fit.remarks(), key=lambda note: -note.severity))
 
     @property
     def draws(self) -> pl.DataFrame | None:
@@ -226,7 +215,7 @@ class SizePosterior(Posterior):
     def to_arviz(self) -> Any:
         """A sampled fit's draws as the `xarray.DataTree` that ArviZ takes."""
         if self._fit.chains is None:
-            raise EstimationError("this posterior is exact, so it has no chains; use draw(count)")
+            raise EstimationError(Message("size_lacks.chains"))
         return self._fit.chains.to_arviz()
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
@@ -250,32 +239,32 @@ class SizePosterior(Posterior):
             "method": self._fit.method,
         }
 
-    def _headline(self) -> str:
+    def _headline(self) -> Message:
         return headline(self.median, self.lower, self.upper, self.level)
 
-    def _title(self) -> str:
-        title = f"Population size: {self._headline()}"
+    def _title(self) -> Message:
+        size = self._headline()
         if isinstance(self._fit, ConsensusFit):
-            return f"{title}, as the consensus of"
+            return Message("size_title.consensus", size=size)
+        if isinstance(self._fit, MisreportFit):
+            return Message("size_title.misreports", size=size)
         if (other := self._second_answer) is not None:
-            return (
-                f"{title} by the published model\n"
-                f"Allowing for misreported degrees: {other._headline()}"
-            )
-        return title + ", allowing for misreported degrees" * isinstance(self._fit, MisreportFit)
+            return Message("size_title.two_models", size=size, second=other._headline())
+        return Message("size_title.plain", size=size)
 
-    def _shown(self) -> pl.DataFrame:
+    def _shown(self) -> TypedTable:
         if isinstance(self._fit, ConsensusFit):
             return self._fit.table()
-        shown = {"posterior": self._distribution}
+        curves = {"posterior": self._distribution}
         if (other := self._second_answer) is not None:
-            shown = {"published": self._distribution, "misreports": other._distribution}
-        rows = []
-        for name, of in (shown | {"prior": self._fit.prior.distribution}).items():
-            sizes = of.quantiles(np.array([0.025, 0.25, 0.5, 0.75, 0.975])).tolist()
-            rows.append([name, *sizes, round(of.mean), of.mode])
-        names = [" ", "2.5%", "25%", "median", "75%", "97.5%", "mean", "mode"]
-        return pl.DataFrame(rows, schema=names, orient="row")
+            curves = {"published": self._distribution, "misreports": other._distribution}
+        rows = [
+            {" ": Message(f"size_row.{name}"), "mean": round(curve.mean), "mode": curve.mode}
+            | {heading: curve.quantile(level) for heading, level in _QUANTILES.items()}
+            for name, curve in (curves | {"prior": self._fit.prior.distribution}).items()
+        ]
+        sizes = [Column(name, "size") for name in (*_QUANTILES, "mean", "mode")]
+        return TypedTable([Column(" "), *sizes], rows)
 
     def _contents(self) -> dict[str, object]:
         fit, chains, other = self._fit, self._fit.chains, self._second_answer

@@ -11,6 +11,7 @@ from hiddenpop import _core
 from hiddenpop._common.size import known_size
 from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 
 #: A log likelihood as polynomial pieces in log(1 + the number unseen).
 Panels: TypeAlias = list[tuple[float, float, list[float]]]
@@ -25,13 +26,13 @@ class Prior:
     _table: SizeDistribution | None = field(default=None)
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={_shown(value)}" for name, value in self._stated)
+        arguments = ", ".join(f"{name}={_as_typed(value)}" for name, value in self._stated)
         return f"priors.{self._family}({arguments})"
 
 
-def _shown(value: Any) -> str:
+def _as_typed(value: Any) -> str:
     if isinstance(value, tuple):
-        return f"({', '.join(map(_shown, value))})"
+        return f"({', '.join(map(_as_typed, value))})"
     return f"{value:.12g}"
 
 
@@ -73,13 +74,18 @@ class ResolvedPrior:
         parameters = {} if isinstance(self.shape, SizeDistribution) else self.shape._asdict()
         return {"stated": repr(self.stated), **parameters, "max_size": self.max_size}
 
+    def description(self) -> Message:
+        stated = [
+            Message(f"prior_value.{name}", value=value)
+            for name, value in self.stated._stated
+            if name != "max_size"
+        ]
+        return Message(f"size_prior.{self.stated._family}", stated=stated, max_size=self.max_size)
+
 
 def resolve(prior: object, people: int) -> ResolvedPrior:
     if not isinstance(prior, Prior):
-        raise DataError(
-            f"prior must come from hp.priors, such as hp.priors.beta(median={10 * people}), "
-            f"not be {type(prior).__name__}"
-        )
+        raise DataError(Message("bad_prior.type", type=type(prior).__name__, example=10 * people))
     if prior._table is not None:
         return _from_table(prior, prior._table, people)
     stated = dict(prior._stated)
@@ -89,33 +95,27 @@ def resolve(prior: object, people: int) -> ResolvedPrior:
         return ResolvedPrior(prior, only, people, size, known=size)
     _check_above(stated, people)
     if prior._family == "lognormal":
-        found = _core.size.lognormal_prior(people, **stated)
-        return ResolvedPrior(prior, Lognormal(**found.parameters), people, found.max_size)
+        elicited = _core.size.lognormal_prior(people, **stated)
+        return ResolvedPrior(prior, Lognormal(**elicited.parameters), people, elicited.max_size)
     max_size = stated.pop("max_size", None)
     if prior._family != "beta":
         return ResolvedPrior(prior, Inverse(stated.get("order", 0)), people, max_size)
     alpha = stated.pop("alpha", 1.0)
     ((name, value),) = stated.items()
     values = value if isinstance(value, tuple) else (value,)
-    found = _core.size.beta_prior(people, alpha, name, values, max_size)
-    return ResolvedPrior(prior, Beta(**found.parameters), people, found.max_size)
+    elicited = _core.size.beta_prior(people, alpha, name, values, max_size)
+    return ResolvedPrior(prior, Beta(**elicited.parameters), people, elicited.max_size)
 
 
 def _check_above(stated: Mapping[str, Any], people: int) -> None:
     for name in ("median", "mean", "mode", "quartiles", "max_size"):
         value = stated[name][0] if name == "quartiles" and name in stated else stated.get(name)
         if value is not None and value <= people:
-            raise DataError(
-                f"the prior's {name}, {value:,.12g}, is not above the {people:,} people who were "
-                "interviewed. The population includes them, so state a larger value."
-            )
+            raise DataError(Message("bad_prior.below_sample", name=name, value=value, count=people))
 
 
 def _from_table(prior: Prior, table: SizeDistribution, people: int) -> ResolvedPrior:
     most = int(table.edges[-1]) - 1
     if table.quantile(1 - 1e-6) < people:
-        raise DataError(
-            f"the earlier fit allows no size as large as the {people:,} people interviewed here, "
-            "so it cannot be the prior. Check that both describe one population."
-        )
+        raise DataError(Message("bad_prior.earlier_fit", count=people))
     return ResolvedPrior(prior, table, people, most)

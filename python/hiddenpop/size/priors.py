@@ -5,12 +5,13 @@ from collections.abc import Callable, Mapping
 from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.size.posterior import SizePosterior, fit_of
 from hiddenpop.size.prior import Prior
 
 
 def _size(name: str, value: object) -> float:
-    return checks.number(f"the prior's {name}", value, least=1, most=_core.size.MAX_SIZE)
+    return checks.number(name, value, least=1, most=_core.size.MAX_SIZE)
 
 
 def _largest(value: object) -> tuple[str, int]:
@@ -27,7 +28,7 @@ def beta(
     beta: float | None = None,
     max_size: int | None = None,
 ) -> Prior:
-    """The share of the population that was interviewed, n / N, is Beta(alpha, beta).
+    """The sampling fraction, n / N, is Beta(alpha, beta).
 
     State one of N's `median`, `mean`, `mode` or `quartiles`, or `beta` itself. It holds for the
     prior as cut off at `max_size`, by default its 99th percentile. `alpha` is 1, a long tail,
@@ -50,24 +51,24 @@ def beta(
     if beta is not None:
         stated["beta"] = checks.number("beta", beta, least=1e-3, most=1e10)
     if len(stated) != 1:
-        raise DataError("state exactly one of median, mean, mode, quartiles and beta for the prior")
+        raise DataError(Message("bad_prior.not_one"))
     if alpha is not None:
         stated["alpha"] = checks.number("alpha", alpha, least=0.01, most=1e4)
     if max_size is not None:
         stated.update([_largest(max_size)])
         if max(value or 0 for value in (*sizes.values(), *(quartiles or ()))) >= max_size:
-            raise DataError("max_size must be above the other sizes that the prior states")
+            raise DataError(Message("bad_prior.max_size"))
     return Prior("beta", tuple(stated.items()))
 
 
 def _quartiles(quartiles: object, alpha: float | None) -> tuple[float, float]:
     if alpha is not None:
-        raise DataError("quartiles set alpha as well as beta, so leave out alpha")
+        raise DataError(Message("bad_prior.alpha"))
     if not isinstance(quartiles, tuple | list) or len(quartiles) != 2:
-        raise DataError("quartiles must be a pair, such as (2000, 8000)")
+        raise DataError(Message("bad_prior.not_a_pair"))
     lower, upper = (_size("quartiles", value) for value in quartiles)
     if lower >= upper:
-        raise DataError("the lower quartile must come first, and be below the upper")
+        raise DataError(Message("bad_prior.quartile_order"))
     return lower, upper
 
 
@@ -113,9 +114,9 @@ def lognormal(*, median: float, upper: float) -> Prior:
         >>> hp.priors.lognormal(median=5000, upper=20_000)
         priors.lognormal(median=5000, upper=20000)
     """
-    median, upper = _size("median", median), _size("upper value", upper)
+    median, upper = _size("median", median), _size("upper", upper)
     if upper <= median:
-        raise DataError("the prior's upper value must be above its median")
+        raise DataError(Message("bad_prior.upper"))
     return Prior("lognormal", (("median", median), ("upper", upper)))
 
 
@@ -147,7 +148,7 @@ def from_posterior(fit: SizePosterior) -> Prior:
         True
     """
     if not isinstance(fit, SizePosterior):
-        raise DataError(f"from_posterior takes a SizePosterior, not {type(fit).__name__}")
+        raise DataError(Message("bad_prior.not_a_posterior", type=type(fit).__name__))
     return Prior("from_posterior", (("median", fit.median),), fit_of(fit).as_prior())
 
 
@@ -160,11 +161,10 @@ FAMILIES: dict[str, tuple[Callable[..., Prior], tuple[str, ...], int]] = {
 }
 
 
-def from_keywords(family: str | None, stated: Mapping[str, object], spelling: str) -> Prior:
-    """For flags and study files. `spelling` formats a keyword as their users write it."""
+def from_keywords(family: str | None, stated: Mapping[str, object]) -> Prior:
+    """For flags and study files."""
     family = family or ("lognormal" if "upper" in stated else "beta")
     make, allowed, needed = FAMILIES[family]
     if not set(allowed[:needed]) <= set(stated) <= set(allowed):
-        words = (spelling.format(n.replace("_", "-") if "-" in spelling else n) for n in allowed)
-        raise DataError(f"a {family} prior is stated with {', '.join(words)}")
+        raise DataError(Message("bad_prior.keywords", family=family, options=allowed))
     return make(**stated)

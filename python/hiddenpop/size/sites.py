@@ -9,10 +9,12 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Floats
-from hiddenpop._common.notes import Notes, grave, remark
+from hiddenpop._common.notes import Note, Notes, grave, remark
 from hiddenpop._common.result import Result, notes_of
 from hiddenpop._common.size import distribution_of, known_size
+from hiddenpop._common.tables import TypedTable
 from hiddenpop.design.sizes import PopulationSize, by_site
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.estimate import SizeEstimate, headline
 from hiddenpop.size.models.fit import KnownFit
@@ -42,7 +44,7 @@ class SiteSizes(Result, Mapping[str, SizePosterior]):
     """
 
     _sizes: Mapping[str, SizePosterior]
-    _errors: Mapping[str, str]
+    _errors: Mapping[str, Message]
     level: float = 0.95
 
     def __getitem__(self, site: str) -> SizePosterior:
@@ -57,7 +59,7 @@ class SiteSizes(Result, Mapping[str, SizePosterior]):
     @property
     def errors(self) -> dict[str, str]:
         """Why each site that is left out has no size."""
-        return dict(self._errors)
+        return {site: str(reason) for site, reason in self._errors.items()}
 
     @cached_property
     def total(self) -> SizeEstimate | None:
@@ -75,12 +77,14 @@ class SiteSizes(Result, Mapping[str, SizePosterior]):
 
     @property
     def _notes(self) -> Notes:
-        failed = [grave("no_size", f"No size: {e}").under(s) for s, e in self._errors.items()]
-        said = {site: notes_of(size) for site, size in self.items()}
-        shared = [n for n in next(iter(said.values())) if all(n in own for own in said.values())]
-        own = [n.under(site) for site, notes in said.items() for n in notes if n not in shared]
-        scope = remark("pooled", "The total is for the surveyed sites, not the whole country.")
-        notes = [*failed, *own, *shared] + [scope] * (not failed)
+        notes = [no_size(site, reason) for site, reason in self._errors.items()]
+        of_site = {site: notes_of(size) for site, size in self.items()}
+        first, *others = of_site.values()
+        shared = [note for note in first if all(note in other for other in others)]
+        notes += [n.under(site) for site in self for n in of_site[site] if n not in shared]
+        notes += shared
+        if not self._errors:
+            notes.append(remark("pooled.total_size"))
         return tuple(sorted(notes, key=lambda note: -note.severity))
 
     def to_frame(self) -> pl.DataFrame:
@@ -104,33 +108,37 @@ class SiteSizes(Result, Mapping[str, SizePosterior]):
 
         return size(self, ax=ax)
 
-    def _title(self) -> str:
+    def _title(self) -> Message:
         if self.total is None:
-            return "Population sizes by site. Some sites have none, so there is no total."
-        title = f"Population size of {len(self)} sites: {_headline(self.total)}"
+            return Message("size_title.no_total")
+        size = _headline(self.total)
         if self._second_answer is None or self._second_answer.total is None:
-            return title
+            return Message("size_title.sites", count=len(self), size=size)
         second = _headline(self._second_answer.total)
-        return f"{title} by the published model\nAllowing for misreported degrees: {second}"
+        return Message("size_title.sites_two_models", count=len(self), size=size, second=second)
 
-    def _shown(self) -> pl.DataFrame:
-        sites, *columns = self.to_frame().get_columns()
-        shown = [pl.Series("site", [site or "Total" for site in sites]), *columns[:3], *columns[4:]]
+    def _shown(self) -> TypedTable:
+        columns = [series for series in self.to_frame().get_columns() if series.name != "level"]
         if self._second_answer is not None:
             others = self._second_answer.to_frame().get_columns()[1:4]
-            shown += [series.alias(f"misreports_{series.name}") for series in others]
-        return pl.DataFrame(shown)
+            columns += [series.alias(f"misreports_{series.name}") for series in others]
+        table, total = TypedTable.of(pl.DataFrame(columns)), Message("size_row.total")
+        return table.with_rows({**row, "site": row["site"] or total} for row in table.rows)
 
     def _contents(self) -> dict[str, object]:
         return {
             "sites": {site: size.to_dict() for site, size in self.items()},
             "total": self.total and self.total.to_dict(),
-            "errors": self._errors,
+            "errors": self.errors,
             "settings": {"level": self.level},
         }
 
 
-def _headline(size: SizeEstimate) -> str:
+def no_size(site: str, reason: Message) -> Note:
+    return grave("no_size.site", error=reason).under(site)
+
+
+def _headline(size: SizeEstimate) -> Message:
     return headline(size.estimate, size.lower, size.upper, size.level)
 
 
@@ -147,7 +155,6 @@ def _total(sizes: list[SizePosterior], level: float) -> SizeEstimate:
         _notes=(),
         _limits=partial(_percentiles, sums),
         _people=sum(fit_of(size).prior.people for size in sizes),
-        _name="the sum over sites",
         _settings={"method": "sum"},
     )
 
@@ -166,16 +173,17 @@ def at_level(sample: Sample, size: PopulationSize, level: float) -> PopulationSi
     if not isinstance(size, Mapping):
         return size
     given: dict[str, Any] = by_site(records_of(sample), size, "population_size")
-    given = {site: at_level(sample, own, level) for site, own in given.items()}
-    if any(isinstance(own, str) for own in given.values()) or not any(given.values()):
+    given = {site: at_level(sample, one, level) for site, one in given.items()}
+    if any(isinstance(one, str) for one in given.values()) or not any(given.values()):
         return given
     sizes = {
-        s: _as_posterior(own, len(sample.sites[s]), level)
-        for s, own in given.items()
-        if own is not None
+        s: _as_posterior(one, len(sample.sites[s]), level)
+        for s, one in given.items()
+        if one is not None
     }
-    reasons = size.errors if isinstance(size, SiteSizes) else {}
-    errors = {site: reasons.get(site, "none was given") for site in given if site not in sizes}
+    reasons = size._errors if isinstance(size, SiteSizes) else {}
+    not_given = Message("site_size.no_size")
+    errors = {site: reasons.get(site, not_given) for site in given if site not in sizes}
     return SiteSizes(sizes, errors, level)
 
 

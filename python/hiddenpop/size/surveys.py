@@ -9,9 +9,9 @@ import polars as pl
 
 from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.notes import Notes, distinct_notes
-from hiddenpop._common.words import people, quoted, rows
 from hiddenpop.design.interviews import Interviews, interviews_of
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.degrees import degrees
 from hiddenpop.sample.frames import column
 from hiddenpop.sample.links import ORPHAN
@@ -54,14 +54,14 @@ def ordered_surveys(data: Any, recaptured: Recaptured | None) -> tuple[list[Orde
     surveys = [_ordered(survey) for survey in split_surveys(data)]
     total = sum(len(survey.rows) for survey in surveys)
     if total > MOST_PEOPLE:
-        raise DataError(f"{total:,} interviews are past the limit of {MOST_PEOPLE:,} for a size")
+        raise DataError(Message("bad_surveys.too_many_people", count=total, limit=MOST_PEOPLE))
     notes = distinct_notes(n for s in surveys if s.records for n in order_notes(s.records.people))
     if len(surveys) > 1:
         surveys = _with_recaptures(surveys, recaptured)
     elif recaptured is not None:
-        raise DataError("`recaptured` is for two or more surveys; give a list of them")
+        raise DataError(Message("bad_recaptured.one_survey"))
     if distinct_people(surveys) < 2:
-        raise DataError("a population size needs at least 2 people")
+        raise DataError(Message("bad_surveys.too_few_people"))
     return surveys, notes
 
 
@@ -80,27 +80,26 @@ def split_surveys(data: Any) -> list[Any]:
     if isinstance(data, Sample):
         return [data]
     if not isinstance(data, Iterable) or isinstance(data, str | dict) or hasattr(data, "columns"):
-        raise DataError(
-            "expected a Sample, a list of them, or degrees in the order observed, not "
-            f"{type(data).__name__}. Make a Sample with hp.Sample(data, degree=...)."
-        )
+        raise DataError(Message("bad_surveys.type", type=type(data).__name__))
     if isinstance(data, pl.Series) or (isinstance(data, np.ndarray) and data.ndim == 1):
         return [data]
     items = list(data)
     if not (items and isinstance(items[0], Sample | Iterable)) or isinstance(items[0], str):
         return [items]
     if len(items) > MOST_SURVEYS:
-        raise DataError(f"{len(items):,} surveys are past the limit of {MOST_SURVEYS}")
+        raise DataError(Message("bad_surveys.too_many", count=len(items), limit=MOST_SURVEYS))
     return items
 
 
 def _series(name: str, values: Any) -> pl.Series:
     if not isinstance(values, Iterable) or isinstance(values, str) or hasattr(values, "columns"):
-        raise DataError(f"expected a sequence of values for {name}, not {type(values).__name__}")
+        raise DataError(
+            Message("bad_surveys.not_a_sequence", name=name, type=type(values).__name__)
+        )
     if not isinstance(values, pl.Series | np.ndarray) or values.dtype == object:
         values = list(values)
         if any(isinstance(value, Sample | list | tuple) for value in values):
-            raise DataError(f"{name} mixes single values and whole surveys")
+            raise DataError(Message("bad_surveys.mixed", name=name))
     return column(pl.Series(name, values, strict=False).to_frame(), name, name)
 
 
@@ -112,7 +111,7 @@ def _ordered(survey: Any) -> Ordered:
         return Ordered(seen.degree, seen.recruiter, seen.recaptured, records, order, ties)
     series = _series("degree", survey)
     if series.is_empty():
-        raise DataError("there are no degrees; a population size needs at least 2 people")
+        raise DataError(Message("bad_surveys.no_degrees"))
     return Ordered.of_degrees(degrees(series))
 
 
@@ -120,21 +119,19 @@ def _with_recaptures(surveys: list[Ordered], recaptured: Recaptured | None) -> l
     later = len(surveys) - 1
     sources = [recaptured] * later if isinstance(recaptured, str) else recaptured
     if not isinstance(sources, Sequence) or len(sources) != later:
-        raise DataError(
-            "with several surveys, `recaptured` must name the column that says whether a person "
-            "took part in an earlier one, or give a name or the answers for each later survey"
-        )
+        raise DataError(Message("bad_recaptured.not_given"))
     done = surveys[:1]
     for number, (survey, source) in enumerate(zip(surveys[1:], sources, strict=True), 2):
         try:
             flags = _answers(survey, source)
         except DataError as error:
-            raise DataError(f"in survey {number}, {error}") from None
-        if flags.sum() > distinct_people(done):
             raise DataError(
-                f"in survey {number}, {people(int(flags.sum()))} took part before, but the earlier "
-                f"surveys had only {distinct_people(done):,}. Check the order of the surveys, and "
-                "that yes means having taken part before."
+                Message("bad_recaptured.in_survey", survey=number, error=error.message)
+            ) from None
+        count, earlier = flags.sum(), distinct_people(done)
+        if count > earlier:
+            raise DataError(
+                Message("bad_recaptured.too_many", survey=number, count=count, earlier=earlier)
             )
         done.append(replace(survey, recaptured=flags[survey.rows]))
     return done
@@ -144,16 +141,15 @@ def _answers(survey: Ordered, source: object) -> Flags:
     if not isinstance(source, str):
         series = _series("recaptured", source)
     elif survey.records is None:
-        raise DataError("plain degrees have no columns; give `recaptured` as a list of answers")
+        raise DataError(Message("bad_recaptured.no_columns"))
     else:
         series = survey.records.column(source, "recaptured")
     if len(series) != len(survey.rows):
-        raise DataError(f"`recaptured` has {len(series):,} answers for {people(len(survey.rows))}")
-    answers = yes_or_no(series)
-    if np.isnan(answers).any():
         raise DataError(
-            f"column {quoted(series.name)} is blank in {rows(np.flatnonzero(np.isnan(answers)))}. "
-            "Each answer moves the estimate, so none is guessed. Fill them in; if they are "
-            "unknown, try both no and yes, and report the range."
+            Message("bad_recaptured.length", answers=len(series), count=len(survey.rows))
         )
+    answers = yes_or_no(series)
+    blank = np.flatnonzero(np.isnan(answers))
+    if blank.size:
+        raise DataError(Message("bad_recaptured.blank", column=series.name, rows=blank))
     return np.equal(answers, 1)

@@ -51,7 +51,7 @@ class SiteSize:
 def prior_of(size: SizeSettings) -> Prior | None:
     if size.prior is None:
         return None
-    return from_keywords(size.prior.family, stated(size.prior, "family"), "{}")
+    return from_keywords(size.prior.family, stated(size.prior, "family"))
 
 
 def model_of(size: SizeSettings, second_degree: str | None) -> Misreports | bool:

@@ -14,6 +14,7 @@ from hiddenpop._common.optional import require
 from hiddenpop._common.words import warn
 from hiddenpop._core import __version__
 from hiddenpop.errors import ConvergenceWarning
+from hiddenpop.messages.message import Message
 
 LARGEST_RHAT = 1.01
 #: The fewest effective draws at which R-hat and the tails are reliable (Vehtari et al. 2021).
@@ -45,14 +46,17 @@ class Chains:
         )
         return xarray.DataTree.from_dict({"posterior": posterior})
 
-    def cautions(self, remedy: str, wanted: float = FEWEST_EFFECTIVE) -> Notes:
+    def cautions(self, remedy: Message, wanted: float = FEWEST_EFFECTIVE) -> Notes:
         """Warns if the draws are too few or the chains disagree, and gives the note."""
         if self.rhat < LARGEST_RHAT and self.ess >= wanted:
             return ()
-        rhat = f"{self.rhat:.3f}" if math.isfinite(self.rhat) else "infinite"
-        note = (
-            f"The sampler has not converged: {self.ess:,.0f} effective draws ({wanted:,.0f} "
-            f"wanted) and R-hat {rhat} (below {LARGEST_RHAT} wanted). {remedy}"
+        note = grave(
+            "not_converged",
+            effective=self.ess,
+            wanted=wanted,
+            rhat=self.rhat if math.isfinite(self.rhat) else math.inf,
+            largest=LARGEST_RHAT,
+            remedy=remedy,
         )
-        warn(note, ConvergenceWarning)
-        return (grave("not_converged", note),)
+        warn(note.message, ConvergenceWarning)
+        return (note,)

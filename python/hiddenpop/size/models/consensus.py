@@ -10,13 +10,14 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
-import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.size_distribution import SizeDistribution
+from hiddenpop._common.tables import Column, Text, TypedTable
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.size.models.exact import CurveFit
 from hiddenpop.size.prior import Panels, ResolvedPrior
 
@@ -26,8 +27,8 @@ _ANGLES = np.pi * (np.arange(7) + 0.5) / 7
 _TO_COEFFICIENTS = np.cos(np.outer(_ANGLES, range(7))) * np.array([1, *[2] * 6]) / 7
 
 
-class Source(NamedTuple):
-    name: str
+class SourceEstimate(NamedTuple):
+    name: Text
     estimate: float
     #: The 95% limits.
     lower: float
@@ -47,7 +48,7 @@ class Source(NamedTuple):
 class ConsensusFit(CurveFit):
     method = "consensus"
 
-    sources: Sequence[Source]
+    sources: Sequence[SourceEstimate]
     bias_scale: float
     at_least: int | None
     at_most: int | None
@@ -65,12 +66,13 @@ class ConsensusFit(CurveFit):
     def finest(self) -> SizeDistribution:
         return cut(super().finest(), self.at_least, self.at_most)
 
-    def table(self) -> pl.DataFrame:
-        rows = [(s.name, *map(round, s[1:4]), s.confidence) for s in self.sources]
-        return pl.DataFrame(rows, ["source", *Source._fields[1:5]], orient="row")
+    def table(self) -> TypedTable:
+        sizes = [Column(name, "size") for name in ("estimate", "lower", "upper")]
+        columns = [Column("source"), *sizes, Column("confidence", "number")]
+        return TypedTable(columns, [s._asdict() | {"source": s.name} for s in self.sources])
 
     def figures(self) -> dict[str, object]:
-        return {"sources": [source._asdict() for source in self.sources]}
+        return {"sources": [s._asdict() | {"name": str(s.name)} for s in self.sources]}
 
     def settings(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in ("bias_scale", "at_least", "at_most")}
@@ -83,15 +85,12 @@ def cut(whole: SizeDistribution, at_least: int | None, at_most: int | None) -> S
     edges = np.clip(whole.edges, least, most + 1)
     masses = whole.masses * np.diff(edges) / np.diff(whole.edges)
     if masses.sum() < 1e-6:
-        raise DataError(
-            "the estimates, or the prior, rule out every size that at_least and at_most allow. "
-            "Check that they all describe one population."
-        )
+        raise DataError(Message("bad_consensus.ruled_out"))
     mode = min(max(whole.mode, least), most)
     return SizeDistribution(np.unique(edges), masses[np.diff(edges) > 0] / masses.sum(), mode)
 
 
-def likelihood_of(sources: Sequence[Source], bias_scale: float, people: int) -> Panels:
+def likelihood_of(sources: Sequence[SourceEstimate], bias_scale: float, people: int) -> Panels:
     """The panels are narrow around the weighted mean, and widen away from it."""
     # Sorted, so that the order of the sources cannot change a sum.
     logs, errors = np.array(sorted((math.log(s.estimate), s.error) for s in sources)).T

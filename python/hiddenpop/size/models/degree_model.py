@@ -9,12 +9,12 @@ import numpy as np
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Notes, grave
+from hiddenpop.messages.message import Message
 
 FAMILIES = ("cmp", "negbin", "poisson_lognormal", "waring", "yule")
 LARGEST_CAP = 10_000
 #: In these families, each degree is rarer than the one before it.
 FALLING_FAMILIES = ("waring", "yule")
-MISFIT = "family_misfit"
 #: Equal degrees have no variance, but the prior on the variance needs a scale.
 _LEAST_SD = 0.5
 #: A family fits badly if Kolmogorov's distance passes both this, and that over √n. The second is
@@ -50,9 +50,9 @@ class DegreeModel:
         if self.cap is not None:
             checks.whole_fields(self, {"cap": (3, LARGEST_CAP)})
         if self.mean is not None:
-            checks.number("the mean degree", self.mean, least=1, most=self.cap or LARGEST_CAP)
+            checks.number("mean", self.mean, least=1, most=self.cap or LARGEST_CAP)
         if self.sd is not None:
-            checks.number("the degrees' sd", self.sd, least=0.1, most=LARGEST_CAP)
+            checks.number("sd", self.sd, least=0.1, most=LARGEST_CAP)
         checks.number("df_mean", self.df_mean, least=0.01, most=1e6)
         checks.number("df_sd", self.df_sd, least=0.01, most=1e6)
 
@@ -75,15 +75,17 @@ def completed(model: DegreeModel, cap: int, capped: Floats) -> DegreeModel:
 
 
 def misfit_notes(model: DegreeModel, observed: Floats, expected: Floats, people: int) -> Notes:
-    """Says if a falling family misses the shares of each degree among the people seen."""
+    """Says if a falling family misses the proportions of each degree among the people seen."""
     gaps = np.abs(np.cumsum(observed - expected))
     allowed = max(_LEAST_MISFIT, _CRITICAL_MISFIT / math.sqrt(people)) if people else 1
     if model.family not in FALLING_FAMILIES or gaps.max() <= allowed:
         return ()
     degree = int(gaps.argmax()) + 1
-    text = (
-        f"The {model.family.capitalize()} family fits these degrees badly, so do not report this "
-        f"result. It expects {expected[:degree].sum():.0%} of the sample to have a degree of "
-        f"{degree:,} or less, but {observed[:degree].sum():.0%} do. Use the default family."
+    note = grave(
+        "family_misfit",
+        family=Message(f"degree_family.{model.family}"),
+        degree=degree,
+        expected=expected[:degree].sum(),
+        observed=observed[:degree].sum(),
     )
-    return (grave(MISFIT, text),)
+    return (note,)

@@ -25,10 +25,7 @@ def likelihood_panels(data: UnitSizes, progress: bool | None) -> Panels:
         with progress_line(Message("progress.population_size"), progress) as report:
             return _core.size.likelihood(data, report)
     except EstimationError as error:
-        raise EstimationError(
-            f"the exact posterior could not be computed for these degrees: {error}. Try a lower "
-            "cap or another family in hp.DegreeModel, or sampler=hp.Gibbs()."
-        ) from None
+        raise EstimationError(Message("bad_size_model.not_exact", error=error.message)) from None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

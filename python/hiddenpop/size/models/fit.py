@@ -11,6 +11,7 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.size_distribution import SizeDistribution, smoothed
 from hiddenpop.errors import EstimationError
+from hiddenpop.messages.message import Message
 from hiddenpop.size.degree_distribution import DegreeDistribution, warn_of_misfit
 from hiddenpop.size.models.chains import Chains
 from hiddenpop.size.models.degree_model import FALLING_FAMILIES, DegreeModel
@@ -51,7 +52,7 @@ class Fit(ABC):
         return self.distribution
 
     def degree_distribution(self) -> DegreeDistribution:
-        raise EstimationError("this method does not use degrees, so it has no degree distribution")
+        raise EstimationError(Message("size_lacks.degrees"))
 
     def with_family_checked(self, model: DegreeModel) -> Self:
         """The same fit, which first says so if its family cannot follow the degrees."""

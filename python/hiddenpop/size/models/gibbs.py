@@ -49,9 +49,7 @@ class Gibbs:
         checks.whole_fields(self, limits)
         checks.choice("unseen", self.unseen, ("multinomial", "rejection"))
         if self.draws * self.chains > MOST_DRAWS:
-            raise DataError(
-                f"draws × chains is past the limit of {MOST_DRAWS:,}; raise thin instead"
-            )
+            raise DataError(Message("bad_size_model.too_many_draws", limit=MOST_DRAWS))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,7 +60,7 @@ class GibbsFit(Fit):
     data: UnitSizes
     sampler: Gibbs
     threads: int
-    #: The mean share of the population with each unit size.
+    #: The mean proportion of the population with each unit size.
     population: Floats
 
     @cached_property
@@ -105,7 +103,7 @@ def gibbs_fit(
         prior=prior,
         distribution=SizeDistribution.of_draws(arrays["size"]),
         chains=chains,
-        notes=chains.cautions("Raise draws or thin, or leave out `sampler` for the exact answer."),
+        notes=chains.cautions(Message("remedy.more_draws")),
         data=data,
         sampler=sampler,
         threads=threads,

@@ -64,7 +64,7 @@ def latent_class_fit(
         prior=prior,
         distribution=SizeDistribution.of_draws(chains.arrays["size"]),
         chains=chains,
-        notes=chains.cautions("The lists may say too little for this model; try a narrower prior."),
+        notes=chains.cautions(Message("remedy.narrower_prior")),
         histories=histories,
         threads=threads,
     )

@@ -9,16 +9,13 @@ from numpy.typing import NDArray
 
 from hiddenpop._common.arrays import Flags, Floats
 from hiddenpop._common.notes import Notes, caution, remark
-from hiddenpop._common.words import counted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.degrees import HEAPED, heaped_share
 from hiddenpop.size.models.degree_model import DegreeModel, completed, default_cap
 from hiddenpop.size.surveys import Ordered, distinct_people
 
 _MANY_CAPPED = 0.015
-EQUAL_DEGREES = caution(
-    "equal_degrees", "All degrees are equal, so their order says almost nothing about the size."
-)
 
 
 class SurveySizes(NamedTuple):
@@ -37,7 +34,7 @@ class UnitSizes:
     notes: Notes
 
     def observed(self) -> Floats:
-        """The share of the distinct people with each size."""
+        """The proportion of the distinct people with each size."""
         sizes = np.concatenate([sizes[~again] for sizes, again in self.surveys])
         return np.bincount(sizes - 1, minlength=self.model.cap or 0) / self.people
 
@@ -47,7 +44,7 @@ class UnitSizes:
 
 def checked_model(model: object) -> DegreeModel:
     if not isinstance(model, DegreeModel):
-        raise DataError(f"degrees must be an hp.DegreeModel(...), not {type(model).__name__}")
+        raise DataError(Message("bad_size_model.degrees", type=type(model).__name__))
     return model
 
 
@@ -59,39 +56,23 @@ def unit_sizes(surveys: list[Ordered], model: DegreeModel) -> UnitSizes:
     cap = model.cap or default_cap(sizes)
     capped = np.minimum(sizes, cap)
     again = np.concatenate([survey.recaptured for survey in surveys])
-    changes = (
-        (np.isnan(reported), "missing and took the median"),
-        (reported > np.floor(reported), "rounded to a whole number"),
-        (sizes > rounded, "raised to the number of ties in the recruitment tree, or to 1"),
-        (sizes > cap, f"above the cap of {cap:,} and counted as {cap:,}"),
-    )
-    notes = [
-        remark(
-            "degrees_changed",
-            f"{counted(int(changed.sum()), 'degree was', 'degrees were')} {what}.",
-        )
-        for changed, what in changes
-        if np.count_nonzero(changed)
-    ]
-    if (
-        np.count_nonzero(sizes > cap) / len(sizes) > _MANY_CAPPED
-        or (heaped_share(reported) or 0) > HEAPED
-    ):
-        text = (
-            "Many degrees are round numbers or extreme. Misreported degrees can inflate the size "
-            "severalfold: use misreports=True."
-        )
-        notes.append(caution("heaped_degrees", text))
+    notes = []
+    if missing := np.count_nonzero(np.isnan(reported)):
+        notes.append(remark("degrees_changed.missing", count=missing))
+    if fractional := np.count_nonzero(reported > np.floor(reported)):
+        notes.append(remark("degrees_changed.rounded", count=fractional))
+    if raised := np.count_nonzero(sizes > rounded):
+        notes.append(remark("degrees_changed.raised", count=raised))
+    if above_cap := np.count_nonzero(sizes > cap):
+        notes.append(remark("degrees_changed.capped", count=above_cap, cap=cap))
+    if above_cap / len(sizes) > _MANY_CAPPED or (heaped_share(reported) or 0) > HEAPED:
+        notes.append(caution("heaped_degrees.size"))
     if np.ptp(capped) == 0:
-        notes.append(EQUAL_DEGREES)
+        notes.append(caution("equal_degrees"))
     ends = accumulate((len(survey.rows) for survey in surveys), initial=0)
     parts = [capped[start:end] for start, end in pairwise(ends)]
     if len(parts) > 1 and max(part.sum() for part in parts) > capped[~again].sum():
-        text = (
-            "One survey's degrees sum to more than those of all the distinct people, so people "
-            "reported more the second time. That survey's own sum is used for it."
-        )
-        notes.append(caution("reports_grew", text))
+        notes.append(caution("reports_grew"))
     arrays = [
         SurveySizes(part.astype(np.uint32), survey.recaptured)
         for part, survey in zip(parts, surveys, strict=True)

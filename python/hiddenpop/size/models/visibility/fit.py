@@ -79,9 +79,8 @@ class VisibilityFit(Fit):
         places, used = whole_reports(values, len(population)) - 1, reports[reports > 0]
         observed = np.bincount(places[used - 1], minlength=len(population)) / max(len(used), 1)
         expected = np.bincount(places, self.summary.expected_reports, len(population)).astype(float)
-        scale = "These are visibilities, and the sample's shares are of scaled reports."
         misfit = misfit_notes(self.data.model, observed, expected, len(used))
-        notes = (*misfit, remark("visibility_scale", scale))
+        notes = (*misfit, remark("visibility_scale"))
         return DegreeDistribution(population, notes, observed, expected, self.settings())
 
     def visibilities(self) -> pl.DataFrame:
@@ -107,15 +106,15 @@ def visibility_fit(
     data: Measurements, prior: ResolvedPrior, seed: int, threads: int, progress: bool | None
 ) -> VisibilityFit:
     with progress_line(Message("progress.visibility"), progress) as report:
-        found = _core.size.visibility(data, prior, seed, threads, report)
-    summary = Summary(found.sizes, found.p_values, found.population, found.expected_reports)
-    draws, arrays = found.draws, found.draws.arrays
+        sampled = _core.size.visibility(data, prior, seed, threads, report)
+    summary = Summary(sampled.sizes, sampled.p_values, sampled.population, sampled.expected_reports)
+    draws, arrays = sampled.draws, sampled.draws.arrays
     if not any(survey.coupons for survey in data.surveys):
         arrays = {name: rows for name, rows in arrays.items() if not name.startswith("recruit")}
     if data.optimism_centre is None:
         arrays = {name: rows for name, rows in arrays.items() if name != "optimism"}
     chains = Chains(arrays, draws.rhat, draws.ess, 0.0 if prior.known else draws.mcse, seed)
-    remedy = "Raise max_iterations in hp.Visibility, and look at hp.plot.traces."
+    remedy = Message("remedy.more_iterations")
     notes: Notes = ()
     if data.optimism_centre is not None:
         reports = np.concatenate([survey.reports for survey in data.surveys])

@@ -6,8 +6,9 @@ import numpy as np
 
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.notes import Notes, remark
-from hiddenpop._common.words import counted
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
+from hiddenpop.size.estimate import significant
 from hiddenpop.size.models.degree_model import DegreeModel, completed
 from hiddenpop.size.models.visibility.settings import Visibility
 from hiddenpop.size.surveys import Ordered
@@ -64,18 +65,22 @@ def measurements(surveys: list[Ordered], model: DegreeModel, settings: Visibilit
     degree = np.concatenate([survey.degree for survey in surveys])
     if cap > LARGEST_CAP or len(degree) > MOST_PEOPLE:
         raise DataError(
-            f"visibility has limits of {MOST_PEOPLE:,} interviews and a cap of {LARGEST_CAP}; "
-            f"these data have {len(degree):,} and {cap:,}"
+            Message(
+                "bad_visibility.too_large",
+                most_people=MOST_PEOPLE,
+                largest_cap=LARGEST_CAP,
+                count=len(degree),
+                cap=cap,
+            )
         )
     possible = degree >= np.maximum(np.concatenate([survey.ties for survey in surveys]), 1)
     if not possible.any():
-        raise DataError("every degree is below the ties that the tree shows; check that column")
+        raise DataError(Message("bad_visibility.below_ties"))
     stated = None if isinstance(settings.optimism, str) else settings.optimism
     optimism, is_sampled = stated or _optimism(degree[possible]), settings.optimism == "sampled"
     if is_sampled and optimism * cap**2 > _MOST_CHANCES:
         raise DataError(
-            f"the degrees average {optimism * _TYPICAL_VISIBILITY:,.0f}, which is too large for "
-            'optimism="sampled". Leave it out, lower the cap, or check that column for codes.'
+            Message("bad_visibility.large_degrees", mean=optimism * _TYPICAL_VISIBILITY)
         )
     scaled = whole_reports(degree[possible] / optimism, cap)
     reports = np.zeros(len(degree), dtype=np.int64)
@@ -85,26 +90,17 @@ def measurements(surveys: list[Ordered], model: DegreeModel, settings: Visibilit
     ends = np.cumsum([len(survey.rows) for survey in surveys])
     parts = np.split(reports, ends[:-1])
     measured = [_measured(s, part, settings) for s, part in zip(surveys, parts, strict=True)]
-    said = {}
+    notes = []
     if optimism > 1.05 and not is_sampled:
-        said["optimism"] = (
-            f"Reports were divided by {optimism:.3g} to put them on visibility's scale."
-        )
+        notes.append(remark("optimism.fixed", optimism=significant(optimism, 3)))
     if unused := int((~possible).sum()):
-        reason = "missing, 0 or below the ties in the tree, and not used; the people were kept"
-        said["reports_unused"] = f"{counted(unused, 'report was', 'reports were')} {reason}."
+        notes.append(remark("reports_unused", count=unused))
     if settings.recruits and not all(survey.coupons for survey in measured):
-        said["no_recruits"] = "Without recruitment links, visibility rests on the reports alone."
+        notes.append(remark("no_recruits.visibility"))
     if any(m.coupons and not _is_dated(s) for m, s in zip(measured, surveys, strict=True)):
-        said["no_dates"] = (
-            "Without dates, the number of later interviews stands for the time to recruit."
-        )
+        notes.append(remark("no_dates.visibility"))
     if len(surveys) > 1:
-        said["unmatched_recaptures"] = (
-            "Recaptured people cannot be matched to their first interview, so their two reports "
-            "count as two people's. The overlap itself is used in full."
-        )
-    notes = [remark(code, text) for code, text in said.items()]
+        notes.append(remark("unmatched_recaptures"))
     model, typical = completed(model, cap, scaled.astype(np.float64)), float(scaled.mean())
     people = [_people(survey) for survey in surveys]
     return Measurements(measured, model, settings, optimism, typical, people, tuple(notes))
@@ -142,8 +138,4 @@ def _measured(survey: Ordered, reports: Integers, settings: Visibility) -> Measu
 def _people(survey: Ordered) -> tuple[list[str], Floats, Integers]:
     if survey.records is None:
         return [str(row + 1) for row in range(len(survey.rows))], survey.degree, survey.rows
-    return (
-        survey.records.people.ids,
-        survey.records.people.degree,
-        survey.rows,
-    )
+    return (survey.records.people.ids, survey.records.people.degree, survey.rows)

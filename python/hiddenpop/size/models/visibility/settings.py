@@ -5,6 +5,7 @@ from typing import Literal
 
 from hiddenpop._common import checks
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 
 _MOST_ITERATIONS = 2_000_000
 
@@ -21,7 +22,7 @@ class Visibility:
             30 or more reports are exact. By default it is estimated.
         precision_df: The degrees of freedom of ν's prior, a scaled inverse χ².
         precision_scale: The scale of that prior.
-        outliers: The share of reports that have nothing to do with the truth.
+        outliers: The proportion of reports that have nothing to do with the truth.
         recruits: Whether the number of people whom each person recruited is evidence too.
         chains: The number of chains, which run in parallel.
         effective_draws: The sampler runs until it has this many of N, and R-hat is below 1.01.
@@ -51,4 +52,4 @@ class Visibility:
         counts = {"chains": (1, 64), "effective_draws": (10, 1e6), "max_iterations": (20, 1e9)}
         checks.whole_fields(self, counts)
         if self.chains * self.max_iterations > _MOST_ITERATIONS:
-            raise DataError(f"chains × max_iterations is past the limit of {_MOST_ITERATIONS:,}")
+            raise DataError(Message("bad_size_model.too_many_iterations", limit=_MOST_ITERATIONS))

@@ -49,7 +49,7 @@ def test_a_design_effect_out_of_reach_is_null():
             lambda: hp.plan.multiplier(count=900, population_size=500, relative_half_width=0.2),
             "count",
         ),
-        (lambda: hp.plan.survey(hp.simulate.network(100), 500), "size must be at most 99"),
+        (lambda: hp.plan.survey(hp.simulate.network(100), 500), "`size` must be at most 99"),
         (lambda: hp.plan.survey(hp.simulate.network(900), coupon=3), "Did you mean 'coupons'"),
         (lambda: hp.plan.survey(hp.simulate.network(900, prevalence=0)), "only some people"),
     ],

@@ -1,8 +1,9 @@
 """Sample sizes by formula."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from statistics import NormalDist
 
 import polars as pl
@@ -14,13 +15,10 @@ from hiddenpop.design.intervals import normal_critical
 from hiddenpop.errors import DataError
 from hiddenpop.estimate.notes import FEW_CASES
 from hiddenpop.estimate.result import TableResult
+from hiddenpop.messages.message import Message
+from hiddenpop.size.estimate import significant
 
 _USUAL_EFFECTS = (2.0, 3.0, 4.0)
-_EFFECTS_NOTE = remark(
-    "design_effects",
-    "Design effects in these surveys are mostly 2 to 4, and are higher when people recruit others "
-    "like themselves. hp.plan.survey estimates one by simulation.",
-)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -48,15 +46,15 @@ def share(
     unanswered: float = 0,
     level: float = 0.95,
 ) -> SampleSize:
-    """How many people to interview, to estimate a share to within `half_width`.
+    """How many people to interview, to estimate a proportion to within `half_width`.
 
     Args:
-        p: The share that you expect, such as 0.2.
+        p: The proportion that you expect, such as 0.2.
         half_width: Half the width of the interval: 0.05 for 5 percentage points either way.
         design_effect: The variance over that of a simple random sample.
         population_size: If given, a small population needs fewer interviews.
-        subgroup_share: The share of the population to whom the question applies.
-        unanswered: The share of them who will give no answer.
+        subgroup_share: The proportion of the population to whom the question applies.
+        unanswered: The proportion of them who will give no answer.
         level: The interval's confidence level.
 
     Returns:
@@ -69,14 +67,14 @@ def share(
         >>> hp.plan.share(0.2, half_width=0.05).n
         492
     """
-    p, half_width = _share("p", p), _share("half_width", half_width)
+    p, half_width = _proportion("p", p), _proportion("half_width", half_width)
     simple = p * (1 - p) * (normal_critical(checks.level(level)) / half_width) ** 2
-    goal = f"for a share of {100 * p:g}% ± {100 * half_width:g} points"
+    title = partial(Message, "plan_title.share", p=_percent(p), points=_percent(half_width))
     stated = {"p": p, "half_width": half_width, "level": level}
     return _sample_size(
         simple,
         min(p, 1 - p),
-        goal,
+        title,
         stated,
         design_effect,
         population_size,
@@ -96,11 +94,11 @@ def change(
     unanswered: float = 0,
     level: float = 0.95,
 ) -> SampleSize:
-    """How many people to interview in each of two rounds, to detect a change in a share.
+    """How many people to interview in each of two rounds, to detect a change in a proportion.
 
     Args:
-        p1: The share that you expect in the first round.
-        p2: The share in the second.
+        p1: The proportion that you expect in the first round.
+        p2: The proportion in the second.
         power: The chance of detecting that change.
         level: The test is two-sided, at 1 − `level`.
 
@@ -116,18 +114,20 @@ def change(
         >>> hp.plan.change(0.2, 0.3).n
         587
     """
-    p1, p2 = _share("p1", p1), _share("p2", p2)
-    power = checks.number("power", _share("power", power), least=0.5)
+    p1, p2 = _proportion("p1", p1), _proportion("p2", p2)
+    power = checks.number("power", _proportion("power", power), least=0.5)
     if abs(p1 - p2) < 1e-9:
-        raise DataError("p1 and p2 are equal, and no survey can detect a change of 0")
+        raise DataError(Message("bad_plan.no_change"))
     middle = (p1 + p2) / 2
     null = normal_critical(checks.level(level)) * math.sqrt(2 * middle * (1 - middle))
     other = NormalDist().inv_cdf(power) * math.sqrt(p1 * (1 - p1) + p2 * (1 - p2))
-    goal = f"in each round, for {100 * power:g}% power to tell {100 * p1:g}% from {100 * p2:g}%"
+    title = partial(
+        Message, "plan_title.change", power=_percent(power), p1=_percent(p1), p2=_percent(p2)
+    )
     stated = {"p1": p1, "p2": p2, "power": power, "level": level}
     simple, rarer = ((null + other) / (p2 - p1)) ** 2, min(middle, 1 - middle)
     return _sample_size(
-        simple, rarer, goal, stated, design_effect, population_size, subgroup_share, unanswered
+        simple, rarer, title, stated, design_effect, population_size, subgroup_share, unanswered
     )
 
 
@@ -161,33 +161,36 @@ def multiplier(
     """
     size = checks.whole("population_size", population_size, least=2, most=_core.size.MAX_SIZE)
     count = checks.whole("count", count, least=1, most=size - 1)
-    width = _share("relative_half_width", relative_half_width)
+    width = _proportion("relative_half_width", relative_half_width)
     variance = (width / normal_critical(checks.level(level))) ** 2
     if variance <= 1 / count:
-        raise DataError(
-            f"no survey can reach ±{100 * width:g}% with a count of {count:,}, because the count "
-            f"itself varies by more. It must be above {1 / variance:,.0f}; or accept a wider "
-            "interval."
-        )
+        percent, least = _percent(width), 1 / variance
+        raise DataError(Message("bad_plan.small_count", percent=percent, count=count, least=least))
     simple = (size / count - 1) / (variance - 1 / count)
-    goal = f"for a size of {size:,} ± {100 * width:g}%, from a count of {count:,}"
+    title = partial(
+        Message, "plan_title.multiplier", size=size, percent=_percent(width), count=count
+    )
     stated = {"count": count, "relative_half_width": width, "level": level}
     return _sample_size(
-        simple, count / size, goal, stated, design_effect, size, 1, unanswered, corrected=False
+        simple, count / size, title, stated, design_effect, size, 1, unanswered, corrected=False
     )
 
 
-def _share(name: str, value: object) -> float:
-    found = checks.number(name, value)
-    if not 1e-9 <= found < 1:
-        raise DataError(f"{name} must lie between 0 and 1, such as 0.2 for 20%, not {found:g}")
-    return found
+def _percent(proportion: float) -> float:
+    return significant(100 * proportion, 6)
+
+
+def _proportion(name: str, value: object) -> float:
+    number = checks.number(name, value)
+    if not 1e-9 <= number < 1:
+        raise DataError(Message("bad_plan.proportion", name=name, given=number))
+    return number
 
 
 def _sample_size(
     simple: float,
     rarer: float,
-    goal: str,
+    title: Callable[..., Message],
     stated: Mapping[str, object],
     design_effect: float,
     size: int | None,
@@ -196,7 +199,10 @@ def _sample_size(
     *,
     corrected: bool = True,
 ) -> SampleSize:
-    """`simple` answers would do in a simple random sample, and a share `rarer` would be cases."""
+    """`simple` answers would do in a simple random sample, with a proportion `rarer` of cases.
+
+    `title` takes `n` and the design `effect`.
+    """
     effect = checks.number("design_effect", design_effect, least=0.01, most=1000)
     subgroup = checks.number("subgroup_share", subgroup_share, least=1e-9, most=1)
     answered = 1 - checks.number("unanswered", unanswered, least=0, most=0.99)
@@ -210,13 +216,10 @@ def _sample_size(
         return max(math.ceil(n - 1e-9), 1) if n <= (size or _core.size.MAX_SIZE) else None
 
     if (n := needed(effect)) is None:
-        raise DataError(
-            f"the plan needs more interviews than there are people, {goal}. Ask for less precision."
-        )
-    notes: Notes = (_EFFECTS_NOTE,)
+        raise DataError(Message("bad_plan.too_precise"))
+    notes: Notes = (remark("design_effects.usual"),)
     if simple * rarer < FEW_CASES:
-        text = "The survey would see few cases, where the formula is rough. Try hp.plan.survey."
-        notes = (caution("few_cases", text), *notes)
+        notes = (caution("few_cases.plan"), *notes)
     effects = sorted({effect, *_USUAL_EFFECTS})
     options = {"design_effect": effect, "population_size": size, "subgroup_share": subgroup}
     return SampleSize(
@@ -225,7 +228,7 @@ def _sample_size(
         _frame=pl.DataFrame(
             [pl.Series("design_effect", effects), pl.Series("n", map(needed, effects), pl.Int64)]
         ),
-        _heading=f"Interview {n:,} people {goal}, at a design effect of {effect:g}",
+        _heading=title(n=n, effect=effect),
         _settings={**stated, **options, "unanswered": unanswered},
         _sources=(),
     )

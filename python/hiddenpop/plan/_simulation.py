@@ -24,6 +24,7 @@ from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.simulate import Network
 from hiddenpop.size import priors
+from hiddenpop.size.estimate import significant
 from hiddenpop.size.population_size import population_size
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior
@@ -58,8 +59,8 @@ class Precision(TableResult):
     design_effect: float
 
     def _contents(self) -> dict[str, object]:
-        own = {"chains_died": self.chains_died, "design_effect": self.design_effect}
-        return own | super()._contents()
+        figures = {"chains_died": self.chains_died, "design_effect": self.design_effect}
+        return figures | super()._contents()
 
 
 def survey(
@@ -102,49 +103,49 @@ def survey(
         0.0
     """
     if not isinstance(network, Network) or not 0 < network.prevalence < 1:
-        raise DataError(
-            "network must come from hp.simulate, with a trait that only some people have"
-        )
+        raise DataError(Message("bad_plan.network"))
     size = checks.whole("size", size, least=_FEWEST_PEOPLE, most=network.size - 1)
     count = checks.whole("surveys", surveys, least=10, most=MOST_SURVEYS)
     for name in fieldwork:
-        checks.choice("an option of the fieldwork", name, FIELDWORK)
+        checks.choice(Message("fieldwork_option"), name, FIELDWORK)
     seed, level = checks.seed(seed), checks.level(level)
     stated = priors.beta(median=network.size) if prior is None else prior
     rows, starts = [], []
     with silenced(), progress_line(Message("progress.surveys"), progress) as report:
-        for number, own in enumerate(np.random.PCG64(seed).random_raw(count).tolist()):
-            done = simulate.survey(network, size, **fieldwork, seed=own)
-            rows.append(_analysed(done.sample, stated, estimator, level, own))
+        for number, survey_seed in enumerate(np.random.PCG64(seed).random_raw(count).tolist()):
+            done = simulate.survey(network, size, **fieldwork, seed=survey_seed)
+            rows.append(_analysed(done.sample, stated, estimator, level, survey_seed))
             starts.append(int(records_of(done.sample).people.needed_tree().is_seed.sum()))
             if report:
                 report(number + 1, count)
     settings = done.to_dict()["settings"]
-    found, truth = np.array(rows), np.array([network.prevalence, network.size])
-    estimate, lower, upper = np.nanmedian(found, axis=0).T
-    covered = ((found[..., 1] <= truth) & (truth <= found[..., 2])).mean(axis=0)
+    results, truth = np.array(rows), np.array([network.prevalence, network.size])
+    estimate, lower, upper = np.nanmedian(results, axis=0).T
+    covered = ((results[..., 1] <= truth) & (truth <= results[..., 2])).mean(axis=0)
     simple = truth[0] * (1 - truth[0]) / size * (network.size - size) / (network.size - 1)
-    effect = float(found[:, 0, 0].var(ddof=1) / simple)
+    effect = float(results[:, 0, 0].var(ddof=1) / simple)
     died = float(np.mean(np.array(starts) > settings["seeds"]))
+    falls_short = covered.min() < level - 3 * (level * (1 - level) / count) ** 0.5
     figures = {"truth": truth, "estimate": estimate, "lower": lower, "upper": upper}
     return Precision(
         chains_died=died,
         design_effect=effect,
         seed=seed,
-        _notes=tuple(
-            _notes(
-                died, covered.min() < level - 3 * (level * (1 - level) / count) ** 0.5, count, prior
-            )
-        ),
+        _notes=tuple(_notes(died, falls_short, count, prior)),
         _frame=pl.DataFrame(
             [
                 pl.Series("figure", ["share", "size"]),
                 *columns_of(figures | {"coverage": covered}, {}),
             ]
         ),
-        _heading=f"Typical results of {count:,} simulated surveys of {size:,} people, with "
-        f"{100 * level:g}% intervals\nDesign effect {effect:.2g}. Every chain died in {died:.0%} "
-        "of the surveys.",
+        _heading=Message(
+            "plan_title.simulation",
+            surveys=count,
+            size=size,
+            percent=100 * level,
+            effect=significant(effect, 2),
+            died=died,
+        ),
         _settings=settings
         | {"surveys": count, "prior": repr(stated), "estimator": estimator, "level": level}
         | {"network": network.to_dict()["settings"]},
@@ -174,22 +175,9 @@ def _analysed(
 
 def _notes(died: float, falls_short: bool, count: int, prior: Prior | None) -> Iterator[Note]:
     if died:
-        yield caution(
-            "chains_died",
-            "Where every chain died, new seeds were added until the survey was complete. To avoid "
-            "that, start with more seeds or give more coupons.",
-        )
+        yield caution("chains_died.plan")
     if falls_short:
-        text = "The intervals miss the truth too often, so a survey like this would be biased."
-        yield caution("low_coverage", text)
+        yield caution("low_coverage")
     if prior is None:
-        text = (
-            "The prior's median was the true size, which flatters the size. Try your own `prior`."
-        )
-        yield remark("true_prior", text)
-    yield remark(
-        "simulated",
-        f"With {count:,} surveys, the design effect is known to about "
-        f"±{2 * (2 / count) ** 0.5:.0%}. Real networks are more clustered than simulated ones, so "
-        "expect a larger one.",
-    )
+        yield remark("true_prior")
+    yield remark("simulated.plan", surveys=count, error=2 * (2 / count) ** 0.5)

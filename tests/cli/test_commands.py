@@ -138,7 +138,7 @@ def test_report(run, tmp_path):
         ("size a.csv", "--prior-median"),
         ("size a.csv --prior-median 50", "not above the 120 people"),
         ("size a.csv --prior-median nan", "finite"),
-        ("size a.csv --prior flat", "--prior-max-size"),
+        ("size a.csv --prior flat", "stated with --max-size"),
         ("size a.csv --prior-median 600 --count 3", "does not apply"),
         ("mean a.csv --variable hiv", "not a number"),
         ("mean a.csv --variable degree --where )(", "`where` must be a plain condition"),

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hiddenpop._common.arrays import Flags, Floats, Integers
-from hiddenpop.simulate._settings import Configuration, Protocol, Ties, TwoGroups
+from hiddenpop.simulate._settings import Configuration, Nesting, Protocol, Ties, TwoGroups
 
 @final
 class Generated:
@@ -20,6 +20,7 @@ class Fieldwork:
     report: Floats
 
 def two_groups(model: TwoGroups, seed: int) -> Generated: ...
+def communities(model: TwoGroups, nesting: Nesting, seed: int) -> Generated: ...
 def configuration(model: Configuration, degree_weights: Floats, seed: int) -> Generated: ...
 def from_ties(ends: NDArray[np.uint32], has_trait: Flags) -> Generated: ...
 def interviews(ties: Ties, protocol: Protocol, seed: int) -> Fieldwork: ...

@@ -1,6 +1,6 @@
 """The ways to make a `Network`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -16,6 +16,7 @@ from hiddenpop.messages.message import Message
 from hiddenpop.sample.frames import as_frame, column
 from hiddenpop.sample.labels import checked_ids, labels, look_up
 from hiddenpop.sample.values import bad_cells, numbers, yes_or_no
+from hiddenpop.simulate._communities import TIES_INSIDE, checked_nesting, community_columns
 from hiddenpop.simulate._network import Network
 from hiddenpop.simulate._settings import Configuration, Ties, TwoGroups
 
@@ -34,9 +35,12 @@ def network(
     degree_spread: float = 0,
     second_prevalence: float = 0,
     second_homophily: float = 1,
+    communities: int | Sequence[int] = (),
+    ties_inside: float | Sequence[float] = TIES_INSIDE,
+    trait_clustering: float | Sequence[float] = 0,
     seed: int | None = None,
 ) -> Network:
-    """Two groups with independent ties, as in Handcock, Gile and Mar (2014).
+    """Two groups with independent ties, as in Handcock, Gile and Mar (2014), or in communities.
 
     Args:
         size: The number of people.
@@ -50,6 +54,14 @@ def network(
         second_prevalence: If above 0, this share of people get a `second_trait`, which is
             unrelated to the first and to the degree.
         second_homophily: As `homophily`, for the second trait.
+        communities: The number of equal parts at each level. `(4, 5)` is four districts of five
+            neighbourhoods each, which become the columns `community_1` and `community_2`. Homophily
+            then acts within communities, on top of what they cause, and cannot be below 1.
+        ties_inside: The proportion of all ties that stay inside a district, and the proportion of
+            those that stay inside a neighbourhood. Give one number, or one for each level.
+        trait_clustering: The intraclass correlation of the trait in districts, and in the
+            neighbourhoods of one district. Give one number, or one for each level. Each community
+            draws its prevalence, so with few of them the clustering varies much between seeds.
         seed: Without one, the result records the seed that it drew.
 
     Returns:
@@ -61,6 +73,9 @@ def network(
     Example:
         >>> hp.simulate.network(1000, prevalence=0.2, homophily=1.8, seed=1).prevalence
         0.2
+        >>> city = hp.simulate.network(2000, communities=(4, 5), trait_clustering=0.1, seed=1)
+        >>> city.to_frame()["community_2"].n_unique()
+        20
     """
     size, seed = _size(size), checks.seed(seed)
     settings = TwoGroups(
@@ -78,10 +93,17 @@ def network(
     if second_homophily != 1 and not second_prevalence:
         raise DataError("second_homophily needs a second trait; give second_prevalence too")
     _check_ties(size * mean_degree / 2)
-    ties = _ties(_core.simulate.two_groups(settings, seed))
-    second = pl.Series("second_trait", np.arange(size) < settings.with_second)
-    people = _numbered(size, second) if second_prevalence else _numbered(size)
-    return Network(seed, ties, {"model": "two_groups", **settings._asdict()}, people)
+    nesting = checked_nesting(settings, communities, ties_inside, trait_clustering)
+    columns = community_columns(size, nesting)
+    if second_prevalence:
+        columns.append(pl.Series("second_trait", np.arange(size) < settings.with_second))
+    if nesting.communities:
+        ties = _ties(_core.simulate.communities(settings, nesting, seed))
+        recorded = {"model": "communities", **settings._asdict(), **nesting._asdict()}
+    else:
+        ties = _ties(_core.simulate.two_groups(settings, seed))
+        recorded = {"model": "two_groups", **settings._asdict()}
+    return Network(seed, ties, recorded, _numbered(size, *columns))
 
 
 def configuration_network(

@@ -37,6 +37,14 @@ class TwoGroups(NamedTuple):
         return round(self.prevalence * self.size)
 
 
+class Nesting(NamedTuple):
+    """Each list has an item for each level of communities, the widest first."""
+
+    communities: list[int]
+    ties_inside: list[float]
+    trait_clustering: list[float]
+
+
 class Configuration(NamedTuple):
     size: int
     degrees: str

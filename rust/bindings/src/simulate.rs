@@ -1,5 +1,6 @@
 //! `hiddenpop._core.simulate`.
 
+use hiddenpop_core::simulate::communities::{Communities, Level};
 use hiddenpop_core::simulate::reports::Reporting;
 use hiddenpop_core::simulate::survey::{self, Design, Seeding};
 use hiddenpop_core::simulate::{
@@ -15,7 +16,9 @@ use crate::runner::run;
 #[pymodule(name = "simulate")]
 pub mod module {
     #[pymodule_export]
-    use super::{Fieldwork, Generated, configuration, from_ties, interviews, two_groups};
+    use super::{
+        Fieldwork, Generated, communities, configuration, from_ties, interviews, two_groups,
+    };
 }
 
 /// Person `i` knows `neighbours[starts[i]:starts[i + 1]]`.
@@ -47,9 +50,9 @@ struct TwoGroups {
     second_homophily: f64,
 }
 
-#[pyfunction]
-fn two_groups(py: Python<'_>, model: TwoGroups, seed: u64) -> PyResult<Generated> {
-    let model = groups::TwoGroups {
+fn population(model: &Bound<'_, PyAny>) -> PyResult<groups::TwoGroups> {
+    let model: TwoGroups = model.extract()?;
+    Ok(groups::TwoGroups {
         size: model.size,
         with_trait: model.with_trait,
         mean_degree: model.mean_degree,
@@ -58,7 +61,42 @@ fn two_groups(py: Python<'_>, model: TwoGroups, seed: u64) -> PyResult<Generated
         degree_spread: model.degree_spread,
         with_second: model.with_second,
         second_homophily: model.second_homophily,
-    };
+    })
+}
+
+#[pyfunction]
+fn two_groups(
+    py: Python<'_>,
+    #[pyo3(from_py_with = population)] model: groups::TwoGroups,
+    seed: u64,
+) -> PyResult<Generated> {
+    built(py, |control| model.generate(seed, control))
+}
+
+#[derive(FromPyObject)]
+struct Nesting {
+    communities: Vec<usize>,
+    ties_inside: Vec<f64>,
+    trait_clustering: Vec<f64>,
+}
+
+#[pyfunction]
+fn communities(
+    py: Python<'_>,
+    #[pyo3(from_py_with = population)] model: groups::TwoGroups,
+    nesting: Nesting,
+    seed: u64,
+) -> PyResult<Generated> {
+    let levels = (nesting.communities.into_iter())
+        .zip(nesting.ties_inside)
+        .zip(nesting.trait_clustering)
+        .map(|((parts, ties_inside), trait_clustering)| Level {
+            parts,
+            ties_inside,
+            trait_clustering,
+        })
+        .collect();
+    let model = Communities { population: model, levels };
     built(py, |control| model.generate(seed, control))
 }
 

@@ -1,5 +1,6 @@
 //! Simulated populations and surveys. Time and memory are linear in the number of ties.
 
+pub mod communities;
 pub mod configuration;
 mod network;
 pub mod reports;

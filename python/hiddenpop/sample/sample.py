@@ -136,16 +136,7 @@ class Sample:
         return [] if site is None else [pl.Series("site", list(self._sites)).gather(site)]
 
     def __repr__(self) -> str:
-        tree = self._records.people.tree
-        issues = sum(issue.count for issue in self._records.issues)
-        size = Message("sample.people", count=len(self))
-        if self._sites:
-            size = Message("sample.in_sites", people=size, count=len(self._sites))
-        shape = Message("sample.no_tree")
-        if tree is not None:
-            seeds = Message("sample.seeds", count=self.n_seeds)
-            shape = Message("sample.tree", seeds=seeds, count=tree.wave.max())
-        return str(Message("sample.summary", size=size, shape=shape, count=issues))
+        return str(summary_of(self))
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li>{escape(str(issue.message))}</li>" for issue in self._records.issues)
@@ -162,3 +153,16 @@ def _sample_of(site: Records) -> Sample:
     sample = object.__new__(Sample)
     sample._records, sample._sites = site, {}
     return sample
+
+
+def summary_of(sample: Sample) -> Message:
+    tree = sample._records.people.tree
+    issues = sum(issue.count for issue in sample._records.issues)
+    size = Message("sample.people", count=len(sample))
+    if sample._sites:
+        size = Message("sample.in_sites", people=size, count=len(sample._sites))
+    shape = Message("sample.no_tree")
+    if tree is not None:
+        seeds = Message("sample.seeds", count=sample.n_seeds)
+        shape = Message("sample.tree", seeds=seeds, count=tree.wave.max())
+    return Message("sample.summary", size=size, shape=shape, count=issues)

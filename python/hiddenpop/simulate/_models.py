@@ -10,7 +10,6 @@ from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import remark
-from hiddenpop._common.words import counted, quoted
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.frames import as_frame, column
@@ -91,7 +90,7 @@ def network(
         second_homophily=checks.number("second_homophily", second_homophily, above=0),
     )
     if second_homophily != 1 and not second_prevalence:
-        raise DataError("second_homophily needs a second trait; give second_prevalence too")
+        raise DataError(Message("bad_network.no_second_trait"))
     _check_ties(size * mean_degree / 2)
     nesting = checked_nesting(settings, communities, ties_inside, trait_clustering)
     columns = community_columns(size, nesting)
@@ -162,7 +161,7 @@ def _degree_weights(degrees: Any, largest: int) -> Floats:
         if wrong.size:
             raise bad_cells(series, wrong, "bad_network.degree", limit=largest)
         if not given.any():
-            raise DataError("degrees needs at least one value above 0")
+            raise DataError(Message("bad_network.no_degrees"))
         return np.bincount(given.astype(np.int64)).astype(np.float64)
     if checks.choice("degrees", degrees, ("lognormal", "power_law")) == "power_law":
         degree = np.arange(3.0, max(largest, 3) + 1)
@@ -193,7 +192,7 @@ def network_from_edges(
     """
     edges = as_frame(edges)
     if edges.width < 2 or edges.is_empty():
-        raise DataError("edges needs a row for each tie, and two columns of ids")
+        raise DataError(Message("bad_network.edges"))
     _check_ties(edges.height)
     sides = [column(edges, name, "edges") for name in edges.columns[:2]]
     ends = [labels(series) for series in sides]
@@ -202,9 +201,9 @@ def network_from_edges(
     people = as_frame(people)
     ids = checked_ids(column(people, id, "id"))
     places = [look_up(names, ids) for names in ends]
-    for series, found in zip(sides, places, strict=True):
-        if (found < 0).any():
-            raise bad_cells(series, np.flatnonzero(found < 0), "bad_network.unknown_person")
+    for series, rows in zip(sides, places, strict=True):
+        if (rows < 0).any():
+            raise bad_cells(series, np.flatnonzero(rows < 0), "bad_network.unknown_person")
     has_trait = np.zeros(_size(len(ids)))
     if trait is not None and np.isnan(has_trait := yes_or_no(column(people, trait, "trait"))).any():
         raise bad_cells(
@@ -214,10 +213,9 @@ def network_from_edges(
     ties = _ties(_core.simulate.from_ties(pairs, has_trait == 1))
     others = [s for s in people.get_columns() if s.name != id and not s.name == trait == "trait"]
     if clash := next((series.name for series in others if series.name in _OWN_COLUMNS), None):
-        raise DataError(f"the simulation adds its own column {quoted(clash)}; rename or drop yours")
+        raise DataError(Message("bad_network.own_column", column=clash))
     dropped = edges.height - len(ties.neighbours) // 2
-    text = f"{counted(dropped, 'row')} of edges repeat a tie or are loops, and add nothing."
-    notes = (remark("repeated_ties", text),)
+    notes = (remark("repeated_ties", count=dropped),)
     table = pl.DataFrame([pl.Series("id", ids), *others])
     return Network(None, ties, {"model": "edges", "trait": trait}, table, notes if dropped else ())
 
@@ -232,7 +230,7 @@ def _size(size: object) -> int:
 
 def _check_ties(ties: float) -> None:
     if ties > MOST_TIES:
-        raise DataError(f"{ties:,.0f} ties are past the limit of {MOST_TIES:,}; ask for fewer")
+        raise DataError(Message("bad_network.too_many_ties", ties=round(ties), limit=MOST_TIES))
 
 
 def _numbered(size: int, *others: pl.Series) -> pl.DataFrame:

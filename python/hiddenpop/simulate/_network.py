@@ -10,6 +10,7 @@ import polars as pl
 from hiddenpop._common.arrays import Integers
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
+from hiddenpop.messages.message import Message
 from hiddenpop.simulate._settings import Ties
 
 
@@ -75,8 +76,8 @@ class Network(Result):
         names = ("size", "prevalence", "mean_degree", "homophily", "differential_activity")
         return {name: getattr(self, name) for name in names}
 
-    def _title(self) -> str:
-        return f"Network of {self.size:,} people and {len(self._ties.neighbours) // 2:,} ties"
+    def _title(self) -> Message:
+        return Message("title.network", size=self.size, count=len(self._ties.neighbours) // 2)
 
     def _shown(self) -> pl.DataFrame:
         return pl.DataFrame([self._truth()])

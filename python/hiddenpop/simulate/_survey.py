@@ -12,9 +12,10 @@ from hiddenpop._common import checks
 from hiddenpop._common.arrays import Integers
 from hiddenpop._common.notes import Notes, caution
 from hiddenpop._common.result import Result
-from hiddenpop._common.words import people, silenced
+from hiddenpop._common.words import silenced
 from hiddenpop.errors import DataError
-from hiddenpop.sample.sample import Sample
+from hiddenpop.messages.message import Message, Option
+from hiddenpop.sample.sample import Sample, summary_of
 from hiddenpop.simulate._network import Network
 from hiddenpop.simulate._settings import Protocol, Seeding
 
@@ -49,8 +50,8 @@ class Survey(Result):
         """The sample's rows: `id`, `recruiter`, `date`, `degree`, `true_degree` and `trait`."""
         return self.sample.frame
 
-    def _title(self) -> str:
-        return f"Simulated survey. {self.sample!r}. The truth:"
+    def _title(self) -> Message:
+        return Message("title.simulated_survey", sample=summary_of(self.sample))
 
     def _shown(self) -> pl.DataFrame:
         return self.network._shown()
@@ -115,7 +116,7 @@ def survey(
         300
     """
     if not isinstance(network, Network):
-        raise DataError(f"network must come from hp.simulate, not be {type(network).__name__}")
+        raise DataError(Message("bad_fieldwork.network", type=type(network).__name__))
     seed, size = checks.seed(seed), checks.whole("size", size, least=1, most=network.size)
     uptakes = uptake if isinstance(uptake, tuple | list) and len(uptake) == 2 else (uptake, uptake)
     settings = Protocol(
@@ -132,7 +133,7 @@ def survey(
         outliers=checks.number("outliers", outliers, least=0, most=1),
     )
     if seeding.endswith("trait") and network.prevalence == (seeding == "without_trait"):
-        raise DataError(f"seeding is {seeding!r}, but the network has nobody in that group")
+        raise DataError(Message("bad_fieldwork.seeding", seeding=Option("seeding", seeding)))
     earlier = _earlier_places(after, network, seed)
     done = _core.simulate.interviews(network._ties, settings, seed)
     frame, places = _frame(network, done, earlier), done.person
@@ -142,8 +143,7 @@ def survey(
         )
     notes: Notes = ()
     if len(places) < size:
-        text = f"Every chain died after {people(len(places))} of the {size:,} wanted."
-        notes = (caution("chains_died", text).warned(),)
+        notes = (caution("chains_died.survey", count=len(places), wanted=size).warned(),)
     return Survey(sample, network, seed, notes, places, settings._asdict())
 
 
@@ -154,9 +154,9 @@ def _earlier_places(after: Any, network: Network, seed: int) -> Integers | None:
             other.network is network
             or np.array_equal(other.network._ties.neighbours, network._ties.neighbours)
         ):
-            raise DataError("after must list simulated surveys of this same network")
+            raise DataError(Message("bad_fieldwork.after"))
         if other.seed == seed:
-            raise DataError("an earlier survey had this seed, and would be repeated; give another")
+            raise DataError(Message("bad_fieldwork.same_seed"))
     return np.concatenate([other._places for other in surveys]) if surveys else None
 
 
@@ -165,7 +165,7 @@ def _frame(
 ) -> pl.DataFrame:
     places, recruiter, day, report = done.person, done.recruiter, done.day, done.report
     if day[-1] > _LAST_DAY:
-        raise DataError("the survey would outlast the calendar; shorten `wait`")
+        raise DataError(Message("bad_fieldwork.too_long"))
     ids, *others = (series.gather(places) for series in network._people.get_columns())
     ids = ids.cast(pl.String)
     starts, _, has_trait = network._ties

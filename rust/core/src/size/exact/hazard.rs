@@ -103,7 +103,8 @@ impl<'a> Hazard<'a> {
             let top = others.iter().fold(f64::NEG_INFINITY, |top, &x| top.max(log_density(x)));
             others.retain(|&x| log_density(x) > top - NEGLIGIBLE);
         }
-        let start = others.first().copied().unwrap_or(guess);
+        // The guess can lie past the end, and a climb from there can take the corner for a peak.
+        let start = others.first().copied().unwrap_or(guess).min(last.ln() - scale);
         let peak = Peak::guess(&[start], scale).climb(&mut |p| log_density(p[0]));
         lattice::line(&mut log_density, &peak, &others)
     }

@@ -51,6 +51,21 @@ class Solved:
 class Diverged:
     direction: Floats
 
+@final
+class Variance:
+    independent: float
+    design_effect: float
+    imbalance: float
+
+@final
+class TreeModel:
+    def __new__(
+        cls,
+        recruiter: Integers,
+        grid: Sequence[tuple[float, float, float, float, float]] | None = None,
+    ) -> TreeModel: ...
+    def variance(self, weights: Floats, influences: Floats) -> Variance: ...
+
 def estimate(
     people: Respondents,
     variables: Sequence[Variable],
@@ -66,6 +81,5 @@ def adjusted_degrees(people: Respondents, variable: Variable) -> Adjusted | Unde
 def critical_values(level: float, df: Floats) -> Floats: ...
 def regress(terms: Floats, outcome: Floats, weights: Floats, link: str) -> Solved | Diverged: ...
 def p_value(statistic: float, df: float, variance_df: float) -> float: ...
-def lagged_products(recruiter: Integers, values: Floats, reach: int) -> Floats: ...
 def nearby_products(recruiter: Integers, influences: Floats, reach: int) -> Floats: ...
 def tree_sandwich(recruiter: Integers, influences: Floats, reach: int) -> Floats: ...

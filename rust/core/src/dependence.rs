@@ -2,19 +2,14 @@
 
 use nalgebra::DMatrix;
 
-/// Calls `visit(steps, sums)` for 1 to `reach` steps. `sums[i]` is the total of `values` over the
+/// Calls `visit(sums)` for 1 to `reach` steps. `sums[i]` is the total of `values` over the
 /// people who are exactly that far from person `i`. A negative recruiter marks a root.
-pub fn by_distance(
-    recruiter: &[i64],
-    values: &[f64],
-    reach: usize,
-    mut visit: impl FnMut(usize, &[f64]),
-) {
+fn by_distance(recruiter: &[i64], values: &[f64], reach: usize, mut visit: impl FnMut(&[f64])) {
     let links = || (0..).zip(recruiter).filter(|link| *link.1 >= 0).map(|(i, &r)| (i, r as usize));
     // The totals over descendants at this distance and at the two before, and over everyone.
     let mut below = [vec![0.0; values.len()], vec![0.0; values.len()], values.to_vec()];
     let (mut around, mut nearer) = (values.to_vec(), values.to_vec());
-    for steps in 1..=reach {
+    for _ in 0..reach {
         below.rotate_left(1);
         let [two_nearer, one_nearer, here] = &mut below;
         here.fill(0.0);
@@ -23,24 +18,15 @@ pub fn by_distance(
         around.copy_from_slice(here);
         // The paths through the recruiter, less those that come straight back down.
         links().for_each(|(i, recruiter)| around[i] += nearer[recruiter] - two_nearer[i]);
-        visit(steps, &around);
+        visit(&around);
     }
-}
-
-/// For 1 to `reach` steps, the sum of `values[i] · values[j]` over the ordered pairs that far apart.
-pub fn lagged_products(recruiter: &[i64], values: &[f64], reach: usize) -> Vec<f64> {
-    let mut products = Vec::with_capacity(reach);
-    by_distance(recruiter, values, reach, |_, sums| {
-        products.push(values.iter().zip(sums).map(|(value, sum)| value * sum).sum());
-    });
-    products
 }
 
 /// `Σ zᵢ zⱼᵀ` over the ordered pairs that are 1 to `reach` steps apart. Each person has a row.
 pub fn nearby_products(recruiter: &[i64], influences: &DMatrix<f64>, reach: usize) -> DMatrix<f64> {
     let mut nearby = DMatrix::zeros(influences.nrows(), influences.ncols());
     for (mut sums, own) in nearby.column_iter_mut().zip(influences.column_iter()) {
-        by_distance(recruiter, own.as_slice(), reach, |_, further| {
+        by_distance(recruiter, own.as_slice(), reach, |further| {
             sums.iter_mut().zip(further).for_each(|(sum, value)| *sum += value);
         });
     }
@@ -89,9 +75,11 @@ proptest::proptest! {
             if a.min(b) < 0 { 0 } else { steps }
         };
         let count = values.len();
-        for (found, steps) in lagged_products(&recruiter, &values, 6).into_iter().zip(1..) {
+        let column = DMatrix::from_column_slice(count, 1, &values);
+        for reach in 1..=6 {
+            let found = nearby_products(&recruiter, &column, reach)[0];
             let pairs = (0..count * count).map(|cell| (cell / count, cell % count));
-            let apart = pairs.filter(|&(a, b)| distance(a as i64, b as i64) == steps);
+            let apart = pairs.filter(|&(a, b)| (1..=reach).contains(&distance(a as i64, b as i64)));
             assert!((found - apart.map(|(a, b)| values[a] * values[b]).sum::<f64>()).abs() < 1e-9);
         }
     }

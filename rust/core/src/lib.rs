@@ -11,6 +11,7 @@ pub mod regression;
 pub mod simulate;
 pub mod size;
 pub mod tree;
+pub mod variance;
 
 pub use control::Control;
 pub use error::{Error, Message, Result};

@@ -22,7 +22,7 @@ fn scheme(name: &Bound<'_, PyAny>) -> PyResult<Scheme> {
 
 #[derive(FromPyObject)]
 pub struct Bootstrap {
-    #[pyo3(from_py_with = scheme)]
+    #[pyo3(attribute("interval"), from_py_with = scheme)]
     scheme: Scheme,
     replicates: usize,
     seed: u64,
@@ -46,6 +46,7 @@ pub struct Figures {
     fell_back: bool,
 }
 
+/// Without a bootstrap, an uncertain size has a replicate for each of its draws.
 #[pyfunction]
 pub fn estimate(
     people: Respondents,
@@ -58,12 +59,16 @@ pub fn estimate(
 ) -> PyResult<Vec<Outcome<Figures>>> {
     let (py, estimator, people) = (method.py(), estimator(method)?, &people.into());
     let threads = bootstrap.as_ref().map(|settings| settings.threads);
-    let plan = bootstrap.map(|Bootstrap { scheme, replicates, seed, .. }| Plan {
-        scheme,
-        sizes: size.draws,
-        replicates,
-        seed,
-    });
+    let sizes = size.draws;
+    let plan = match bootstrap {
+        Some(Bootstrap { scheme, replicates, seed, .. }) => {
+            Some(Plan { scheme, sizes, replicates, seed })
+        }
+        None if sizes.len() > 1 => {
+            Some(Plan { scheme: Scheme::Sizes, replicates: sizes.len(), sizes, seed: 0 })
+        }
+        None => None,
+    };
     let job = |control: &Control| -> Result<Vec<_>> {
         control.plan(plan.as_ref().map_or(0, |plan| plan.replicates * variables.len()));
         let one = |variable: Variable| {
@@ -76,7 +81,7 @@ pub fn estimate(
             };
             Ok(point.map(|point| (point.weights, point.cells, point.estimator, table)))
         };
-        match plan {
+        match threads {
             Some(_) => variables.into_par_iter().map(one).collect(),
             None => variables.into_iter().map(one).collect(),
         }

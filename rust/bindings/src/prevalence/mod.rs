@@ -4,6 +4,7 @@ mod estimate;
 mod inputs;
 mod markov;
 mod regression;
+mod tree_model;
 mod variance;
 
 #[pyo3::pymodule(name = "prevalence")]
@@ -14,6 +15,7 @@ pub mod module {
         inputs::Undefined,
         markov::{Adjusted, Markov, Recruitments, adjusted_degrees, markov, recruitments},
         regression::{Diverged, Solved, regress},
-        variance::{critical_values, lagged_products, nearby_products, p_value, tree_sandwich},
+        tree_model::{TreeModel, Variance},
+        variance::{critical_values, nearby_products, p_value, tree_sandwich},
     };
 }

@@ -20,16 +20,6 @@ pub fn p_value(statistic: f64, df: f64, variance_df: f64) -> f64 {
     wald_tail(statistic, df, variance_df)
 }
 
-#[pyfunction]
-pub fn lagged_products(
-    py: Python<'_>,
-    #[pyo3(from_py_with = owned)] recruiter: Vec<i64>,
-    #[pyo3(from_py_with = owned)] values: Vec<f64>,
-    reach: usize,
-) -> Array {
-    array(py, py.detach(|| dependence::lagged_products(&recruiter, &values, reach)))
-}
-
 /// `influences` has a row for each person. The covariance matrix comes row by row.
 #[pyfunction]
 pub fn tree_sandwich(

@@ -20,6 +20,8 @@ pub enum Scheme {
     Salganik,
     Tree,
     Neighbourhood,
+    /// No resampling: each replicate is the sample itself, at one of the plan's sizes.
+    Sizes,
 }
 
 #[derive(Debug, Clone)]
@@ -73,6 +75,7 @@ enum Source<'a> {
     Tree(&'a people::Forest),
     Neighbourhood(&'a people::Forest),
     Chain(salganik::Pools),
+    Sample,
     /// A population for each size, unless the estimator does not exist at that size.
     Populations(gile::Shape, Vec<Option<gile::Population>>),
 }
@@ -89,6 +92,7 @@ pub fn replicates(
     let mut table = vec![f64::NAN; width * plan.replicates];
     let forest;
     let source = match plan.scheme {
+        Scheme::Sizes => Source::Sample,
         Scheme::Salganik => Source::Chain(salganik::Pools::new(people, analysis)),
         Scheme::Gile => Source::Populations(
             gile::Shape::new(people),
@@ -104,7 +108,7 @@ pub fn replicates(
         }
     };
     let per_task = (DRAWS_PER_TASK / people.draws.len()).max(1);
-    table.par_chunks_mut(width * per_task).enumerate().try_for_each(|(task, rows)| {
+    let fill = |(task, rows): (usize, &mut [f64])| {
         let (mut queue, mut draws, mut urns) = (Vec::new(), Vec::new(), urn::Urns::default());
         control.advance(rows.len() / width)?;
         for (cells, index) in rows.chunks_mut(width).zip(task * per_task..) {
@@ -113,6 +117,7 @@ pub fn replicates(
             match &source {
                 Source::Tree(forest) => forest.by_tree(rng, &mut queue, &mut draws),
                 Source::Neighbourhood(forest) => forest.by_neighbourhood(rng, &mut draws),
+                Source::Sample => analysis.translate(&people.draws, &mut draws),
                 Source::Chain(pools) => pools.walk(people, rng, &mut draws),
                 Source::Populations(shape, all) => match &all[which] {
                     Some(population) => population.recruit(shape, rng, &mut urns, &mut draws),
@@ -125,7 +130,13 @@ pub fn replicates(
             }
         }
         Ok(())
-    })?;
+    };
+    // A few sizes are done sooner than a thread could start.
+    if plan.scheme == Scheme::Sizes {
+        table.chunks_mut(width * per_task).enumerate().try_for_each(fill)?;
+    } else {
+        table.par_chunks_mut(width * per_task).enumerate().try_for_each(fill)?;
+    }
     Ok(table)
 }
 

@@ -1,7 +1,7 @@
 //! What is known of the respondents whatever the variable.
 
 use super::Draw;
-use crate::tree::{ORPHAN, SEED};
+use crate::tree::{ORPHAN, SEED, recruiters_first};
 
 /// A replicate merges neighbouring periods until there are about this many.
 const REPLICATE_PERIODS: usize = 16;
@@ -46,20 +46,8 @@ impl Respondents {
         Self { draws, degree, degree_class, periods }
     }
 
-    /// The rows in their own order, except that nobody comes before their recruiter.
     pub fn recruiters_first(&self) -> Vec<usize> {
-        let mut placed = vec![false; self.draws.len()];
-        let mut order = Vec::with_capacity(self.draws.len());
-        for start in 0..self.draws.len() {
-            let (from, mut next) = (order.len(), Some(start));
-            while let Some(row) = next.filter(|&row| !placed[row]) {
-                placed[row] = true;
-                order.push(row);
-                next = self.draws[row].link();
-            }
-            order[from..].reverse();
-        }
-        order
+        recruiters_first(self.draws.len(), |row| self.draws[row].link())
     }
 }
 

@@ -38,6 +38,22 @@ pub fn waves_and_roots(recruiters: &[i64]) -> Result<(Vec<i64>, Vec<i64>), Vec<u
     Ok((waves, roots))
 }
 
+/// The rows in their own order, except that nobody comes before their recruiter.
+pub fn recruiters_first(people: usize, recruiter: impl Fn(usize) -> Option<usize>) -> Vec<usize> {
+    let mut placed = vec![false; people];
+    let mut order = Vec::with_capacity(people);
+    for start in 0..people {
+        let (from, mut next) = (order.len(), Some(start));
+        while let Some(row) = next.filter(|&row| !placed[row]) {
+            placed[row] = true;
+            order.push(row);
+            next = recruiter(row);
+        }
+        order[from..].reverse();
+    }
+    order
+}
+
 #[test]
 fn walks_a_forest_and_finds_a_cycle() {
     let forest = waves_and_roots(&[3, SEED, ORPHAN, 1, 2]);

@@ -1,16 +1,11 @@
 //! Who in a later survey had taken part before, and how much those answers cluster in the tree.
 
 use super::Survey;
-use crate::dependence::lagged_products;
+use crate::variance::{TreeModel, standard_grid};
 
-/// The correlation falls by this factor, or faster, with each further step.
-const SLOWEST_DECAY: f64 = 0.6;
 /// How much of the finite-population correction applies. The unknown degrees of the people never
 /// seen add a variance that it does not shrink.
 const FINITE: f64 = 0.5;
-const REACH: usize = 24;
-/// Stands in where no recruitment links are known. It is typical of sparse networks.
-const UNLINKED_DESIGN_EFFECT: f64 = 2.0;
 
 #[derive(Debug, Clone)]
 pub struct Recaptures {
@@ -30,7 +25,8 @@ impl Recaptures {
         let flags = survey.recaptured.iter().map(|&again| f64::from(again));
         let residuals = residuals(&centred(flags.clone()), &logs);
         let order = self::residuals(&centred((0..logs.len()).map(|rank| rank as f64)), &logs);
-        let design_effect = design_effect(&survey.recruiter, &residuals);
+        let design_effect =
+            TreeModel::new(&survey.recruiter, standard_grid()).clustering(&residuals).design_effect;
         let variance = dot(&order, &order) * dot(&residuals, &residuals) / logs.len() as f64;
         Self {
             earlier,
@@ -65,21 +61,4 @@ fn centred(values: impl ExactSizeIterator<Item = f64> + Clone) -> Vec<f64> {
 fn residuals(values: &[f64], predictor: &[f64]) -> Vec<f64> {
     let slope = dot(values, predictor) / dot(predictor, predictor).max(1e-12);
     values.iter().zip(predictor).map(|(value, x)| value - slope * x).collect()
-}
-
-/// `1 + Σ ρ₁·λ^(steps − 1) / n` over the ordered pairs of each tree, with `λ = ρ₂ / ρ₁`.
-fn design_effect(recruiter: &[i64], residuals: &[f64]) -> f64 {
-    let people = residuals.len() as f64;
-    let pairs = lagged_products(recruiter, &vec![1.0; residuals.len()], REACH);
-    let variance = dot(residuals, residuals) / people;
-    if pairs[0] == 0.0 {
-        return UNLINKED_DESIGN_EFFECT;
-    }
-    if variance < 1e-12 {
-        return 1.0;
-    }
-    let products = lagged_products(recruiter, residuals, 2);
-    let [near, far] = [0, 1].map(|d| (products[d] / pairs[d].max(1.0) / variance).clamp(0.0, 1.0));
-    let decay = (far / near.max(1e-9)).max(near).min(SLOWEST_DECAY);
-    1.0 + near * pairs.iter().rev().fold(0.0, |sum, count| sum * decay + count) / people
 }

@@ -1,0 +1,175 @@
+//! The variance of an estimate, from a mixed model on the recruitment tree; see `docs/methods.md`.
+//!
+//! Two people who are `k` steps apart have the correlation `a·φᵏ + b·λᵏ`. A survey says little
+//! about the slow part, so every figure is averaged over a grid of such correlations.
+
+mod filter;
+mod grid;
+mod shapes;
+
+use filter::{Filter, Sums};
+pub use grid::{Correlation, standard_grid};
+use shapes::Shapes;
+
+use crate::numeric::lanes::{LANES, Lanes};
+use crate::tree::{ORPHAN, SEED};
+
+/// Stands in where nobody's recruiter is known. It is typical of real networks.
+pub const UNLINKED_DESIGN_EFFECT: f64 = 3.0;
+/// With more shapes than this, the filters are made anew for each variable, to save memory.
+const MOST_KEPT_SHAPES: usize = 20_000;
+
+/// All that depends on the tree alone.
+pub struct TreeModel {
+    shapes: Shapes,
+    /// Padded to whole sets of lanes, with points that have no prior weight.
+    grid: Vec<Correlation>,
+    /// One for each set of lanes, or none.
+    filters: Vec<Filter>,
+    is_unlinked: bool,
+}
+
+/// What the tree does to the variance of a mean. Each is relative to independent people.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Clustering {
+    /// For an estimator that allows for who recruited whom.
+    pub design_effect: f64,
+    /// The part of `design_effect − 1` that comes from correlations of homophily alone.
+    pub of_homophily: f64,
+    /// The squared distance from the plain mean to the one that allows for who recruited whom.
+    pub imbalance: f64,
+}
+
+/// The variance of a weighted estimate in an infinite population is `independent × design_effect`.
+/// An estimator that ignores who recruited whom adds `imbalance` to the second factor.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Variance {
+    pub independent: f64,
+    pub design_effect: f64,
+    pub imbalance: f64,
+}
+
+/// One point of the grid, given a variable with a mean of 0 and a mean square of 1.
+struct Fit {
+    log_likelihood: f64,
+    mean: f64,
+    design_effect: f64,
+}
+
+impl TreeModel {
+    pub fn new(recruiter: &[i64], mut grid: Vec<Correlation>) -> Self {
+        grid.resize(grid.len().next_multiple_of(LANES), Correlation::default());
+        let shapes = Shapes::new(recruiter);
+        let mut filters = Vec::new();
+        if shapes.recruits.len() <= MOST_KEPT_SHAPES {
+            filters.extend(grid.chunks(LANES).map(|points| Filter::new(&shapes, points)));
+        }
+        let has_links = recruiter.iter().any(|&row| row != SEED && row != ORPHAN);
+        Self { shapes, grid, filters, is_unlinked: !has_links && recruiter.contains(&ORPHAN) }
+    }
+
+    /// The estimate's error is about `Σ weight × influence`. The influences need not be centred.
+    pub fn variance(&self, weights: &[f64], influences: &[f64]) -> Variance {
+        let total: f64 = weights.iter().sum();
+        let centre = weights.iter().zip(influences).map(|(w, u)| w * u).sum::<f64>() / total;
+        let terms = || weights.iter().zip(influences).map(|(w, u)| w * (u - centre));
+        let scores = standardised(influences);
+        let Clustering { design_effect, of_homophily, imbalance } = self.fitted(scores.as_deref());
+        let Some(scores) = scores else {
+            return Variance { independent: 0.0, design_effect, imbalance };
+        };
+        let independent: f64 = terms().map(|term| term * term).sum();
+        // Homophily clusters the variable, and not the noise that the weights add to it.
+        let product: f64 = terms().zip(&scores).map(|(term, score)| term * score).sum();
+        let noise = (1.0 - product * product / (independent * scores.len() as f64)).max(0.0);
+        Variance { independent, design_effect: design_effect - noise * of_homophily, imbalance }
+    }
+
+    pub fn clustering(&self, values: &[f64]) -> Clustering {
+        self.fitted(standardised(values).as_deref())
+    }
+
+    /// A variable that does not vary has no `scores`, and keeps the prior.
+    fn fitted(&self, scores: Option<&[f64]>) -> Clustering {
+        if self.is_unlinked {
+            let design_effect = UNLINKED_DESIGN_EFFECT;
+            return Clustering { design_effect, of_homophily: 0.0, imbalance: 0.0 };
+        }
+        let fits = self.fits(scores);
+        let points = || self.grid.iter().zip(&fits).filter(|(point, _)| point.prior > 0.0);
+        let top = points().map(|(_, fit)| fit.log_likelihood).fold(f64::NEG_INFINITY, f64::max);
+        let [mut total, mut mean, mut square, mut effect, mut of_homophily] = [0.0; 5];
+        for (point, fit) in points() {
+            let mass = point.prior * (fit.log_likelihood - top).exp();
+            total += mass;
+            mean += mass * fit.mean;
+            square += mass * fit.mean * fit.mean;
+            effect += mass * fit.design_effect;
+            if point.is_homophily_alone() {
+                of_homophily += mass * (fit.design_effect - 1.0);
+            }
+        }
+        let [mean, square, effect, of_homophily] =
+            [mean, square, effect, of_homophily].map(|sum| sum / total);
+        let people = self.shapes.people.len() as f64;
+        Clustering {
+            design_effect: effect + people * (square - mean * mean),
+            of_homophily,
+            imbalance: people * mean * mean,
+        }
+    }
+
+    fn fits(&self, scores: Option<&[f64]>) -> Vec<Fit> {
+        let people = self.shapes.people.len() as f64;
+        let ordered = scores.map(|scores| self.shapes.in_order(scores));
+        let mut fits = Vec::with_capacity(self.grid.len());
+        let mut scratch: Vec<[Lanes; 2]> = Vec::new();
+        for (number, points) in self.grid.chunks(LANES).enumerate() {
+            let fresh;
+            let filter = match self.filters.get(number) {
+                Some(kept) => kept,
+                None => {
+                    fresh = Filter::new(&self.shapes, points);
+                    &fresh
+                }
+            };
+            let sums = ordered.as_ref().map(|x| filter.sums(&self.shapes, x, &mut scratch));
+            fits.extend((0..LANES).map(|lane| Fit::new(filter, sums.as_ref(), lane, people)));
+        }
+        fits
+    }
+}
+
+impl Fit {
+    /// By restricted likelihood, with the mean and the scale integrated out.
+    fn new(filter: &Filter, sums: Option<&Sums>, lane: usize, people: f64) -> Self {
+        let information = filter.information.0[lane];
+        let Some(sums) = sums else {
+            return Self { log_likelihood: 0.0, mean: 0.0, design_effect: people / information };
+        };
+        let mean = sums.cross.0[lane] / information;
+        let residual = sums.square.0[lane] - information * mean * mean;
+        let logs = filter.log_determinant.0[lane] + information.ln();
+        let scale = (residual / (people - 3.0).max(1.0)).max(1.0);
+        Self {
+            log_likelihood: -0.5 * (logs + (people - 1.0) * residual.ln()),
+            mean,
+            design_effect: scale * people / information,
+        }
+    }
+}
+
+/// With a mean of 0 and a mean square of 1, unless the values differ only by rounding.
+fn standardised(values: &[f64]) -> Option<Vec<f64>> {
+    let (least, most) = (values.iter())
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &x| (low.min(x), high.max(x)));
+    let range = most - least;
+    if range <= 1e-12 * most.abs().max(least.abs()) {
+        return None;
+    }
+    let people = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / people;
+    let square = values.iter().map(|x| ((x - mean) / range).powi(2)).sum::<f64>() / people;
+    let deviation = range * square.sqrt();
+    Some(values.iter().map(|x| (x - mean) / deviation).collect())
+}

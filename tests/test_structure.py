@@ -43,7 +43,7 @@ def test_an_unknown_option_is_an_error_in_the_core_too(example):
     design = design_of(example, interval="gile", replicates=10)
     variable = variable_of(design.records, "hiv", design.order, "proportion")
     for wrong, asked in (
-        (replace(design, bootstrap=design.bootstrap._replace(interval="gille")), variable),
+        (replace(design, intervals=design.intervals._replace(interval="gille")), variable),
         (design, replace(variable, statistic="median")),
     ):
         with pytest.raises(TypeError) as caught:

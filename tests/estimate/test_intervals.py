@@ -58,7 +58,7 @@ def test_the_bootstraps_of_r(madrona):
 @pytest.mark.parametrize(
     ("size", "homophily", "activity", "prevalence"), [(715, 1.8, 2, 0.2), (5000, 1.8, 0.5, 0.1)]
 )
-def test_the_default_interval_covers(size, homophily, activity, prevalence):
+def test_intervals_cover_on_two_groups(size, homophily, activity, prevalence):
     covered = []
     for seed in range(400):
         network = hp.simulate.network(
@@ -69,18 +69,14 @@ def test_the_default_interval_covers(size, homophily, activity, prevalence):
             seed=seed,
         )
         sample = hp.simulate.survey(network, 500, seed=seed).sample
-        rows = [
-            hp.proportion(
-                sample, "trait", population_size=size, level=level, replicates=150, seed=seed
-            )
-            .to_frame()
-            .row(-1, named=True)
-            for level in (0.95, 0.8)
-        ]
-        covered.append([row["lower"] <= network.prevalence <= row["upper"] for row in rows])
-    # Three binomial standard errors, in which the narrower interval must not lie.
-    nominal, narrower = np.abs(np.mean(covered, axis=0) - 0.95) / np.sqrt(0.95 * 0.05 / 400)
-    assert nominal < 3 < narrower
+        options = {"population_size": size, "replicates": 150, "seed": seed}
+        methods = ({"interval": "gile"}, {"interval": "auto"}, {"interval": "auto", "level": 0.5})
+        rows = [hp.proportion(sample, "trait", **options, **m).to_frame().row(-1) for m in methods]
+        covered.append([row[3] <= network.prevalence <= row[4] for row in rows])
+    # In binomial standard errors. The tree model also allows for communities, which these lack.
+    gile, auto, narrower = (np.mean(covered, axis=0) - 0.95) / np.sqrt(0.95 * 0.05 / 400)
+    assert abs(gile) < 3
+    assert narrower < -3 < auto
 
 
 def test_an_uncertain_size_adds_its_variance(example):
@@ -138,7 +134,10 @@ def test_a_subgroup_without_answers_is_null_with_a_note(example):
         ({"interval": "neighborhood"}, "Did you mean 'neighbourhood'"),
         ({"level": 95}, "between 0 and 1"),
         ({"replicates": 10**9}, "at most"),
-        ({"variable": "age", "by": "degree", "replicates": 10**6}, "past the limit"),
+        (
+            {"variable": "age", "by": "degree", "replicates": 10**6, "interval": "gile"},
+            "past the limit",
+        ),
     ],
 )
 def test_refusals(example, options, message):
@@ -160,7 +159,7 @@ def test_without_a_tree_the_default_says_what_it_assumes(example):
 
 
 def test_comparing_subgroups(example):
-    options = {"by": "gender", "population_size": 1000, "seed": 1}
+    options = {"by": "gender", "population_size": 1000, "interval": "gile", "seed": 1}
     each = hp.proportion(example, "hiv", **options).to_frame().filter(category="positive")
     row = hp.compare(example, "hiv", **options).to_frame().row(1, named=True)
     assert row["estimate"] == pytest.approx(each["estimate"].diff()[1])
@@ -232,9 +231,8 @@ def test_the_notes_warn_where_intervals_fall_short(network, survey, variable, wo
             hp.simulate.network(5000, **network, seed=1), 1000, **survey, seed=1
         ).sample
         sample = with_columns(sample, proxy=pl.col("trait") ^ (pl.int_range(pl.len()) % 7 == 0))
-        return " ".join(
-            hp.proportion(sample, variable, population_size=None, replicates=20).notes[1:]
-        )
+        result = hp.proportion(sample, variable, interval="gile", replicates=20, seed=1)
+        return " ".join(result.notes[1:])
 
     assert words in warnings(network, survey)
     assert words not in warnings({}, {})

@@ -26,9 +26,9 @@ def covered(cell, *methods):
         Cell(4500, {"homophily": 2.5}, {"uptake": (0.7, 0.35)}),
     ],
 )
-def test_auto_covers_where_ss_does_not(cell):
-    methods = ({"estimator": name, "population_size": 4500} for name in ("auto", "ss"))
-    auto, ss = covered(cell, *methods)
+def test_auto_covers_where_the_published_method_does_not(cell):
+    known = {"population_size": 4500}
+    auto, ss = covered(cell, known | {"estimator": "auto"}, known | {"interval": "gile"})
     assert auto >= FEWEST > ss
 
 
@@ -39,11 +39,11 @@ def test_unknown_covers_where_no_size_does_not():
 
 
 def test_unknown_spans_the_intervals_at_both_ends_of_the_likelihood(example):
-    found = hp.proportion(example, "hiv", population_size="unknown", replicates=8000, seed=1)
+    found = hp.proportion(example, "hiv", population_size="unknown")
     flat = hp.population_size(example, prior=hp.priors.flat(max_size=9000), misreports=True).pmf()
     allowed = flat.filter(pl.col("probability") > pl.col("probability").max() * np.exp(-1.92))
     least, most = (
-        hp.proportion(example, "hiv", population_size=size, replicates=8000, seed=2)
+        hp.proportion(example, "hiv", population_size=size)
         for size in allowed["size"].gather([0, -1])
     )
     limits = [end.to_frame().row(1)[3:5] for end in (least, most)]

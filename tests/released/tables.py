@@ -11,6 +11,8 @@ SIZE_TABLES = {"size", "size_sources", "priors", "consensus", "misreports", "sit
 
 # The variance of `interval="auto"` was too small in 3e99ef6. These bound its correction.
 NARROWEST, WIDEST = 0.6, 2.5
+#: These warned of that fault.
+MENDED_CAUTIONS = {("caution", "people_narrow"), ("caution", "lasting_correlation")}
 #: North's size is a consensus, which weights the multiplier by its interval. It is in the total.
 CONSENSUS_SITES = ("North", None)
 CONSENSUS_SHIFT = 0.15
@@ -41,6 +43,8 @@ def changes(name, old_table, new_table, *, is_auto):
     old_rows, new_rows = records(old_table), records(new_table)
     if name == "cautions":
         kinds = {(row["severity"], row["code"]) for row in new_rows}
+        if is_auto:
+            kinds |= MENDED_CAUTIONS
         return [row["code"] for row in old_rows if (row["severity"], row["code"]) not in kinds]
     if len(old_rows) != len(new_rows):
         return [f"{len(old_rows)} rows became {len(new_rows)}"]

@@ -146,19 +146,16 @@ def test_the_reference_incidence(counts):
 
 def test_incidence_has_the_delta_methods_error_in_a_large_survey():
     sample, errors = recency(500, 4500, 20_000), {"window_se": 6, "false_recent_se": 0.003}
-    row = (
-        hp.incidence(sample, **ASSAY, **errors, replicates=400, seed=1)
-        .to_frame()
-        .row(0, named=True)
-    )
+    row = hp.incidence(sample, **ASSAY, **errors).to_frame().row(0, named=True)
     parts = [
-        (0.2 * 0.8 / 25_000) ** 0.5 / 0.16,
-        (0.1 * 0.9 / 5000) ** 0.5 / 0.09,
+        # Without links, recruitment is taken to treble the variance.
+        (3 * 0.2 * 0.8 / 25_000) ** 0.5 / 0.16,
+        (3 * 0.1 * 0.9 / 5000) ** 0.5 / 0.09,
         6 / 192.7,
         0.003 * (1 / 0.09 - 730 / 192.7),
     ]
     width = 3.92 * row["estimate"] * np.linalg.norm(parts)
-    assert row["upper"] - row["lower"] == pytest.approx(width, rel=3 / 800**0.5)
+    assert row["upper"] - row["lower"] == pytest.approx(width, rel=0.01)
 
 
 def test_no_recent_case_keeps_a_width():

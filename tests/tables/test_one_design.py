@@ -21,16 +21,17 @@ SIZES = {"North": 1000, "South": 3000}
 SAMPLE = hp.datasets.example()
 
 
-@pytest.mark.parametrize("estimator", ["ss", "auto"])
+@pytest.mark.parametrize(("estimator", "interval"), [("ss", "gile"), ("auto", "auto")])
 @pytest.mark.parametrize("where", [None, "gender = 'man'", "city = 'South'"])
-def test_one_run_gives_the_pooled_cascade_and_each_site(estimator, where, monkeypatch):
+def test_one_run_gives_the_pooled_cascade_and_each_site(estimator, interval, where, monkeypatch):
     sample = two_sites(SAMPLE)
-    options = {"estimator": estimator, "population_size": SIZES, "interval": "auto", "seed": 1}
+    options = {"estimator": estimator, "population_size": SIZES, "interval": interval, "seed": 1}
     calls, estimate = [], _core.prevalence.estimate
 
     def counted(*arguments):
         *_, bootstrap, _ = arguments
-        calls.append(bootstrap is not None)
+        # A note may try another estimator, without a bootstrap.
+        calls.append(bootstrap is not None or interval == "auto")
         return estimate(*arguments)
 
     monkeypatch.setattr(_core.prevalence, "estimate", counted)

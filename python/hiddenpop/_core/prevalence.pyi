@@ -3,7 +3,7 @@ from typing import final
 
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.progress import Report
-from hiddenpop.design.design import Bootstrap
+from hiddenpop.design.design import IntervalSettings
 from hiddenpop.design.estimators import Method
 from hiddenpop.design.respondents import Respondents
 from hiddenpop.design.sizes import AssumedSize
@@ -72,7 +72,7 @@ def estimate(
     subgroups: Subgroups,
     method: Method,
     size: AssumedSize,
-    bootstrap: Bootstrap | None,
+    bootstrap: IntervalSettings | None,
     progress: Report | None,
 ) -> list[Figures | Undefined]: ...
 def recruitments(people: Respondents, variable: Variable) -> Recruitments: ...

@@ -1,13 +1,15 @@
 """One variable's figures: a cell for each subgroup and category, with what its interval needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hiddenpop._common.arrays import Flags, Floats, Integers
+from hiddenpop.design.design import Design
 from hiddenpop.design.subgroups import Subgroups
+from hiddenpop.design.tree_variance import relative_variances
 from hiddenpop.design.variables import Variable
 from hiddenpop.errors import HiddenPopError
 from hiddenpop.sample.categories import number_label
@@ -15,38 +17,49 @@ from hiddenpop.sample.categories import number_label
 
 @dataclass(frozen=True, eq=False)
 class Cells:
+    design: Design
     variable: Variable
     subgroups: Subgroups
     #: For each respondent.
     weights: Floats
-    recruiter: Integers
     #: For each cell. NaN where nobody in the subgroup answered.
     estimate: Floats
-    #: A row for each replicate. NaN where the estimate does not exist.
+    #: A row for each replicate of a bootstrap, or else for each draw of an estimated size. NaN
+    #: where the estimate does not exist.
     replicates: Floats
-    #: For each subgroup, the share of its population that was interviewed and answered.
+    #: The fraction of the population that was interviewed and answered, by subgroup and by site.
     fraction: Floats
+    site_fractions: Floats
     #: For each subgroup, how many people those who answered stand for, and the same by replicate.
     population: Floats
     population_replicates: Floats
-    #: Whether the interval is "auto".
-    calibrated: bool
-    #: The same figures under other assumptions. The interval spans theirs too.
-    alternatives: tuple["Cells", ...] = ()
-    #: Whether the interval is theirs alone, as these replicates are borrowed from one of them.
-    only_spans: bool = False
+    #: Where a size is unknown, the same figures at its least and its greatest. The interval spans
+    #: theirs, and the replicates are those of the greatest.
+    ends: tuple["Cells", ...] = ()
+    #: The yes-or-no variables whose proportions of yes multiply to this one's, if it is a product.
+    factors: tuple["Cells", ...] = ()
     #: The sites in which "auto" used successive sampling, and those that have no estimate.
     fell_back: tuple[str | None, ...] = ()
     failures: tuple[HiddenPopError, ...] = ()
 
-    def derived(self, variable: Variable, figures: Callable[[Floats], Floats]) -> "Cells":
-        """Other figures from the same replicates. `figures` maps rows of cells to new rows."""
+    def derived(
+        self,
+        variable: Variable,
+        figures: Callable[[Floats], Floats],
+        factors: Sequence["Cells"] = (),
+    ) -> "Cells":
+        """Other figures from the same weights. `figures` maps rows of cells to new rows."""
+        ends = [
+            end.derived(variable, figures, [factor.ends[number] for factor in factors])
+            for number, end in enumerate(self.ends)
+        ]
         return replace(
             self,
             variable=variable,
             estimate=figures(self.estimate[None])[0],
             replicates=figures(self.replicates),
-            alternatives=tuple(other.derived(variable, figures) for other in self.alternatives),
+            ends=tuple(ends),
+            factors=tuple(factors),
         )
 
     @property
@@ -68,6 +81,10 @@ class Cells:
     @cached_property
     def n(self) -> Floats:
         return self.total()
+
+    @cached_property
+    def weight(self) -> Floats:
+        return self.total(self.weights[self.members])
 
     @cached_property
     def count(self) -> Floats:
@@ -93,7 +110,7 @@ class Cells:
         return np.asarray(np.nansum(self.replicates, axis=0) / self.usable)
 
     @cached_property
-    def se(self) -> Floats:
+    def bootstrap_errors(self) -> Floats:
         """NaN unless the estimate exists in a quarter of the replicates."""
         squares = np.nansum((self.replicates - self.centre) ** 2, axis=0)
         enough = (self.usable >= max(len(self.replicates) / 4, 2)) & ~np.isnan(self.estimate)
@@ -102,12 +119,37 @@ class Cells:
         return np.where(enough, np.sqrt(squares / (self.usable - 1)), np.nan)
 
     def answers(self, cell: int) -> tuple[Integers, Floats]:
-        """The members of a cell's subgroup, and their values: for a share, 1 or 0."""
+        """The members of a cell's subgroup, and their values: for a proportion or a quantile, 1 if
+        they are in the category or at most at the quantile, and otherwise 0.
+        """
         subgroup, category = divmod(cell, len(self.categories))
         members = self.members[self.subgroups.codes[self.members] == subgroup]
         if self.variable.statistic == "proportion":
             return members, np.equal(self.variable.group[members], category).astype(np.float64)
-        return members, self.variable.value[members]
+        values = self.variable.value[members]
+        if self.variable.statistic == "quantile":
+            return members, (values <= self.estimate[cell]).astype(np.float64)
+        return members, values
+
+    def influence(self, cell: int) -> Floats:
+        """How far one unit of each respondent's weight moves the mean of `answers`."""
+        influence = np.zeros(len(self.weights))
+        if self.factors:
+            yes = cell | 1
+            rates = np.nan_to_num([factor.estimate[yes] for factor in self.factors])
+            for number, factor in enumerate(self.factors):
+                influence += np.delete(rates, number).prod() * factor.influence(yes)
+            return influence if cell == yes else -influence
+        members, values = self.answers(cell)
+        if len(members):
+            weight = self.weight[cell]
+            influence[members] = (values - self.weights[members] @ values / weight) / weight
+        return influence
+
+    @cached_property
+    def relative_variance(self) -> Floats:
+        """By the tree model. It is one over the effective sample size."""
+        return self.ends[-1].relative_variance if self.ends else relative_variances(self)
 
     @property
     def unsampled(self) -> Floats:
@@ -121,8 +163,7 @@ class Cells:
             return self.estimate * (1 - self.estimate)
         if self.variable.statistic == "quantile":
             return np.full(len(self.estimate), np.nan)
-        weights = self.weights[self.members]
-        return self.total(weights * self.residuals**2) / self.total(weights)
+        return self.total(self.weights[self.members] * self.residuals**2) / self.weight
 
     @cached_property
     def varies(self) -> Flags:
@@ -133,9 +174,3 @@ class Cells:
     def residuals(self) -> Floats:
         """For a mean, each member's distance from their subgroup's."""
         return self.variable.value[self.members] - self.estimate[self.subgroups.codes[self.members]]
-
-    @property
-    def design_effect(self) -> Floats:
-        """The variance over that of a simple random sample of n, drawn without replacement."""
-        simple = self.variance / self.n * self.unsampled
-        return np.where(simple > 0, self.se**2 / simple, np.nan)

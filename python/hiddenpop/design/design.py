@@ -1,4 +1,4 @@
-"""The design: a sample with its estimator, sizes and replicates, checked once."""
+"""The design: a sample with its estimator, sizes and intervals, checked once."""
 
 import math
 from collections.abc import Mapping
@@ -12,8 +12,15 @@ from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop.design.estimators import Estimator, Method, method_of
 from hiddenpop.design.interviews import recruiters_in
-from hiddenpop.design.respondents import Respondents, respondents
-from hiddenpop.design.sizes import AssumedSize, PopulationSize, by_site, one_for_all, size_of
+from hiddenpop.design.respondents import Respondents, reported_respondents, respondents
+from hiddenpop.design.sizes import (
+    SIZE_DRAWS,
+    AssumedSize,
+    PopulationSize,
+    by_site,
+    one_for_all,
+    size_of,
+)
 from hiddenpop.design.visibilities import inferred_degrees
 from hiddenpop.errors import EstimationError, HiddenPopError
 from hiddenpop.messages.message import Message, Option
@@ -23,22 +30,19 @@ from hiddenpop.sample.sample import Sample, records_of
 Interval: TypeAlias = Literal["auto", "gile", "salganik", "tree", "neighbourhood"] | None
 #: Each interval's name in a heading, and its phrase in a methods paragraph.
 INTERVALS = {
-    name: (Message(f"bootstrap.title.{name}"), Message(f"bootstrap.phrase.{name}"))
+    name: (Message(f"interval.title.{name}"), Message(f"interval.phrase.{name}"))
     for name in ("auto", "gile", "salganik", "tree", "neighbourhood")
 }
 FEWEST_REPLICATES, MOST_REPLICATES = 10, 1_000_000
 
 
-class Bootstrap(NamedTuple):
+class IntervalSettings(NamedTuple):
     interval: str
+    #: These four matter only to a bootstrap.
     replicates: int
     seed: int
     threads: int
     progress: bool | None
-
-    @property
-    def scheme(self) -> str:
-        return "gile" if self.interval == "auto" else self.interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +64,13 @@ class Design:
     sites: tuple[Site, ...]
     method: Method
     #: None where no intervals are wanted.
-    bootstrap: Bootstrap | None
+    intervals: IntervalSettings | None
     level: float
+
+    @property
+    def bootstrap(self) -> IntervalSettings | None:
+        """The settings of the intervals, if they come from one of the published bootstraps."""
+        return self.intervals if self.intervals and self.intervals.interval != "auto" else None
 
     @cached_property
     def order(self) -> Integers:
@@ -80,7 +89,7 @@ class Design:
 
     @property
     def seed(self) -> int | None:
-        return self.bootstrap.seed if self.bootstrap else None
+        return self.intervals.seed if self.intervals else None
 
     @property
     def size(self) -> float:
@@ -112,7 +121,7 @@ class Design:
         for site in self.sites:
             degree = site.inferred if degrees is None else degrees[site.records.rows]
             sites.append(replace(site, people=respondents(site.records.people, method, degree)))
-        return replace(self, sites=tuple(sites), method=method, bootstrap=None)
+        return replace(self, sites=tuple(sites), method=method, intervals=None)
 
     @property
     def is_unsized(self) -> bool:
@@ -129,10 +138,10 @@ class Design:
             words = Message("design.size", method=words, size=self.size)
         elif with_size and any(site.size.ends for site in self.sites):
             words = Message("design.size_unknown", method=words)
-        if self.bootstrap is None:
+        if self.intervals is None:
             return words
-        title, _ = INTERVALS[self.bootstrap.interval]
-        return Message("design.intervals", method=words, percent=100 * self.level, bootstrap=title)
+        title, _ = INTERVALS[self.intervals.interval]
+        return Message("design.intervals", method=words, percent=100 * self.level, interval=title)
 
     def settings(self) -> dict[str, object]:
         sizes = {s.name: "unknown" if s.size.ends else s.size.value for s in self.sites}
@@ -141,9 +150,9 @@ class Design:
             "population_size_uncertain": any(
                 len(site.size.draws) > 1 or site.size.ends for site in self.sites
             ),
-            "interval": self.bootstrap and self.bootstrap.interval,
+            "interval": self.intervals and self.intervals.interval,
             "level": self.level,
-            "replicates": self.bootstrap.replicates if self.bootstrap else 0,
+            "replicates": self.intervals.replicates if self.intervals else 0,
         }
 
 
@@ -162,10 +171,10 @@ def design_of(
 ) -> Design:
     records, method, level = records_of(sample), method_of(estimator), checks.level(level)
     count = checks.whole("replicates", replicates, least=FEWEST_REPLICATES, most=MOST_REPLICATES)
-    seed, threads, bootstrap = checks.seed(seed), checks.threads(threads), None
+    seed, threads, intervals = checks.seed(seed), checks.threads(threads), None
     if interval is not None:
         name = checks.choice("interval", interval, tuple(INTERVALS))
-        bootstrap = Bootstrap(name, count, seed, threads, progress)
+        intervals = IntervalSettings(name, count, seed, threads, progress)
         _check_tree(records, name)
     if len(records.sites) > 1 and not isinstance(population_size, Mapping | str | None):
         raise one_for_all(records, "population_size", "1200")
@@ -176,15 +185,28 @@ def design_of(
     for number, (site, part) in enumerate(parts.items()):
         given, fit = (population_size, visibility) if site is None else (sizes[site], fits[site])
         try:
-            size = size_of(given, part.people, count if bootstrap else 0, number)
+            size = size_of(given, part.people, _size_draws(intervals), number)
             inferred = inferred_degrees(fit, part.people)
-            people = respondents(part.people, method, inferred)
+            if inferred is None:
+                people = part.remembered(reported_respondents, method)
+            else:
+                people = respondents(part.people, method, inferred)
         except HiddenPopError as error:
             raise error if site is None else in_site(site, error) from None
         span = slice(start, start + len(people.order))
         start = span.stop
         sites.append(Site(site, part, people, size, span, inferred))
-    return Design(records, tuple(sites), method, bootstrap, level)
+    return Design(records, tuple(sites), method, intervals, level)
+
+
+def _size_draws(intervals: IntervalSettings | None) -> int:
+    """How many quantiles stand for an estimated size."""
+    if intervals is None:
+        return 1
+    if intervals.interval == "auto":
+        return SIZE_DRAWS
+    # In a bootstrap each size needs a population of its own, which costs more than a replicate.
+    return min(intervals.replicates, max(intervals.replicates // 8, 30), SIZE_DRAWS)
 
 
 def in_site(site: str, error: HiddenPopError) -> HiddenPopError:

@@ -1,102 +1,134 @@
-"""Intervals from the replicates.
+"""Standard errors and confidence intervals, from the tree model or from a bootstrap."""
 
-A bootstrap's standard error is right on average, but is smallest just when the estimate has missed
-the rare cases or the long tail. So `"auto"` lengthens the interval on that side.
-"""
-
+from functools import cache
 from statistics import NormalDist
 
 import numpy as np
 
 from hiddenpop import _core
-from hiddenpop._common.arrays import Floats, mid_ranks
-from hiddenpop.design.autocorrelation import autocorrelations, standardised
+from hiddenpop._common.arrays import Floats
 from hiddenpop.design.cells import Cells
-
-# These were fitted to simulated surveys, and `benches/coverage.py` checks them on others.
-#: With x cases, the variance toward one half is multiplied by 1 + this / (x + 1).
-_UNSEEN_CLUMPS = 3.0
-#: A sample's kurtosis understates a long-tailed population's by about this factor.
-_UNSEEN_TAILS = 2.0
-#: Strong correlation shows in the classes themselves, so they never miss more than this.
-_MOST_LOST = 0.25
+from hiddenpop.design.tree_variance import sampling_variance, size_variances
 
 
-def limits(cells: Cells, level: float) -> tuple[Floats, Floats]:
-    lower, upper = _own_limits(cells, level)
-    if cells.only_spans:
-        lower = upper = np.where(np.isnan(lower), np.nan, cells.estimate)
-    for other in cells.alternatives:
-        low, high = limits(other, level)
-        lower, upper = np.where(low < lower, low, lower), np.where(high > upper, high, upper)
-    return lower, upper
-
-
-def _own_limits(cells: Cells, level: float) -> tuple[Floats, Floats]:
-    if cells.variable.statistic == "proportion":
-        return _of_share(cells, level)
-    if cells.variable.statistic == "mean":
-        return _of_mean(cells, level)
-    return _percentiles(cells, level)
-
-
+@cache
 def normal_critical(level: float) -> float:
     return NormalDist().inv_cdf((1 + level) / 2)
 
 
-def _of_share(cells: Cells, level: float) -> tuple[Floats, Floats]:
-    """Wilson's (1927) score interval, at the effective sample size that the replicates show."""
-    share, cases = cells.estimate, np.minimum(cells.count, cells.n - cells.count)
-    outward = np.nan_to_num(cells.se**2 / (cells.centre * (1 - cells.centre)), posinf=0)
-    outward[np.isnan(cells.se)] = np.nan
+def limits(cells: Cells, level: float) -> tuple[Floats, Floats]:
+    if cells.ends:
+        lowers, uppers = zip(*(limits(end, level) for end in cells.ends), strict=True)
+        estimate = np.where(np.isnan(lowers[-1]), np.nan, cells.estimate)
+        lower, upper = np.fmin.reduce(lowers), np.fmax.reduce(uppers)
+        return np.minimum(lower, estimate), np.maximum(upper, estimate)
+    if cells.variable.statistic == "proportion":
+        return _of_proportion(cells, level)
+    if cells.variable.statistic == "mean":
+        return _of_mean(cells, level)
+    return _percentiles(cells, level) if cells.design.bootstrap else _woodruff(cells, level)
+
+
+def standard_errors(cells: Cells) -> Floats:
+    """Where the size is unknown they are those of the largest, which are the more cautious."""
+    if cells.ends:
+        return standard_errors(cells.ends[-1])
+    if cells.design.bootstrap:
+        return cells.bootstrap_errors
+    if cells.variable.statistic == "quantile":
+        lower, upper = _woodruff(cells, 0.95)
+        return (upper - lower) / (2 * normal_critical(0.95))
+    return np.sqrt(cells.relative_variance * np.maximum(cells.variance, 0))
+
+
+def design_effects(cells: Cells) -> Floats:
+    """The variance over that of a simple random sample of n, drawn without replacement."""
+    simple = cells.variance / cells.n * cells.unsampled
+    return np.where(simple > 0, standard_errors(cells) ** 2 / simple, np.nan)
+
+
+def population_limits(cells: Cells) -> Floats:
+    """The limits of the number of people in each subgroup, as multiples of its estimate."""
+    design, codes = cells.design, cells.subgroups.codes
+    ratios = np.full((2, len(cells.population)), 1.0 if design.intervals else np.nan)
+    if len(cells.replicates):
+        draws = np.nan_to_num(cells.population_replicates / cells.population, nan=1)
+        ratios = np.quantile(draws, [(1 - design.level) / 2, (1 + design.level) / 2], axis=0)
+    if design.bootstrap or not design.intervals:
+        return ratios
+    errors = [
+        sampling_variance(cells, (codes == code) / cells.weights[codes == code].sum()) ** 0.5
+        for code in range(len(cells.population))
+    ]
+    reach = np.hypot(np.log(ratios), normal_critical(design.level) * np.array(errors))
+    return np.asarray(np.exp(reach * [[-1], [1]]))
+
+
+def _wilson(proportion: Floats, relative_variance: Floats, level: float, side: int) -> Floats:
+    """One limit of Wilson's (1927) score interval, which has a width also with no cases."""
+    pull = normal_critical(level) ** 2 * relative_variance
+    half = np.sqrt(np.maximum(pull * proportion * (1 - proportion), 0) + pull**2 / 4)
+    return np.asarray((proportion + pull / 2 + side * half) / (1 + pull))
+
+
+def _of_proportion(cells: Cells, level: float) -> tuple[Floats, Floats]:
+    if cells.design.bootstrap:
+        below, above = _relative_variances_of_replicates(cells)
+    else:
+        below = above = cells.relative_variance
+    lower = np.maximum(_wilson(cells.estimate, below, level, -1), 0)
+    upper = np.minimum(_wilson(cells.estimate, above, level, 1), 1)
+    return np.minimum(lower, cells.estimate), np.maximum(upper, cells.estimate)
+
+
+def _relative_variances_of_replicates(cells: Cells) -> tuple[Floats, Floats]:
+    """For the lower limit, and for the upper."""
+    errors, cases = cells.bootstrap_errors, np.minimum(cells.count, cells.n - cells.count)
+    outward = np.nan_to_num(errors**2 / (cells.centre * (1 - cells.centre)), posinf=0)
+    outward[np.isnan(errors)] = np.nan
     # Replicates cannot show cases that the sample lacks, so the weights alone set a floor.
     inward = np.maximum(outward, cells.unsampled / cells.kish / (cases + 1))
-    if cells.calibrated:
-        inward *= 1 + _UNSEEN_CLUMPS / (cases + 1)
-    # A score interval needs no t, and one person must still get an interval.
-    square = normal_critical(level) ** 2
-
-    def limit(per_person: Floats, side: int) -> Floats:
-        pull = square * per_person
-        half = np.sqrt(np.maximum(pull * share * (1 - share), 0) + pull**2 / 4)
-        return np.asarray((share + pull / 2 + side * half) / (1 + pull))
-
     is_rare = cells.count <= cells.n / 2
-    lower = limit(np.where(is_rare, outward, inward), -1)
-    upper = limit(np.where(is_rare, inward, outward), 1)
-    return np.clip(lower, 0, share), np.clip(upper, share, 1)
+    return np.where(is_rare, outward, inward), np.where(is_rare, inward, outward)
 
 
 def _of_mean(cells: Cells, level: float) -> tuple[Floats, Floats]:
-    """A t interval. Calibrated, it lets the variance grow with the mean as the skewness implies,
-    and takes Satterthwaite's degrees of freedom from the kurtosis.
+    """A t interval. Under the tree model, the variance grows with the mean as the skewness implies,
+    and the degrees of freedom are Satterthwaite's, from the kurtosis.
     """
-    df, skewness, error = cells.n - 1, np.zeros(len(cells.n)), cells.se
-    if cells.calibrated:
+    df, skewness, error = cells.n - 1, np.zeros(len(cells.n)), standard_errors(cells)
+    if not cells.design.bootstrap:
         scores = cells.weights[cells.members] * cells.residuals
         scores /= np.abs(scores).max()
-        second, third, fourth = (cells.total(scores**power) for power in (2, 3, 4))
+        squares = scores**2
+        second, third, fourth = (cells.total(squares * x) for x in (1, scores, squares))
         skewness = np.nan_to_num(third / second**1.5)
-        noise = _UNSEEN_TAILS * (fourth / second**2 - 1 / cells.n) / 2 + 1 / cells.usable
-        df = np.fmin(df, np.maximum(1 / noise, 2))
-        error = error * np.sqrt(1 + _lost_correlation(cells))
+        df = np.fmin(df, np.maximum(2 / np.maximum(fourth / second**2 - 1 / cells.n, 0), 2))
     critical = _core.prevalence.critical_values(level, df)
     shift = normal_critical(level) ** 2 * skewness / 2
     half = np.hypot(critical, shift)
     return cells.estimate + (shift - half) * error, cells.estimate + (shift + half) * error
 
 
-def _lost_correlation(cells: Cells) -> float:
-    """The share of the variance that a continuous variable's classes miss, from the correlation
-    with the recruiter, and with that person's recruiter beyond what one step explains.
-    """
-    if cells.variable.level is None:
-        return 0.0
-    known = cells.variable.group >= 0
-    ranks = np.full(len(known), np.nan)
-    ranks[known] = mid_ranks(cells.variable.value[known])
-    (near, _), (far, _) = autocorrelations(standardised(ranks), cells.recruiter)
-    return min(max(near + far - near**2, 0), _MOST_LOST)
+def _woodruff(cells: Cells, level: float) -> tuple[Floats, Floats]:
+    """The values at the two limits of the proportion that lies below (Woodruff 1952)."""
+    wanted = np.resize(cells.variable.levels, len(cells.estimate))
+    ends = np.array([_wilson(wanted, cells.relative_variance, level, side) for side in (-1, 1)])
+    values = np.full(ends.shape, np.nan)
+    for cell in np.flatnonzero(~np.isnan(ends[0]) & (cells.n > 1)).tolist():
+        members, _ = cells.answers(cell)
+        values[:, cell] = np.quantile(
+            cells.variable.value[members],
+            np.clip(ends[:, cell], 0, 1),
+            weights=cells.weights[members],
+            method="inverted_cdf",
+        )
+    of_size = normal_critical(level) * np.sqrt(size_variances(cells))
+    below, above = np.hypot(values - cells.estimate, of_size)
+    return (
+        np.where(of_size > 0, cells.estimate - below, np.minimum(values[0], cells.estimate)),
+        np.where(of_size > 0, cells.estimate + above, np.maximum(values[1], cells.estimate)),
+    )
 
 
 def _percentiles(cells: Cells, level: float) -> tuple[Floats, Floats]:
@@ -104,5 +136,5 @@ def _percentiles(cells: Cells, level: float) -> tuple[Floats, Floats]:
     tail = np.floor((1 - level) / 2 * cells.usable).astype(np.int64)
     columns = np.arange(ordered.shape[1])
     lower, upper = ordered[tail, columns], ordered[cells.usable - 1 - tail, columns]
-    known = np.where(np.isnan(cells.se) | (cells.n < 2), np.nan, cells.estimate)
+    known = np.where(np.isnan(cells.bootstrap_errors) | (cells.n < 2), np.nan, cells.estimate)
     return np.minimum(lower, known), np.maximum(upper, known)

@@ -33,15 +33,23 @@ class SiteFigures(NamedTuple):
 
     @classmethod
     def of(
-        cls, found: "_core.prevalence.Figures", subgroups: int, size: AssumedSize
+        cls,
+        solved: "_core.prevalence.Figures",
+        rows: Floats | None,
+        subgroups: int,
+        size: AssumedSize,
     ) -> "SiteFigures":
-        table = np.concatenate((found.cells, found.replicates)).reshape(-1, len(found.cells))
-        draws = np.array([size.value, *size.draws])
-        sizes = draws[(np.arange(len(table)) - 1) % len(size.draws) + 1]
-        sizes[0] = size.value
+        """`rows` are those wanted of the core's, which may lie between two of them."""
+        table = np.concatenate((solved.cells, solved.replicates)).reshape(-1, len(solved.cells))
+        if rows is not None:
+            below, above = table[np.floor(rows).astype(int)], table[np.ceil(rows).astype(int)]
+            table = below + (rows % 1)[:, None] * (above - below)
+        sizes = np.full(len(table), float(size.value))
+        if len(size.draws) > 1:
+            sizes[1:] = np.resize(size.draws, len(table) - 1)
         figures = table[:, :-subgroups].reshape(len(table), subgroups, -1)
-        weights = found.weights * (size.value / found.weights.sum())
-        return cls(weights, figures, table[:, -subgroups:] * sizes[:, None], found.fell_back)
+        weights = solved.weights * (size.value / solved.weights.sum())
+        return cls(weights, figures, table[:, -subgroups:] * sizes[:, None], solved.fell_back)
 
 
 class Need(NamedTuple):
@@ -124,16 +132,16 @@ def pooled(
         figures = _quantiles(figures, np.array(levels), variable, subgroups, weights)
     table = figures.reshape(len(figures), -1)
     return Cells(
+        design,
         variable,
         subgroups,
         weights,
-        design.recruiter,
         estimate=table[0],
         replicates=table[1:],
         fraction=fraction,
+        site_fractions=sampled,
         population=people[0],
         population_replicates=people[1:],
-        calibrated=bool(design.bootstrap and design.bootstrap.interval == "auto"),
         fell_back=tuple(design.sites[n].name for n, part in parts.items() if part.fell_back),
         failures=tuple(failures.values()),
     )

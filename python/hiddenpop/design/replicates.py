@@ -1,22 +1,22 @@
 """Runs a design: each variable's estimates and replicates, site by site and then pooled."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 
 from hiddenpop import _core
+from hiddenpop._common.arrays import Floats
 from hiddenpop._common.progress import progress_line
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design, in_site
 from hiddenpop.design.pooling import SiteFigures, as_cumulative, pooled, sites_needed
-from hiddenpop.design.sizes import AssumedSize
+from hiddenpop.design.sizes import SIZE_DRAWS, AssumedSize
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.design.undefined import undefined
 from hiddenpop.design.variables import Variable
-from hiddenpop.design.widening import widened
 from hiddenpop.errors import DataError, EstimationError, HiddenPopError
 from hiddenpop.messages.message import Message
 
@@ -35,28 +35,31 @@ def run(
     """Each variable's cells, or why it has none. With `views`, each variable has an outcome for
     each view in turn, all from the same replicates.
     """
-    if design.bootstrap is None or not any(site.size.ends for site in design.sites):
-        return _with_alternatives(design, variables, subgroups, views)
-    middles = _run(replace(design, bootstrap=None), variables, subgroups, views)
-    # The two ends share the replicates.
-    half = design.bootstrap._replace(replicates=(design.bootstrap.replicates + 1) // 2)
+    if design.intervals is None or not any(site.size.ends for site in design.sites):
+        return _run(design, variables, subgroups, views)
+    middles = _run(replace(design, intervals=None), variables, subgroups, views)
+    # The two ends share a bootstrap's replicates.
+    half = design.intervals._replace(replicates=(design.intervals.replicates + 1) // 2)
     ends = []
     for end in (0, 1):
         sizes = [
             AssumedSize.exactly(s.size.ends[end]) if s.size.ends else s.size for s in design.sites
         ]
-        at_end = replace(design.at_sizes(sizes), bootstrap=half)
-        ends.append(_with_alternatives(at_end, variables, subgroups, views))
-    found: list[Outcome] = []
-    for middle, *others in zip(middles, *ends, strict=True):
-        spanned = tuple(other for other in others if isinstance(other, Cells))
-        if isinstance(middle, HiddenPopError) or len(spanned) < len(others):
-            found.append(next(c for c in (middle, *others) if isinstance(c, HiddenPopError)))
-            continue
-        # The standard error is that of the largest population, which is the more cautious.
-        own = replace(spanned[-1], estimate=middle.estimate, weights=middle.weights)
-        found.append(replace(own, alternatives=spanned, only_spans=True))
-    return found
+        at_end = replace(design.at_sizes(sizes), intervals=half)
+        ends.append(_run(at_end, variables, subgroups, views))
+    return [_spanning(*outcomes) for outcomes in zip(middles, *ends, strict=True)]
+
+
+def _spanning(middle: Outcome, least: Outcome, greatest: Outcome) -> Outcome:
+    if isinstance(middle, HiddenPopError):
+        return middle
+    if isinstance(least, HiddenPopError):
+        return least
+    if isinstance(greatest, HiddenPopError):
+        return greatest
+    return replace(
+        greatest, estimate=middle.estimate, weights=middle.weights, ends=(least, greatest)
+    )
 
 
 def cells_of(design: Design, variable: Variable, subgroups: Subgroups) -> Cells:
@@ -70,36 +73,9 @@ def cells_or_raise(outcome: Outcome) -> Cells:
 
 
 def point(design: Design, variable: Variable, subgroups: Subgroups | None = None) -> Cells:
-    """One variable's cells without replicates."""
+    """One variable's cells without intervals."""
     everyone = subgroups or Subgroups(np.zeros(len(design.order), dtype=np.int64))
-    return cells_of(replace(design, bootstrap=None), variable, everyone)
-
-
-def _with_alternatives(
-    design: Design, variables: Sequence[Variable], subgroups: Subgroups, views: Views
-) -> list[Outcome]:
-    found = _run(design, variables, subgroups, views)
-    for other_design, share in _other_designs(design):
-        others = _run(replace(other_design, bootstrap=None), variables, subgroups, views)
-        for place, other in enumerate(others):
-            if isinstance(cells := found[place], Cells) and isinstance(other, Cells):
-                estimate = cells.estimate + share * (other.estimate - cells.estimate)
-                moved = replace(cells, estimate=estimate, alternatives=())
-                found[place] = replace(cells, alternatives=(*cells.alternatives, moved))
-    return found
-
-
-def _other_designs(design: Design) -> Iterator[tuple[Design, float]]:
-    """The interval also spans its own, moved a share of the way to these designs' estimates."""
-    if design.bootstrap is None:
-        return
-    if design.method.name == "auto":
-        yield replace(design, method=replace(design.method, name="ss")), 0.25
-    sizes = [site.size for site in design.sites]
-    if design.bootstrap.interval == "auto" and any(len(size.draws) > 1 for size in sizes):
-        # The posterior of a size has a long upper tail, which a standard error does not show.
-        larger = [sorted(size.draws)[3 * len(size.draws) // 4] for size in sizes]
-        yield design.at_sizes([AssumedSize.exactly(size) for size in larger]), 1
+    return cells_of(replace(design, intervals=None), variable, everyone)
 
 
 def _run(
@@ -140,34 +116,44 @@ def _of_site(
     site, bootstrap = design.sites[number], design.bootstrap
     if bootstrap is not None:
         bootstrap = bootstrap._replace(seed=bootstrap.seed ^ number << 40)
-        if bootstrap.interval != "auto" and (site.people.recruiter < 0).all():
+        if (site.people.recruiter < 0).all():
             unlinked = EstimationError(Message("no_bootstrap.no_recruits"))
             return [in_site(site.name or "", unlinked)] * len(variables)
-    own = [variable.of_site(site.span) for variable in variables]
-    with progress_line(
-        Message("progress.bootstrap"), bootstrap.progress if bootstrap else False
-    ) as report:
-        found = _core.prevalence.estimate(
+    size, rows = _sizes_to_solve(design, site.size)
+    site_variables = [variable.of_site(site.span) for variable in variables]
+    progress = bootstrap.progress if bootstrap else False
+    with progress_line(Message("progress.bootstrap"), progress) as report:
+        estimates = _core.prevalence.estimate(
             site.people,
-            own,
+            site_variables,
             subgroups.of_site(site.span),
             design.method,
-            site.size,
+            size,
             bootstrap,
             report,
         )
     is_weighted = design.method.name != "unweighted" and math.isfinite(site.size.value)
-    size = site.size if is_weighted else AssumedSize.exactly(len(site.people.order))
+    total = site.size if is_weighted else AssumedSize.exactly(len(site.people.order))
     parts: list[SiteFigures | HiddenPopError] = []
-    for variable, figures in zip(own, found, strict=True):
+    for variable, figures in zip(site_variables, estimates, strict=True):
         if isinstance(figures, _core.prevalence.Undefined):
             error = undefined(design.method.kind, variable, figures)
             parts.append(error if site.name is None else in_site(site.name, error))
-            continue
-        part = SiteFigures.of(figures, len(subgroups.labels), size)
-        if design.method.name == "auto":
-            codes, recruiter = subgroups.codes[site.span], site.people.recruiter
-            wider = widened(part.figures, variable, codes, recruiter, not part.fell_back)
-            part = part._replace(figures=wider)
-        parts.append(part)
+        else:
+            parts.append(SiteFigures.of(figures, rows, len(subgroups.labels), total))
     return parts
+
+
+def _sizes_to_solve(design: Design, size: AssumedSize) -> tuple[AssumedSize, Floats | None]:
+    """One site's size as the core gets it, and the core's row for the estimate and each replicate.
+
+    Under the tree model, every site has a replicate for each draw if any site's size is estimated.
+    """
+    if design.bootstrap:
+        return size, None
+    if not design.intervals or all(len(site.size.draws) == 1 for site in design.sites):
+        return AssumedSize.exactly(size.value), None
+    if len(size.draws) == 1:
+        return size, np.zeros(1 + SIZE_DRAWS)
+    thinned, positions = size.thinned()
+    return thinned, np.append(0, 1 + positions)

@@ -1,15 +1,18 @@
 """The respondents as the core sees them: in an order that does not depend on the input's."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from hiddenpop import _core
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop.design.classes import aggregation_level, classify, even_breaks
 from hiddenpop.design.estimators import Method
 from hiddenpop.design.interviews import recruiters_in
 from hiddenpop.messages.message import Option
 from hiddenpop.sample.people import People
+from hiddenpop.sample.records import Records
 
 #: Interview times are merged into this many periods at most, which bounds HCG's work.
 _MOST_PERIODS = 500
@@ -30,6 +33,20 @@ class Respondents:
     period: Integers
     #: How many wild degrees were replaced by the median.
     wild: int
+
+    @cached_property
+    def tree_model(self) -> "_core.prevalence.TreeModel":
+        return _core.prevalence.TreeModel(self.recruiter)
+
+    @cached_property
+    def prior_design_effect(self) -> float:
+        """Of a variable whose answers are all the same, and so say nothing of its clustering."""
+        ones = np.ones(len(self.order))
+        return self.tree_model.variance(ones, ones).design_effect
+
+
+def reported_respondents(records: Records, method: Method) -> Respondents:
+    return respondents(records.people, method)
 
 
 def respondents(people: People, method: Method, degree: Floats | None = None) -> Respondents:

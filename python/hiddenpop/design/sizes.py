@@ -8,6 +8,7 @@ import numpy as np
 
 from hiddenpop import _core
 from hiddenpop._common import checks
+from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
 from hiddenpop._common.size import (
@@ -28,8 +29,9 @@ OneSize: TypeAlias = float | Posterior | Literal["unknown"] | None
 #: With sites, a size for each by its name.
 PopulationSize: TypeAlias = OneSize | Mapping[str, OneSize]
 
-#: At most this many quantiles stand for a posterior. The replicates take them in turn.
-_STRATA = 100
+#: At most this many quantiles stand for a posterior. Without a bootstrap, the estimate is worked
+#: out at only a few of them, and interpolated.
+SIZE_DRAWS, _SOLVED_DRAWS = 100, 6
 
 
 class AssumedSize(NamedTuple):
@@ -49,8 +51,17 @@ class AssumedSize(NamedTuple):
     def is_given(self) -> bool:
         return self.ends is None and math.isfinite(self.value)
 
+    def thinned(self) -> tuple["AssumedSize", Floats]:
+        """With a few sizes at even steps of the sampling fraction, and each draw's position among
+        them.
+        """
+        inverses = 1 / np.array(self.draws)
+        few = np.linspace(inverses.min(), inverses.max(), _SOLVED_DRAWS)
+        positions = np.interp(inverses, few, np.arange(_SOLVED_DRAWS))
+        return self._replace(draws=tuple((1 / few).tolist())), positions
 
-def size_of(given: object, people: People, replicates: int, site: int = 0) -> AssumedSize:
+
+def size_of(given: object, people: People, quantiles: int, site: int = 0) -> AssumedSize:
     count = len(people.ids)
     if given is None:
         return AssumedSize.exactly(math.inf)
@@ -60,9 +71,7 @@ def size_of(given: object, people: People, replicates: int, site: int = 0) -> As
     if isinstance(given, Posterior):
         distribution = distribution_of(given)
         # A posterior from other data may allow sizes that this sample rules out.
-        # Each size needs a population of its own, which costs more than a replicate.
-        strata = min(max(replicates, 1), max(replicates // 8, 30), _STRATA)
-        draws = distribution.strata(strata, at_least=count)
+        draws = distribution.strata(quantiles, at_least=count)
         if site:
             # Each site takes its sizes in an order of its own, so that they are independent.
             draws = draws[np.argsort(np.random.PCG64(site).random_raw(len(draws)))]

@@ -15,6 +15,7 @@ from hiddenpop._common.size import Posterior
 from hiddenpop.design.autocorrelation import autocorrelations, standardised
 from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
+from hiddenpop.design.intervals import population_limits
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import By, Where, subgroups_of
 from hiddenpop.design.variables import Variable, indicator
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 STAGES = ("aware", "treated", "suppressed")
 _TARGETS = {"conditional": (0.95, 0.95, 0.95), "unconditional": (0.95, 0.9025, 0.857375)}
 _FEWEST = 25
-#: Past this correlation with the recruiter's status, numbers of people get a caution.
+#: Past this correlation with the recruiter's status, a bootstrap's numbers of people get a caution.
 _CLUSTERED = 0.1
 
 
@@ -228,17 +229,13 @@ def _people(steps: Steps) -> Iterator[Floats]:
 
     People who were not tested are taken to be like the others.
     """
-    cells, tail = steps.cells, (1 - steps.design.level) / 2
+    cells = steps.cells
     everyone, tested = (
         np.bincount(cells.subgroups.codes + 1, cells.weights * x)[1:]
         for x in (1, cells.variable.group >= 0)
     )
-    ends = np.full((2, len(everyone)), np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):
-        population = cells.population * everyone / tested
-        if len(cells.replicates):
-            draws = np.nan_to_num(cells.population_replicates / cells.population, nan=1)
-            ends = np.quantile(draws, [tail, 1 - tail], axis=0)
+        population, ends = cells.population * everyone / tested, population_limits(cells)
     for step in (1, 2, 3):
         share = steps.figures(steps.passing(0, step))
         own = np.array([share.lower, share.upper])
@@ -251,7 +248,7 @@ def _people(steps: Steps) -> Iterator[Floats]:
 
 def _of_people(steps: Steps) -> Iterator[Note]:
     design, status = steps.design, steps.variables[0].group
-    if design.method.name == "auto" or not design.bootstrap or not (status == 0).any():
+    if not design.bootstrap or not (status == 0).any():
         return
     scores = standardised(np.where(status < 0, np.nan, status))
     near, _ = autocorrelations(scores, design.recruiter)

@@ -6,6 +6,7 @@ import numpy as np
 
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.words import warn
+from hiddenpop.design import tree_variance
 from hiddenpop.design.cells import Cells
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate.rows import CellFigures, Rows
@@ -30,8 +31,8 @@ class Side:
             raise cells.failures[0]
         return cls(cells, subgroup)
 
-    def figures(self, categories: list[str | None], level: float) -> tuple[CellFigures, Floats]:
-        """The figures and the replicates, with a column for each category."""
+    def figures(self, categories: list[str | None], level: float) -> tuple[CellFigures, list[int]]:
+        """The figures for these categories, and which cells they are."""
         cells = self.cells
         keys = [_key(category) for category in cells.categories]
         absent = [category or "" for category in categories if _key(category) not in keys]
@@ -41,7 +42,7 @@ class Side:
             cells = cells.derived(variable, lambda rows: np.pad(rows, ((0, 0), (0, len(absent)))))
             keys += map(_key, absent)
         places = [self.subgroup * len(keys) + keys.index(_key(category)) for category in categories]
-        return CellFigures.of(cells, level).take(places), cells.replicates[:, places]
+        return CellFigures.of(cells, level).take(places), places
 
 
 def _key(category: str | None) -> str:
@@ -49,17 +50,17 @@ def _key(category: str | None) -> str:
 
 
 def difference(first: Side, second: Side, level: float, paired: bool) -> Rows:
-    """`paired` sides come from the same replicates, so their correlation counts."""
+    """`paired` sides come from the same survey, so their correlation counts."""
     name = first.cells.variable.name
     both = {_key(c): c for side in (second, first) for c in side.cells.categories}
     shared = set.intersection(*(set(map(_key, s.cells.categories)) for s in (first, second)))
     if lone := [category for key, category in both.items() if key not in shared]:
         warn(Message("category_absent.from_comparison", variable=name, categories=lone))
     categories = list(both.values())
-    (a, a_draws), (b, b_draws) = (side.figures(categories, level) for side in (first, second))
+    (a, a_cells), (b, b_cells) = (side.figures(categories, level) for side in (first, second))
     shown = first.cells.variable.display_order if categories == list(first.cells.categories) else ()
     with np.errstate(divide="ignore", invalid="ignore"):
-        correlation = _correlation(a_draws, b_draws) if paired else 0.0
+        correlation = _correlations(first.cells, a_cells, b_cells) if paired else 0.0
 
         def combined(x: Floats, y: Floats) -> Floats:
             return np.asarray(np.sqrt(np.maximum(x**2 + y**2 - 2 * correlation * x * y, 0)))
@@ -72,7 +73,11 @@ def difference(first: Side, second: Side, level: float, paired: bool) -> Rows:
     return Rows(name, categories, figures, shown)
 
 
-def _correlation(a: Floats, b: Floats) -> Floats:
+def _correlations(cells: Cells, first: list[int], second: list[int]) -> Floats:
+    if cells.design.intervals and not cells.design.bootstrap:
+        pairs = zip(first, second, strict=True)
+        return np.array([tree_variance.correlation(cells, *pair) for pair in pairs])
+    a, b = cells.replicates[:, first], cells.replicates[:, second]
     usable = ~np.isnan(a + b)
     a, b = (np.where(usable, x, 0) for x in (a, b))
     a, b = (usable * (x - x.sum(axis=0) / usable.sum(axis=0)) for x in (a, b))

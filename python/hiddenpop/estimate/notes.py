@@ -10,13 +10,17 @@ from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design, Site
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.estimate.aggregation import across_levels
-from hiddenpop.estimate.bias_signs import bias_signs, heavy_weights
+from hiddenpop.estimate.bias_signs import bias_signs
+from hiddenpop.estimate.heavy_weights import heavy_weights
+from hiddenpop.sample.links import SEED
 
 #: Malmros and Rocha (2016) advise their estimator past this proportion of seeds.
 MANY_SEEDS = 0.05
 FEW_CASES, _FEW_PEOPLE = 10, 30
 #: Neighbouring numbers of classes should move the cumulative distribution by less than this.
 _STEADY = 0.02
+#: With an effective sample under this, the interval of 50% runs from about 27% to 73%.
+_FEWEST_EFFECTIVE = 15
 
 
 def of_cells(design: Design, subgroups: Subgroups, estimates: Collection[Cells]) -> list[Note]:
@@ -57,8 +61,11 @@ def _of_site(design: Design, site: Site) -> Iterator[Note]:
             yield remark("size_unknown", least=least, most=most, size=size.value)
     if len(size.draws) > 1:
         yield remark("size_uncertain", size=size.value)
-    if design.bootstrap and (recruiter < 0).all():
-        yield grave("no_links.interval")
+    if design.intervals and (recruiter < 0).all():
+        if (recruiter == SEED).all():
+            yield grave("no_links.only_seeds")
+        else:
+            yield grave("no_links.interval", design_effect=site.people.prior_design_effect)
     tree = site.records.people.tree
     seeds = 0.0 if tree is None else float(tree.is_seed.mean())
     if seeds > MANY_SEEDS and method.name not in ("teleport", "unweighted"):
@@ -85,7 +92,7 @@ def _of_variable(design: Design, cells: Cells) -> Iterator[Note]:
         yield remark("auto_fell_back.in_sites", variable=name, sites=cells.fell_back)
     if design.method.name != "unweighted":
         yield from heavy_weights(design, cells)
-    if design.bootstrap:
+    if design.intervals:
         yield from _of_interval(cells)
         yield from bias_signs(design, cells)
     if variable.level and design.method.kind.by_group and design.method.name != "auto":
@@ -108,9 +115,32 @@ def _of_interval(cells: Cells) -> Iterator[Note]:
             yield caution("few_cases.proportion", variable=name, limit=FEW_CASES)
     elif (cells.n[exists] < _FEW_PEOPLE).any():
         yield caution("few_cases.number", variable=name, limit=_FEW_PEOPLE)
+    if not cells.design.bootstrap:
+        yield from _cannot_answer(cells)
     if failed := failed_replicates(cells):
-        id = "failed_replicates.most" if np.isnan(cells.se[exists]).any() else "failed_replicates"
+        id = (
+            "failed_replicates.most"
+            if np.isnan(cells.bootstrap_errors[exists]).any()
+            else "failed_replicates"
+        )
         yield caution(id, variable=name, count=failed, replicates=len(cells.replicates))
+
+
+def _cannot_answer(cells: Cells) -> Iterator[Note]:
+    """For figures that have enough people, but too few who are independent of each other."""
+    has_people = cells.n >= _FEW_PEOPLE
+    if cells.variable.statistic == "proportion":
+        has_people &= np.minimum(cells.count, cells.n - cells.count) >= FEW_CASES
+    effective = 1 / cells.relative_variance
+    weak = np.flatnonzero(has_people & (effective < _FEWEST_EFFECTIVE))
+    if not weak.size:
+        return
+    stated = {"variable": cells.variable.name, "effective": max(effective[weak].min(), 1)}
+    labels = dict.fromkeys(cells.subgroups.labels[c] for c in weak // len(cells.categories))
+    if cells.subgroups.values:
+        yield grave("cannot_answer.in_subgroups", subgroups=list(labels), **stated)
+    else:
+        yield grave("cannot_answer", **stated)
 
 
 def _of_classes(design: Design, cells: Cells) -> Iterator[Note]:
@@ -123,4 +153,6 @@ def _of_classes(design: Design, cells: Cells) -> Iterator[Note]:
 
 
 def failed_replicates(cells: Cells) -> int:
+    if not cells.design.bootstrap:
+        return 0
     return int((len(cells.replicates) - cells.usable[~np.isnan(cells.estimate)]).max(initial=0))

@@ -13,7 +13,7 @@ from hiddenpop._common.notes import Note, distinct_notes, grave
 from hiddenpop._common.words import warn
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design
-from hiddenpop.design.intervals import limits
+from hiddenpop.design.intervals import design_effects, limits, standard_errors
 from hiddenpop.design.subgroups import Subgroups
 from hiddenpop.errors import HiddenPopError
 from hiddenpop.estimate.result import Estimate
@@ -37,10 +37,10 @@ class CellFigures(NamedTuple):
     @classmethod
     def of(cls, cells: Cells, level: float) -> "CellFigures":
         lower = upper = se = design_effect = np.full(len(cells.estimate), np.nan)
-        if len(cells.replicates):
+        if cells.design.intervals:
             with np.errstate(divide="ignore", invalid="ignore"):
                 lower, upper = limits(cells, level)
-                se, design_effect = cells.se, cells.design_effect
+                se, design_effect = standard_errors(cells), design_effects(cells)
         return cls(cells.estimate, lower, upper, se, design_effect, cells.n, cells.count)
 
     def take(self, cells: Sequence[int] | slice) -> "CellFigures":

@@ -1,6 +1,6 @@
 """A chain of yes-or-no steps, each asked of those who passed the one before.
 
-One variable says where each person stopped, so that all the steps share their replicates.
+One variable says where each person stopped, so that all the steps share their weights.
 """
 
 from collections.abc import Sequence
@@ -25,6 +25,8 @@ from hiddenpop.messages.message import Message
 _YES = slice(1, None, 2)
 #: Blanks past this share of a step may bias it.
 _MANY_BLANKS = 0.1
+#: Those who did not reach a step would count as missing answers, and all steps have one estimator.
+_OF_FIRST_STEP = ("missing_answers", "auto_fell_back")
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,8 @@ class Steps:
         variable = replace(
             Variable.of_groups(last_step.name, answers, YES_OR_NO), notes=last_step.notes
         )
-        return self._rates.derived(variable, figures)
+        factors = self.conditional[first : last + 1] if last > first else []
+        return self._rates.derived(variable, figures, factors)
 
     @cached_property
     def conditional(self) -> list[Cells]:
@@ -101,9 +104,8 @@ class Steps:
         for cells in later:
             collected += cells.variable.notes
             if cells.members.size:
-                # Those who did not reach a step would count as missing answers.
-                of_step = notes.of_variables(self.design, [replace(cells, fell_back=())])
-                collected += [note for note in of_step if note.code != "missing_answers"]
+                of_step = notes.of_variables(self.design, [cells])
+                collected += [note for note in of_step if note.code not in _OF_FIRST_STEP]
         return distinct_notes(collected)
 
     def blanks(self, step: int) -> Notes:
@@ -120,8 +122,7 @@ class Steps:
 
         def rates(rows: Floats) -> Floats:
             shape = len(self.cells.subgroups.labels), len(self.cells.categories), len(rows)
-            # Replicates that "auto" has widened can fall just below 0.
-            shares = np.maximum(rows.T.copy(), 0).reshape(shape).swapaxes(0, 1)
+            shares = rows.T.reshape(shape).swapaxes(0, 1)
             passed = np.array([shares[no + 1 :].sum(axis=0) for no in range(0, len(shares), 2)])
             with np.errstate(invalid="ignore"):
                 return np.asarray(np.concatenate(passed / (passed + shares[::2])).T)

@@ -1,9 +1,10 @@
 """What a `Sample` holds, for the rest of the package to read."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 import polars as pl
 
@@ -18,6 +19,8 @@ from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.missing import code_notes, suspect_codes
 from hiddenpop.sample.people import People
 from hiddenpop.sample.values import yes_or_no
+
+_Outcome = TypeVar("_Outcome")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,6 +40,14 @@ class Records:
     site_column: str | None = None
     #: In the order of the categories. A site has no sites itself.
     sites: Mapping[str, "Records"] = field(default_factory=dict)
+    _remembered: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def remembered(self, work: Callable[..., _Outcome], *arguments: Hashable) -> _Outcome:
+        """`work(self, *arguments)`, done once. Nobody may change what it returns."""
+        key = (work, *arguments)
+        if key not in self._remembered:
+            self._remembered[key] = work(self, *arguments)
+        return cast(_Outcome, self._remembered[key])
 
     @property
     def frame(self) -> pl.DataFrame:

@@ -152,7 +152,7 @@ def regression_of(
     where: Where = None,
 ) -> Regression:
     """It uses the design's estimator, sizes and level, and never its bootstrap."""
-    design = replace(design, bootstrap=None)
+    design = replace(design, intervals=None)
     weighted, chosen = checks.flag("weighted", weighted), subgroups_of(design, None, where)
     response = _outcome(design, outcome, category)
     kind, with_references = (

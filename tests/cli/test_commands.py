@@ -141,7 +141,7 @@ def test_report(run, tmp_path):
         ("size a.csv --prior flat", "stated with --max-size"),
         ("size a.csv --prior-median 600 --count 3", "does not apply"),
         ("mean a.csv --variable hiv", "not a number"),
-        ("mean a.csv --variable degree --where )(", "`where` must be a plain condition"),
+        ("mean a.csv --variable degree --where )(", "--where must be a plain condition"),
         ("proportion a.csv --variable hvi", "no column 'hvi'"),
         ("weights a.csv -o a.csv", "own file"),
         ("proportion a.csv --variable hiv -o ./a.csv", "own file"),

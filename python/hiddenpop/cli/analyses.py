@@ -8,6 +8,7 @@ from typing import Any
 
 from hiddenpop._common import checks
 from hiddenpop.cli import flags
+from hiddenpop.cli.flags import site_size
 from hiddenpop.cli.output import show
 from hiddenpop.cli.prior import add_prior, size_options
 from hiddenpop.cli.reading import add_file, read_sample
@@ -23,8 +24,6 @@ from hiddenpop.io.write import table_destination
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.settings import CascadeSettings, RegressionSettings
-
-_CONDITION = "a yes-or-no column or a condition"
 
 
 def add_to(commands: flags.Commands) -> None:
@@ -52,7 +51,8 @@ def add_to(commands: flags.Commands) -> None:
 
 def _add_conditions(parser: argparse.ArgumentParser, **meanings: str) -> None:
     for name, what in meanings.items():
-        parser.add_argument(f"--{name}", required=True, metavar="SQL", help=f"{what}: {_CONDITION}")
+        help = f"{what}: a yes-or-no column or a condition"
+        parser.add_argument(f"--{name}", required=True, metavar="SQL", help=help)
 
 
 def _add_variables(parser: argparse.ArgumentParser) -> None:
@@ -81,9 +81,8 @@ def _add_trend(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--category", help="the value that means yes, in any other column")
     parser.add_argument("--times", nargs="+", type=float, metavar="X", help="such as the years")
     flags.add_estimator(parser)
-    help = "a number, the word unknown, or SITE=N,SITE=N; once, or for each round"
-    size = flags.size_or_unknown
-    parser.add_argument("--population-size", nargs="+", type=size, metavar="N", help=help)
+    sizes = "a number, the word unknown, or SITE=N,SITE=N; once, or for each round"
+    parser.add_argument("--population-size", nargs="+", type=site_size, metavar="N", help=sizes)
 
 
 def _add_incidence(parser: argparse.ArgumentParser) -> None:

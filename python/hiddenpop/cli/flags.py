@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from hiddenpop.cli.surface import COMMAND, flag_of
 from hiddenpop.design.design import INTERVALS
@@ -10,20 +10,19 @@ from hiddenpop.design.estimators import ESTIMATORS, HCG
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
+from hiddenpop.messages.surface import Surface
 from hiddenpop.sample.sample import Sample
 from hiddenpop.study.keys import choices_of, keys_of, shapes_of
 
-if TYPE_CHECKING:
-    Commands: TypeAlias = argparse._SubParsersAction[argparse.ArgumentParser]
-else:
-    Commands = argparse._SubParsersAction
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+Runner: TypeAlias = Callable[[argparse.Namespace], int | None]
 
 
 def command(
-    commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], int | None]
+    commands: Commands, name: str, summary: str, run: Runner, surface: Surface = COMMAND
 ) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-    parser.set_defaults(run=run, reader=Reader(surface=COMMAND))
+    parser.set_defaults(run=run, reader=Reader(surface=surface))
     return parser
 
 
@@ -66,20 +65,13 @@ def add_estimator(parser: "argparse._ActionsContainer") -> None:
 
 def add_weighting(parser: argparse.ArgumentParser) -> None:
     add_estimator(parser)
-    parser.add_argument(
-        "--population-size",
-        type=size_or_unknown,
-        action=BySite,
-        metavar="N",
-        help="a number, the word unknown, or SITE=N,SITE=N",
-    )
+    help = "a number, the word unknown, or SITE=N,SITE=N"
+    parser.add_argument("--population-size", type=site_size, action=BySite, metavar="N", help=help)
     parser.add_argument("--visibility", action="store_true", help="infer visibilities from degrees")
 
 
 def add_subgroups(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--by", action="append", metavar="COLUMN", help="its values are subgroups; A,B for several"
-    )
+    parser.add_argument("--by", action="append", metavar="COLUMN", help="subgroups, as A or A,B")
 
 
 def subgroups(options: argparse.Namespace, sample: Sample) -> str | list[str] | None:
@@ -96,16 +88,16 @@ def number(text: str) -> float:
     return float(text.replace("_", ""))
 
 
-def size_or_unknown(text: str) -> object:
+def site_size(text: str) -> object:
     """A number or "unknown", or those for each site."""
     if "=" in text:
         pairs = (pair.rpartition("=") for pair in text.split(","))
-        return {site.strip(): size_or_unknown(value) for site, _, value in pairs}
+        return {site.strip(): site_size(value) for site, _, value in pairs}
     return text if text == "unknown" else number(text)
 
 
 def number_by_site(text: str) -> object:
-    return size_or_unknown(text) if "=" in text else number(text)
+    return site_size(text) if "=" in text else number(text)
 
 
 class BySite(argparse.Action):

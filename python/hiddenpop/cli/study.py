@@ -1,19 +1,24 @@
-"""`hiddenpop init` and `hiddenpop run`."""
+"""`hiddenpop demo`, `hiddenpop init` and `hiddenpop run`."""
 
 import argparse
 import os
+import shutil
 import textwrap
+from functools import partial
 from pathlib import Path
 
-from hiddenpop._common.files import destination, replacing
+from hiddenpop._common.files import destination, replacing, replacing_all
+from hiddenpop._common.optional import MissingPackageError
+from hiddenpop._common.result import text_of
+from hiddenpop._common.words import warn
 from hiddenpop.cli import flags
 from hiddenpop.cli.output import say, show
 from hiddenpop.cli.reading import add_file, reading_options
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
-from hiddenpop.messages.reader import Reader
 from hiddenpop.reporting.outputs import check_folder
 from hiddenpop.study.draft import draft, lines_to_check
+from hiddenpop.study.example import SITES, example_files
 from hiddenpop.study.file import load
 from hiddenpop.study.proposal import propose
 from hiddenpop.study.surface import STUDY
@@ -23,16 +28,45 @@ INCOMPLETE = 1
 
 
 def add_to(commands: flags.Commands) -> None:
-    parser = flags.command(commands, "init", "write a first study file for a survey", init)
+    command = partial(flags.command, commands, surface=STUDY)
+    parser = command("demo", "write and run an example study of three sites", demo)
+    help = "the report (default %(default)s); the study goes in a folder of the same name"
+    parser.add_argument("-o", "--output", type=Path, default=Path("hiddenpop-demo.html"), help=help)
+    parser = command("init", "write a first study file for a survey", init)
     parser.add_argument("-o", "--output", default="study.toml", help="default study.toml")
     add_file(parser, with_json=False)
-    parser.set_defaults(reader=Reader(surface=STUDY))
-    parser = flags.command(commands, "run", "run study.toml or STUDY, and write its report", run)
+    parser = command("run", "run study.toml or STUDY, and write its report", run)
     parser.add_argument("study", nargs="?", default="study.toml", metavar="STUDY")
     parser.add_argument("-o", "--output", metavar="FOLDER", help="default: results, beside STUDY")
     parser.add_argument("--threads", type=int, help="the most threads to use")
     flags.add_json(parser)
-    parser.set_defaults(reader=Reader(surface=STUDY))
+
+
+def demo(options: argparse.Namespace) -> None:
+    is_page = options.output.suffix.lower() in (".html", ".htm")
+    copy = destination(options.output) if is_page else None
+    folder, files = options.output.with_suffix("") if is_page else options.output, example_files()
+    for name, text in files.items():
+        if (folder / name).exists() and (folder / name).read_bytes() != text.encode():
+            raise DataError(Message("demo.changed", path=str(folder / name)))
+    with replacing_all(folder, (), ()) as staged:
+        for name, text in files.items():
+            (staged / name).write_bytes(text.encode())
+    truth = sum(size for size, _, _ in SITES.values())
+    say(Message("demo.start", size=truth), options)
+    results = load(folder / "study.toml").run()
+    print(f"\n{text_of(results, options.reader)}\n")
+    try:
+        results.write(folder / "results")
+    except MissingPackageError as error:
+        warn(Message("demo.no_report", error=error.message))
+        return
+    page = folder / "results" / "report.html"
+    if copy is not None:
+        with replacing(copy) as temporary:
+            shutil.copyfile(page, temporary)
+    say(Message("demo.folder", folder=str(folder)), options)
+    say(Message("cli.report", path=str(options.output if is_page else page)), options)
 
 
 def init(options: argparse.Namespace) -> None:

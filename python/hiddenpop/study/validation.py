@@ -103,6 +103,8 @@ def check_columns(settings: Settings, records: Records, faults: Faults) -> None:
         with faults.at("size", at, "site"):
             if size.site is None and records.sites:
                 raise DataError(Message("fault.no_site"))
+            if size.site is not None and not records.sites:
+                raise DataError(Message("fault.no_sites"))
             by_site(records, None if size.site is None else {size.site: size}, "site")
             if key_of(size.site) in sites:
                 raise DataError(Message("fault.repeated_site"))

@@ -8,7 +8,6 @@ from typing import Any
 
 from hiddenpop._common import checks
 from hiddenpop.cli import flags
-from hiddenpop.cli.flags import site_size
 from hiddenpop.cli.output import show
 from hiddenpop.cli.prior import add_prior, size_options
 from hiddenpop.cli.reading import add_file, read_sample
@@ -25,19 +24,24 @@ from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.settings import CascadeSettings, RegressionSettings
 
+_SUMMARIES: dict[Callable[..., TableResult], str] = {
+    proportion: "estimate the population's proportion in each category",
+    mean: "estimate the population's mean",
+    cascade: "the 95-95-95 care cascade",
+    regression: "risk factors: crude and adjusted ratios or differences",
+    crosstab: "a two-way table, with a test of no association",
+    trend: "the trend in a proportion, from a FILE for each round",
+    incidence: "the rate of new infections, from a recency assay",
+}
+_WITH_SUBGROUPS = (proportion, mean, cascade, incidence)
+
 
 def add_to(commands: flags.Commands) -> None:
-    for function, summary, add_flags in (
-        (proportion, "estimate the population's proportion in each category", _add_variables),
-        (mean, "estimate the population's mean", _add_variables),
-        (cascade, "the 95-95-95 care cascade", _add_cascade),
-        (regression, "risk factors: crude and adjusted ratios or differences", _add_regression),
-        (crosstab, "a two-way table, with a test of no association", _add_crosstab),
-        (trend, "the trend in a proportion, from a FILE for each round", _add_trend),
-        (incidence, "the rate of new infections, from a recency assay", _add_incidence),
-    ):
+    for function, summary in _SUMMARIES.items():
         parser = flags.command(commands, function.__name__, summary, partial(run, function))
-        add_flags(parser)
+        _add_question(parser, function.__name__)
+        if function in _WITH_SUBGROUPS:
+            flags.add_subgroups(parser)
         parser.add_argument("--where", metavar="SQL", help='a condition, such as "age < 25"')
         parser.add_argument("-o", "--output", help="also save the table: .csv, .xlsx or .parquet")
         if function is not regression:
@@ -49,53 +53,35 @@ def add_to(commands: flags.Commands) -> None:
             add_prior(parser)
 
 
-def _add_conditions(parser: argparse.ArgumentParser, **meanings: str) -> None:
-    for name, what in meanings.items():
-        help = f"{what}: a yes-or-no column or a condition"
-        parser.add_argument(f"--{name}", required=True, metavar="SQL", help=help)
-
-
-def _add_variables(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--variable", nargs="+", action="extend", metavar="COLUMN", required=True)
-    parser.add_argument("--breaks", nargs="+", type=float, metavar="X", help="between classes")
-    flags.add_subgroups(parser)
-
-
-def _add_cascade(parser: argparse.ArgumentParser) -> None:
-    flags.add_keys(parser, CascadeSettings, "where")
-    flags.add_subgroups(parser)
-
-
-def _add_regression(parser: argparse.ArgumentParser) -> None:
-    flags.add_keys(parser, RegressionSettings, "title", "where")
-
-
-def _add_crosstab(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--variable", required=True, metavar="COLUMN")
-    parser.add_argument("--by", required=True, metavar="COLUMN", help="its values are compared")
-    parser.add_argument("--breaks", nargs="+", type=float, metavar="X", help="between classes")
-
-
-def _add_trend(parser: argparse.ArgumentParser) -> None:
-    _add_conditions(parser, variable="whose proportion is wanted")
-    parser.add_argument("--category", help="the value that means yes, in any other column")
-    parser.add_argument("--times", nargs="+", type=float, metavar="X", help="such as the years")
-    flags.add_estimator(parser)
-    sizes = "a number, the word unknown, or SITE=N,SITE=N; once, or for each round"
-    parser.add_argument("--population-size", nargs="+", type=site_size, metavar="N", help=sizes)
-
-
-def _add_incidence(parser: argparse.ArgumentParser) -> None:
-    _add_conditions(parser, positive="who tested positive", recent="whose infection is recent")
-    for name, is_required, what in (
-        ("window", True, "the assay's mean duration of recent infection, in days"),
-        ("false-recent", True, "the proportion of old infections that it calls recent"),
-        ("cutoff", False, "the days after which an infection is old (default 730)"),
-        ("window-se", False, "the standard error of the window"),
-        ("false-recent-se", False, "the standard error of the false-recent rate"),
-    ):
-        parser.add_argument(f"--{name}", type=float, required=is_required, metavar="X", help=what)
-    flags.add_subgroups(parser)
+def _add_question(parser: argparse.ArgumentParser, command: str) -> None:
+    add_column = partial(parser.add_argument, metavar="COLUMN", required=True)
+    add_number = partial(parser.add_argument, metavar="X", type=float)
+    if command in ("proportion", "mean"):
+        add_column("--variable", nargs="+", action="extend")
+        add_number("--breaks", nargs="+", help="between classes")
+    elif command == "cascade":
+        flags.add_keys(parser, CascadeSettings, "where")
+    elif command == "regression":
+        flags.add_keys(parser, RegressionSettings, "title", "where")
+    elif command == "crosstab":
+        add_column("--variable")
+        add_column("--by", help="its values are compared")
+        add_number("--breaks", nargs="+", help="between classes")
+    elif command == "trend":
+        add_column("--variable", help="a yes-or-no column or a condition")
+        parser.add_argument("--category", help="the value that means yes, in any other column")
+        add_number("--times", nargs="+", help="such as the years")
+        flags.add_estimator(parser)
+        help = "a number, the word unknown, or SITE=N,SITE=N; once, or for each round"
+        add_number("--population-size", nargs="+", type=flags.site_size, metavar="N", help=help)
+    else:
+        add_column("--positive", help="who tested positive: a yes-or-no column or a condition")
+        add_column("--recent", help="whose infection is recent: a yes-or-no column or a condition")
+        add_number("--window", required=True, help="the mean duration of recent infection, in days")
+        add_number("--false-recent", required=True, help="the false-recent rate, such as 0.01")
+        add_number("--cutoff", help="the days after which an infection is old (default 730)")
+        add_number("--window-se", help="the standard error of the window")
+        add_number("--false-recent-se", help="the standard error of the false-recent rate")
 
 
 def run(function: Callable[..., TableResult], options: argparse.Namespace) -> None:
@@ -121,7 +107,7 @@ def _of_sample(function: object, sample: Sample, options: argparse.Namespace) ->
     settings = {"visibility": None} | size_options(sample, options)
     if function in (proportion, mean):
         settings["variable"] = flags.split(options.variable, records_of(sample).frame.columns)
-    if function in (proportion, mean, cascade, incidence):
+    if function in _WITH_SUBGROUPS:
         settings["by"] = flags.subgroups(options, sample)
     if function is regression:
         pairs = [pair.partition("=") for pair in options.reference or ()]

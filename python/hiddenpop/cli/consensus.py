@@ -12,15 +12,9 @@ from hiddenpop.size.consensus import consensus
 
 def add_to(commands: flags.Commands) -> None:
     parser = flags.command(commands, "consensus", "join several estimates of one size", run)
-    parser.add_argument(
-        "estimates",
-        nargs="+",
-        metavar="NAME=ESTIMATE,LOWER,UPPER",
-        help="each with its 95%% interval, such as Mapping=2000,1000,3000",
-    )
-    parser.add_argument(
-        "--confidence", nargs="+", action="extend", metavar="NAME=X", help="up to 1, the default"
-    )
+    help = "each with its 95%% confidence interval, such as Mapping=2000,1000,3000"
+    parser.add_argument("estimates", nargs="+", metavar="NAME=ESTIMATE,LOWER,UPPER", help=help)
+    parser.add_argument("--confidence", nargs="+", action="extend", metavar="NAME=X", help="0 to 1")
     parser.add_argument("--at-least", type=flags.number, metavar="N", help="a sure lower bound")
     parser.add_argument("--at-most", type=flags.number, metavar="N", help="a sure upper bound")
     parser.add_argument("--bias-scale", type=float, metavar="X", help="default 1")

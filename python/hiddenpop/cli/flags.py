@@ -96,10 +96,6 @@ def site_size(text: str) -> object:
     return text if text == "unknown" else number(text)
 
 
-def number_by_site(text: str) -> object:
-    return site_size(text) if "=" in text else number(text)
-
-
 class BySite(argparse.Action):
     """An option whose SITE=N pairs add up when it is given more than once."""
 

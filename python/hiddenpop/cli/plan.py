@@ -25,9 +25,8 @@ _SURVEY = ("size", "surveys", "seeds", "coupons", "wait", "noise", "heaping", "o
 
 def add_to(commands: flags.Commands) -> None:
     summary = "plan a survey: its sample size, and the precision to expect"
-    plans = commands.add_parser("plan", help=summary, description=summary).add_subparsers(
-        metavar="GOAL", required=True
-    )
+    parser = commands.add_parser("plan", help=summary, description=summary)
+    plans = parser.add_subparsers(metavar="GOAL", required=True)
     for function, summary in _FORMULAS.items():
         parser = flags.command(plans, function.__name__, summary, partial(_by_formula, function))
         for name, option in inspect.signature(function).parameters.items():

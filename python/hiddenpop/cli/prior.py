@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from hiddenpop import priors
-from hiddenpop.cli.flags import BySite, given, help_of, number, number_by_site
+from hiddenpop.cli.flags import BySite, given, help_of, number, site_size
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
@@ -20,14 +20,12 @@ _NUMBERS = ("median", "mean", "mode", "alpha", "beta", "upper", "order")
 
 
 def add_prior(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group(
-        "the prior on the population size",
-        "With --site, a number holds for each site alone. Or write SITE=X,SITE=X.",
-    )
+    note = "With --site, a number holds for each site alone. Or write SITE=X,SITE=X."
+    group = parser.add_argument_group("the prior on the population size", note)
     helps = {name: help_of(key.help) for name, key in keys_of(PriorSettings).items()}
     add_number = partial(group.add_argument, type=number, metavar="X")
     for name in _NUMBERS:
-        add_number(f"--prior-{name}", type=number_by_site, action=BySite, help=helps[name])
+        add_number(f"--prior-{name}", type=site_size, action=BySite, help=helps[name])
     add_number("--prior-quartiles", nargs=2, help=helps["quartiles"])
     add_number("--max-size", "--prior-max-size", dest="prior_max_size", help=helps["max_size"])
     group.add_argument("--prior", choices=tuple(FAMILIES), help=helps["family"])

@@ -25,10 +25,8 @@ _USED_BY = {
     **dict.fromkeys(("draws", "warmup", "chains", "thin"), _SUCCESSIVE),
     "match_degrees": ("sspse", "combined"),
     "recaptured": (*_SUCCESSIVE, *MODELS),
-    **dict.fromkeys(
-        ("variable", "category", "count_se", "estimator", "joint", "interval", "replicates"),
-        ("multiplier",),
-    ),
+    **dict.fromkeys(("variable", "category", "count_se"), ("multiplier",)),
+    **dict.fromkeys(("estimator", "joint", "interval", "replicates"), ("multiplier",)),
     "count": ("multiplier", *MODELS),
     "lists": MODELS,
 }

@@ -12,6 +12,7 @@ from hiddenpop.io.write import write_csv
 
 #: Each site's true size and HIV prevalence, and how many people its survey reached.
 SITES = {"North": (1200, 0.3, 500), "South": (2000, 0.24, 500), "Harbour": (900, 0.36, 450)}
+_TIES = {"mean_degree": 11, "homophily": 1.4, "differential_activity": 1.3, "degree_spread": 0.6}
 _IN_THE_FIELD = {"seeds": 8, "coupons": 3, "uptake": 0.6, "wait": 4}
 _IN_THE_FIELD |= {"noise": 0.3, "heaping": 0.6, "outliers": 0.02}
 #: The proportion of people in the North who used the clinic. Its records count 300.
@@ -22,15 +23,7 @@ def example_files() -> dict[str, str]:
     """The text of each file by its name."""
     now, before = [], []
     for number, (site, (size, prevalence, people)) in enumerate(SITES.items(), 1):
-        network = simulate.network(
-            size,
-            mean_degree=11,
-            prevalence=prevalence,
-            homophily=1.4,
-            differential_activity=1.3,
-            degree_spread=0.6,
-            seed=number,
-        )
+        network = simulate.network(size, prevalence=prevalence, seed=number, **_TIES)  # type: ignore[arg-type]
         first = simulate.survey(network, people - 150, seed=10 + number, **_IN_THE_FIELD)  # type: ignore[arg-type]
         second = simulate.survey(network, people, after=first, seed=20 + number, **_IN_THE_FIELD)  # type: ignore[arg-type]
         before.append(_rows(first, site, number, 2023))

@@ -66,7 +66,8 @@ def dense(recruiter, weights, values):
     posterior /= posterior.sum()
     mean = posterior @ means
     spread = posterior @ (means - mean) ** 2
-    return terms @ terms, posterior @ effects + n * spread, n * mean**2
+    effect = posterior @ effects + n * spread
+    return terms @ terms, effect, effect + n * mean**2 * 0.5**3
 
 
 @pytest.mark.parametrize("people", [8, 40, 150])
@@ -77,9 +78,11 @@ def test_the_filter_matches_a_dense_solution(people, memory):
     correlations = memory ** steps_apart(recruiter)
     values = 5 + np.linalg.cholesky(correlations) @ rng.normal(size=people)
     variance = TreeModel(recruiter, GRID).variance(weights, values)
-    assert (variance.independent, variance.design_effect, variance.imbalance) == pytest.approx(
-        dense(recruiter, weights, values), rel=1e-8
-    )
+    assert (
+        variance.independent,
+        variance.design_effect,
+        variance.ignoring_links(0.5),
+    ) == pytest.approx(dense(recruiter, weights, values), rel=1e-8)
 
 
 def prototype_grid():
@@ -121,4 +124,5 @@ def test_a_model_survives_pickling():
     rng = np.random.default_rng(1)
     model, weights, values = TreeModel(random_forest(50, rng)), np.ones(50), rng.normal(size=50)
     copy = pickle.loads(pickle.dumps(model))
-    assert copy.variance(weights, values).imbalance == model.variance(weights, values).imbalance
+    before, after = (each.variance(weights, values).design_effect for each in (model, copy))
+    assert before == after

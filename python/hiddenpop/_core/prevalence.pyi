@@ -53,9 +53,11 @@ class Diverged:
 
 @final
 class Variance:
-    independent: float
-    design_effect: float
-    imbalance: float
+    @property
+    def independent(self) -> float: ...
+    @property
+    def design_effect(self) -> float: ...
+    def ignoring_links(self, unsampled: float) -> float: ...
 
 @final
 class TreeModel:

@@ -23,10 +23,8 @@ def sampling_variance(cells: "Cells", influence: Floats) -> float:
         if not influence[site.span].any():
             continue
         part = site.people.tree_model.variance(cells.weights[site.span], influence[site.span])
-        effect = part.design_effect
-        if not _allows_for_links(cells, site):
-            # Using up a population also makes an imbalance, and the weights allow for that one.
-            effect += part.imbalance * unsampled**3
+        is_linked = _allows_for_links(cells, site)
+        effect = part.design_effect if is_linked else part.ignoring_links(unsampled)
         total += part.independent * effect * unsampled
     return total
 

@@ -24,7 +24,7 @@ from hiddenpop.size.surveys import Ordered
 _FEWEST = 30
 #: Signs of a divided population: recaptures that drift by this many standard errors, or that
 #: cluster with this design effect.
-_DRIFT, _CLUSTERED = 3.0, 4.0
+_DRIFT, _CLUSTERED = 3.0, 12.0
 _LEAST_CORRELATION = 0.05
 
 

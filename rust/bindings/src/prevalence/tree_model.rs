@@ -15,11 +15,24 @@ pub struct TreeModel {
     grid: Option<Vec<GridPoint>>,
 }
 
-#[pyclass(frozen, get_all, module = "hiddenpop._core.prevalence")]
-pub struct Variance {
-    independent: f64,
-    design_effect: f64,
-    imbalance: f64,
+#[pyclass(frozen, module = "hiddenpop._core.prevalence")]
+pub struct Variance(variance::Variance);
+
+#[pymethods]
+impl Variance {
+    #[getter]
+    fn independent(&self) -> f64 {
+        self.0.independent
+    }
+
+    #[getter]
+    fn design_effect(&self) -> f64 {
+        self.0.clustering.design_effect
+    }
+
+    fn ignoring_links(&self, unsampled: f64) -> f64 {
+        self.0.clustering.ignoring_links(unsampled)
+    }
 }
 
 #[pymethods]
@@ -50,9 +63,7 @@ impl TreeModel {
         #[pyo3(from_py_with = owned)] weights: Vec<f64>,
         #[pyo3(from_py_with = owned)] influences: Vec<f64>,
     ) -> Variance {
-        let variance::Variance { independent, design_effect, imbalance } =
-            py.detach(|| self.model.variance(&weights, &influences));
-        Variance { independent, design_effect, imbalance }
+        Variance(py.detach(|| self.model.variance(&weights, &influences)))
     }
 
     fn __getnewargs__(&self, py: Python<'_>) -> (Array<i64>, Option<Vec<GridPoint>>) {

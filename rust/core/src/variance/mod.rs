@@ -15,7 +15,7 @@ use crate::numeric::lanes::{LANES, Lanes};
 use crate::tree::{ORPHAN, SEED};
 
 /// Stands in where nobody's recruiter is known. It is typical of real networks.
-pub const UNLINKED_DESIGN_EFFECT: f64 = 3.0;
+const UNLINKED_DESIGN_EFFECT: f64 = 3.0;
 /// With more shapes than this, the filters are made anew for each variable, to save memory.
 const MOST_KEPT_SHAPES: usize = 20_000;
 
@@ -35,18 +35,25 @@ pub struct Clustering {
     /// For an estimator that allows for who recruited whom.
     pub design_effect: f64,
     /// The part of `design_effect − 1` that comes from correlations of homophily alone.
-    pub of_homophily: f64,
+    of_homophily: f64,
     /// The squared distance from the plain mean to the one that allows for who recruited whom.
-    pub imbalance: f64,
+    imbalance: f64,
 }
 
-/// The variance of a weighted estimate in an infinite population is `independent × design_effect`.
-/// An estimator that ignores who recruited whom adds `imbalance` to the second factor.
+impl Clustering {
+    /// The design effect of an estimator that ignores who recruited whom. Using up a population
+    /// also makes an imbalance, which does no harm, so it counts less as fewer are `unsampled`.
+    pub fn ignoring_links(&self, unsampled: f64) -> f64 {
+        self.design_effect + self.imbalance * unsampled.max(0.0).powi(3)
+    }
+}
+
+/// The variance of a weighted estimate in an infinite population is `independent` times a design
+/// effect.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Variance {
     pub independent: f64,
-    pub design_effect: f64,
-    pub imbalance: f64,
+    pub clustering: Clustering,
 }
 
 /// One point of the grid, given a variable with a mean of 0 and a mean square of 1.
@@ -74,15 +81,16 @@ impl TreeModel {
         let centre = weights.iter().zip(influences).map(|(w, u)| w * u).sum::<f64>() / total;
         let terms = || weights.iter().zip(influences).map(|(w, u)| w * (u - centre));
         let scores = standardised(influences);
-        let Clustering { design_effect, of_homophily, imbalance } = self.fitted(scores.as_deref());
+        let mut clustering = self.fitted(scores.as_deref());
         let Some(scores) = scores else {
-            return Variance { independent: 0.0, design_effect, imbalance };
+            return Variance { independent: 0.0, clustering };
         };
         let independent: f64 = terms().map(|term| term * term).sum();
         // Homophily clusters the variable, and not the noise that the weights add to it.
         let product: f64 = terms().zip(&scores).map(|(term, score)| term * score).sum();
         let noise = (1.0 - product * product / (independent * scores.len() as f64)).max(0.0);
-        Variance { independent, design_effect: design_effect - noise * of_homophily, imbalance }
+        clustering.design_effect -= noise * clustering.of_homophily;
+        Variance { independent, clustering }
     }
 
     pub fn clustering(&self, values: &[f64]) -> Clustering {

@@ -25,13 +25,16 @@ impl Recaptures {
         let flags = survey.recaptured.iter().map(|&again| f64::from(again));
         let residuals = residuals(&centred(flags.clone()), &logs);
         let order = self::residuals(&centred((0..logs.len()).map(|rank| rank as f64)), &logs);
-        let design_effect =
-            TreeModel::new(&survey.recruiter, standard_grid()).clustering(&residuals).design_effect;
+        let count: f64 = flags.sum();
+        // The count of recaptures takes no account of who recruited whom.
+        let design_effect = TreeModel::new(&survey.recruiter, standard_grid())
+            .clustering(&residuals)
+            .ignoring_links(1.0 - count / earlier);
         let variance = dot(&order, &order) * dot(&residuals, &residuals) / logs.len() as f64;
         Self {
             earlier,
             recaptured: survey.recaptured.clone(),
-            count: flags.sum(),
+            count,
             design_effect,
             trend: dot(&order, &residuals) / (design_effect * variance).sqrt().max(1e-6),
         }

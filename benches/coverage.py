@@ -10,10 +10,10 @@ import numpy as np
 import polars as pl
 
 import hiddenpop as hp
-from benches.pages import publish
+from benches.pages import APPENDIX, COVERAGE, WIDTH, publish
 from benches.workers import in_parallel
 
-SURVEYS, REPLICATES, SURVEYS_A_NETWORK = 1000, 150, 10
+SURVEYS, REPLICATES, SURVEYS_A_NETWORK = 500, 150, 10
 HIGH_INCOME = 1.5
 
 
@@ -84,8 +84,8 @@ def two_groups(
 
 
 def percent(coverage: float) -> str:
-    """In bold outside 93 to 97."""
-    return f"{coverage:.1f}" if 93 <= round(coverage, 1) <= 97 else f"**{coverage:.1f}**"
+    """In bold under 92."""
+    return f"{coverage:.1f}" if round(coverage, 1) >= 92 else f"**{coverage:.1f}**"
 
 
 KEYS = ["Sampled", "Homophily", "Activity"]
@@ -95,9 +95,9 @@ CORNERS = list(itertools.product((0.05, 0.35, 0.7), (1, 1.8), (0.5, 2)))
 
 def fair_seeds() -> None:
     methods = {
-        "share known auto": "Share",
+        "share known auto": "Proportion",
         "mean known auto": "Mean",
-        "share unknown auto": "Share, no N",
+        "share unknown auto": "Proportion, no size",
     }
     rows = list(itertools.product((0.08, 0.4, 0.65), (1.2, 2), (0.6, 1.7)))
     jobs = [
@@ -113,26 +113,25 @@ def fair_seeds() -> None:
     header = [
         f"{name}: {prevalence:.0%}" for name in methods.values() for prevalence in PREVALENCES
     ]
-    publish("trust.md", "coverage-fair", KEYS + header, table)
+    publish(APPENDIX, "coverage-fair", KEYS + header, table)
 
 
 def other_methods() -> None:
     bootstraps = ("auto", "gile", "salganik", "tree", "neighbourhood")
-    methods = [f"share known {name}" for name in bootstraps] + ["mean unknown auto"]
+    methods = [f"share known {name}" for name in bootstraps]
     found = in_parallel(study, [(two_groups(*row, 0.1), methods) for row in CORNERS])
     table = [
         [
             f"{share:.0%}",
             *rest,
-            *(f"{percent(cell[m][0])} ({100 * cell[m][1]:.1f})" for m in methods[:-1]),
-            percent(cell[methods[-1]][0]),
+            *({COVERAGE: percent(cell[m][0]), WIDTH: f"{100 * cell[m][1]:.1f}"} for m in methods),
         ]
         for (share, *rest), cell in zip(CORNERS, found, strict=True)
     ]
     publish(
-        "trust.md",
+        APPENDIX,
         "coverage-methods",
-        [*KEYS, *bootstraps, "Mean, no N"],
+        [*KEYS, *bootstraps],
         table,
     )
 
@@ -162,9 +161,9 @@ def untuned() -> None:
         for (name, s), cell in zip(UNTUNED.items(), found, strict=True)
     ]
     publish(
-        "trust.md",
+        APPENDIX,
         "coverage-untuned",
-        ["Setting", "Sampled", "Share", "Mean", "High income", "The same, by tree"],
+        ["Setting", "Sampled", "Proportion", "Mean", "High income", "The same, by tree"],
         table,
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 import hiddenpop as hp
-from benches.pages import publish
+from benches.pages import APPENDIX, COVERAGE, SPAN, publish
 from benches.workers import in_parallel
 
 #: Visibility takes a hundred times as long as the others, so it gets the first few surveys.
@@ -25,6 +25,7 @@ REPORTS = {
     "Interviewers drift": {},
 }
 SHARES = (0.1, 0.4, 0.65)
+RATIO = "The typical estimate, divided by the true size"
 
 
 @dataclass(frozen=True)
@@ -99,8 +100,9 @@ def outcomes(cell: Cell, models: dict[str, dict], count: int = SURVEYS) -> dict[
     return {name: np.array(rows) for name, rows in found.items()}
 
 
-def summary(rows: np.ndarray) -> str:
-    return f"{np.exp(np.median(rows[:, 0])):.2f}, {rows[:, 1].mean():.0%}"
+def summary(rows: np.ndarray) -> dict[str, str]:
+    ratio, covered = np.exp(np.median(rows[:, 0])), 100 * rows[:, 1].mean()
+    return {RATIO: f"{ratio:.2f}", COVERAGE: f"{covered:.0f}"}
 
 
 def log_error(rows: np.ndarray) -> float:
@@ -121,12 +123,12 @@ def side_by_side(surveys: int) -> None:
             reports,
             f"{share:.0%}",
             *(summary(found[name]) for found in (a, b) for name in MODELS),
-            f"{log_error(a['Misreports']) / log_error(a['Published']):.2f}",
+            {RATIO: f"{log_error(a['Misreports']) / log_error(a['Published']):.2f}"},
         ]
         for (reports, share), a, b in zip(keys, fair, hubs, strict=True)
     ]
     header = ["Reports", "Sampled", *MODELS, *(f"Hubs: {name.lower()}" for name in MODELS)]
-    publish("trust.md", f"misreports-{surveys}", [*header, "Error ratio"], table)
+    publish(APPENDIX, f"misreports-{surveys}", [*header, "Error ratio"], table)
 
 
 def second_question() -> None:
@@ -139,14 +141,14 @@ def second_question() -> None:
             REPORTS[reports]["noise"],
             f"{share:.0%}",
             f"{part:.0%}",
-            *(f"{summary(rows)}, {np.exp(np.median(rows[:, 2])):.1f}" for rows in found.values()),
+            *(summary(x) | {SPAN: f"{np.exp(np.median(x[:, 2])):.1f}"} for x in found.values()),
         ]
         for (reports, share, part), found in zip(
             keys, in_parallel(outcomes, [(cell, models) for cell in cells]), strict=True
         )
     ]
     header = ["Log error", "Sampled", "Error shared", "One question", "Two questions"]
-    publish("trust.md", "second-question", header, table)
+    publish(APPENDIX, "second-question", header, table)
 
 
 if __name__ == "__main__":

@@ -15,8 +15,8 @@ from benches.pages import publish
 from benches.workers import in_parallel
 
 SURVEYS, PAIRS, REPLICATES, PEOPLE = 200, 200, 100, 400
-#: The bootstraps take the first of the surveys only, as they are slow.
-BOOTSTRAPPED = 100
+#: The bootstraps and the other figures are slow, so they take only the first of the surveys.
+FEWER = 100
 PAGE = "trust.md"
 FIELDWORK = {"seeds": 6, "coupons": 3, "uptake": 0.6}
 MISREPORTS = {"noise": 0.35, "heaping": 0.7, "outliers": 0.03}
@@ -32,6 +32,7 @@ NESTED = {
     "Simulated: 4 districts of 5 parts": {"size": 2000, "communities": (4, 5)},
     "Simulated: 3 by 4 by 5": {"size": 6000, "communities": (3, 4, 5)},
 }
+NESTING = {"mean_degree": 12, "degree_spread": 0.6, "ties_inside": 0.8, "trait_clustering": 0.2}
 METHODS = {
     "auto": {"estimator": "auto"},
     "default": {},
@@ -105,9 +106,6 @@ def population(name: str) -> tuple[hp.simulate.Network, pl.DataFrame]:
     return hp.simulate.network_from_edges(pl.DataFrame(ties, orient="row"), people=table), traits
 
 
-NESTING: dict[str, Any] = {"mean_degree": 12, "degree_spread": 0.6}
-
-
 def survey(network: hp.simulate.Network, seed: int, **options: Any) -> hp.simulate.Survey:
     """Every second one has misreported degrees."""
     reports = MISREPORTS if seed % 2 else {}
@@ -170,10 +168,11 @@ def prevalences(name: str) -> pl.DataFrame:
     for seed in range(SURVEYS):
         sample = survey(network, seed).sample
         shared = {"population_size": network.size, "replicates": REPLICATES, "threads": 1}
-        for kind, trait, truth, (lower, upper) in other_figures(sample, traits, network.size):
+        derived = other_figures(sample, traits, network.size) if seed < FEWER else ()
+        for kind, trait, truth, (lower, upper) in derived:
             rows.append((name, "auto", kind, trait, lower <= truth <= upper, upper - lower, None))
         for method, options in METHODS.items():
-            if "interval" in options and seed >= BOOTSTRAPPED:
+            if "interval" in options and seed >= FEWER:
                 continue
             for kind, (estimate, columns, subgroup, _) in questions.items():
                 result = estimate(sample, columns, **options, **subgroup, **shared, seed=seed)
@@ -213,6 +212,12 @@ def percent(proportion: float) -> str:
     return f"{100 * proportion:.1f}%"
 
 
+def coverage(covered: pl.Series) -> list[str]:
+    """Over all the traits, how many are under 90%, and the worst."""
+    poor = f"{(covered < 0.9).sum()} of {len(covered)}"
+    return [percent(covered.mean()), poor, percent(covered.min())]
+
+
 def overall(traits: pl.DataFrame) -> None:
     kinds = {"proportion": "Proportion", "subgroup": "Proportion in a subgroup", "mean": "Mean"}
     methods = {
@@ -226,14 +231,8 @@ def overall(traits: pl.DataFrame) -> None:
         tree = traits.filter(kind=kind, method="tree")["width"]
         for method, title in methods.items():
             own = traits.filter(kind=kind, method=method)
-            covered = own["covered"]
-            # Means have different units, so each is compared with its own bootstrap.
-            ratio = (
-                (own["width"] / tree).mean() if kind == "mean" else own["width"].sum() / tree.sum()
-            )
-            poor = f"{(covered < 0.9).sum()} of {len(covered)}"
-            rows.append([figure, title, percent(covered.mean()), poor, percent(covered.min())])
-            rows[-1].append(f"{ratio:.2f}")
+            ratio = (own["width"] / tree).median()
+            rows.append([figure, title, *coverage(own["covered"]), f"{ratio:.2f}"])
     header = ["Figure", "Method", "Coverage", "Traits under 90%", "Worst trait", "Relative width"]
     publish(PAGE, "real-networks", header, rows)
 
@@ -246,11 +245,7 @@ def others(traits: pl.DataFrame) -> None:
         "people": "Number of people at that step",
         "multiplier": "Size by a multiplier",
     }
-    rows = []
-    for kind, figure in kinds.items():
-        covered = traits.filter(kind=kind)["covered"]
-        poor = f"{(covered < 0.9).sum()} of {len(covered)}"
-        rows.append([figure, percent(covered.mean()), poor, percent(covered.min())])
+    rows = [[name, *coverage(traits.filter(kind=kind)["covered"])] for kind, name in kinds.items()]
     publish(PAGE, "other-figures", ["Figure", "Coverage", "Traits under 90%", "Worst trait"], rows)
 
 
@@ -260,9 +255,9 @@ def by_network(traits: pl.DataFrame, two_surveys: dict[str, list[float]]) -> Non
         own = traits.filter(network=name, kind="proportion")
         auto = own.filter(method="auto")
         covered = [percent(own.filter(method=method)["covered"].mean()) for method in METHODS]
-        effects = [f"{effect:.1f}" for effect in (auto["effect"].min(), auto["effect"].max())]
-        rows.append([name, auto.height, *covered, " to ".join(effects)])
-    header = ["Network", "Traits", "`auto`", "`ss`", "Tree", "Gile", "Design effects of `auto`"]
+        ratio = auto["width"].sum() / own.filter(method="tree")["width"].sum()
+        rows.append([name, auto.height, *covered, f"{ratio:.2f}"])
+    header = ["Network", "Traits", "`auto`", "`ss`", "Tree", "Gile", "Width, `auto` / tree"]
     publish(PAGE, "each-network", header, rows)
     rows = [
         [name, percent(covered), f"{np.exp(ratio):.2f}", f"{np.exp(width):.1f}", percent(divided)]
@@ -274,15 +269,20 @@ def by_network(traits: pl.DataFrame, two_surveys: dict[str, list[float]]) -> Non
 
 def design_effects(traits: pl.DataFrame) -> None:
     effects = traits.filter(kind="proportion", method="auto")["effect"]
-    levels = {"Lowest tenth": 0.1, "Lower quartile": 0.25, "Median": 0.5, "Upper quartile": 0.75}
-    levels["Highest tenth"] = 0.9
+    levels = {
+        "Lowest": 0,
+        "Lower quartile": 0.25,
+        "Median": 0.5,
+        "Upper quartile": 0.75,
+        "Highest": 1,
+    }
     row = [f"{effects.quantile(level, 'linear'):.1f}" for level in levels.values()]
     publish("tables.md", "design-effects", list(levels), [row])
 
 
 if __name__ == "__main__":
     names = [*REAL, *NESTED]
-    every = pl.concat(in_parallel(prevalences, [(name,) for name in names]))
+    every = pl.concat(in_parallel(prevalences, [(name,) for name in names]), how="vertical_relaxed")
     real = every.filter(pl.col("network").is_in(list(REAL)))
     overall(real)
     others(real)

@@ -9,13 +9,12 @@ import numpy as np
 import polars as pl
 
 import hiddenpop as hp
-from benches.pages import publish
+from benches.pages import APPENDIX, COVERAGE, SPAN, publish
 from benches.workers import in_parallel
 from hiddenpop._common.result import notes_of
 
-NETWORKS, SURVEYS_EACH, REPLICATES = 100, 10, 150
+NETWORKS, SURVEYS_EACH = 100, 10
 SIZE, PEOPLE = 10_000, 500
-PAGE = "trust.md"
 HOMOPHILY = {"None": 1, "Strong": 3, "Extreme": 6}
 ASSAY = {"window": 180, "false_recent": 0.005}
 STEPS = {"positive": "hiv", "aware": "aware", "treated": "treated", "suppressed": "tested"}
@@ -26,7 +25,7 @@ TABLES = {
     "2 × 2, with 2 people expected in a cell": ("_rare", "rare"),
 }
 #: The notes that say an interval or a test may be too bold.
-WARNINGS = {"extreme_homophily", "lasting_correlation", "unfair_recruitment"}
+WARNINGS = {"extreme_homophily", "cannot_answer", "unfair_recruitment"}
 
 #: For each figure, whether the test rejected or the interval covered, and whether a note warned.
 Outcomes = dict[str, tuple[bool, bool]]
@@ -69,8 +68,8 @@ def surveyed(network: hp.simulate.Network, columns: dict, seed: int, kept: float
     return hp.Sample(frame, id="id", recruiter="recruiter", degree="degree")
 
 
-def judged(result: Any, happened: bool, *others: str) -> tuple[bool, bool]:
-    return bool(happened), any(note.code in (*WARNINGS, *others) for note in notes_of(result))
+def judged(result: Any, happened: bool) -> tuple[bool, bool]:
+    return bool(happened), any(note.code in WARNINGS for note in notes_of(result))
 
 
 def covers(row: dict, truth: float) -> bool:
@@ -104,7 +103,7 @@ def associations(sample: hp.Sample, outcomes: list[str]) -> Iterator[tuple[str, 
 
 
 def shares(rounds: list[hp.Sample], columns: dict, seed: int) -> Iterator[tuple[str, tuple]]:
-    options = {"population_size": SIZE, "replicates": REPLICATES, "seed": seed, "threads": 1}
+    options = {"population_size": SIZE, "seed": seed}
     for outcome, variable in (("null", "null"), ("linked", "falling")):
         line = hp.trend(rounds, variable, **options)
         yield f"Trend, slope over 3 rounds|{outcome}", judged(line, line.p_value < 0.05)
@@ -117,7 +116,7 @@ def shares(rounds: list[hp.Sample], columns: dict, seed: int) -> Iterator[tuple[
         for row, truth in ((rows[place], truths[place]) for place in (0, 1, 2, 4, 5)):
             yield f"{name}: {row['stage']}, {row['basis']}", judged(care, covers(row, truth))
         inside = rows[5]["people_lower"] <= counts[3] <= rows[5]["people_upper"]
-        yield f"{name}: number suppressed", judged(care, inside, "people_narrow")
+        yield f"{name}: number suppressed", judged(care, inside)
     years = (ASSAY["window"] - 730 * ASSAY["false_recent"]) / 365.25
     truth = (
         (columns["recent"].sum() - ASSAY["false_recent"] * counts[0]) / (SIZE - counts[0]) / years
@@ -154,7 +153,7 @@ def trials(cell: str, number: int) -> list[Outcomes]:
     return found
 
 
-def consensus(count: int, bias: float) -> list[str]:
+def consensus(count: int, bias: float) -> list[dict[str, str]]:
     """Coverage, and the median of the upper limit over the lower, at each `bias_scale`."""
     rng, rows = np.random.default_rng([count, round(100 * bias)]), defaultdict(list)
     for _ in range(NETWORKS * SURVEYS_EACH):
@@ -164,14 +163,17 @@ def consensus(count: int, bias: float) -> list[str]:
         for scale in (1, 0.01):
             size = hp.consensus({str(n): own for n, own in enumerate(stated)}, bias_scale=scale)
             rows[scale].append((size.lower <= 5000 <= size.upper, size.upper / size.lower))
-    return [f"{100 * np.mean(r, 0)[0]:.1f} ({np.median(r, 0)[1]:.1f})" for r in rows.values()]
+    return [
+        {COVERAGE: f"{100 * np.mean(r, 0)[0]:.1f}", SPAN: f"{np.median(r, 0)[1]:.1f}"}
+        for r in rows.values()
+    ]
 
 
 def rates(cell: str, networks: range = range(NETWORKS)) -> dict[str, str]:
-    """Each figure in per cent, and how often a note warned if that is over 10%."""
+    """Each figure in per cent, with a star if a note warned in most of the surveys."""
     found = [own for part in in_parallel(trials, [(cell, n) for n in networks]) for own in part]
     means = {name: 100 * np.mean([own[name] for own in found], axis=0) for name in found[0]}
-    return {n: f"{r:.1f}" + f" [{w:.0f}]" * bool(w > 10) for n, (r, w) in means.items()}
+    return {n: f"{r:.1f}*" if w > 50 else f"{r:.1f}" for n, (r, w) in means.items()}
 
 
 if __name__ == "__main__":
@@ -181,9 +183,11 @@ if __name__ == "__main__":
         keys = {name: f"{name}|{outcome}" for name in tests if f"{name}|{outcome}" in cells[0]}
         rows = [[name, *(cell.get(key, "") for cell in cells)] for name, key in keys.items()]
         width = 4 if table == "levels" else 3
-        publish(PAGE, table, ["Test", *HOMOPHILY][:width], [row[:width] for row in rows])
+        publish(APPENDIX, table, ["Test", *HOMOPHILY][:width], [row[:width] for row in rows])
     rows = [[name, *(cell.get(name, "") for cell in cells)] for name in cells[0] if "|" not in name]
-    publish(PAGE, "coverage", ["Interval", *HOMOPHILY], rows)
+    publish(APPENDIX, "coverage", ["Interval", *HOMOPHILY], rows)
     jobs = [(count, bias) for count in (2, 3, 5) for bias in (0, 0.2, 0.4)]
     rows = [[*job, *row] for job, row in zip(jobs, in_parallel(consensus, jobs), strict=True)]
-    publish(PAGE, "consensus", ["Estimates", "Bias", "`bias_scale=1`", "`bias_scale=0.01`"], rows)
+    publish(
+        APPENDIX, "consensus", ["Estimates", "Bias", "`bias_scale=1`", "`bias_scale=0.01`"], rows
+    )

@@ -1,4 +1,4 @@
-"""Shares under unfair recruitment, with an unknown size, and pooled over sites."""
+"""Proportions under unfair recruitment, with an unknown size, and pooled over sites."""
 
 import zlib
 from collections.abc import Iterator
@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 import hiddenpop as hp
-from benches.pages import publish
+from benches.pages import APPENDIX, COVERAGE, WIDTH, publish
 from benches.workers import in_parallel
+from hiddenpop._common.result import notes_of
 
 NETWORKS, SURVEYS_EACH, REPLICATES = 100, 10, 150
-PAGE = "trust.md"
+CAUTIONED = "Results that warn of an unevenly recruited group, in per cent"
 
 
 @dataclass(frozen=True)
@@ -50,17 +51,18 @@ def linked(frame: pl.DataFrame, **options: str) -> hp.Sample:
 
 
 def outcome(sample: hp.Sample, truth: dict, seed: int, name: str = "y", **options: Any) -> tuple:
-    """Whether the interval holds the truth, and its width."""
+    """Whether the interval holds the truth, its width, and whether it follows an unfair group."""
     estimate = hp.proportion if name == "y" else hp.mean
     found = estimate(sample, name, **options, replicates=REPLICATES, seed=seed, threads=1)
     # A share's first row is "false", which is there also in a sample that has no case.
     lower, upper = found.to_frame().row(0)[3:5]
-    return lower <= (1 - truth[name] if name == "y" else truth[name]) <= upper, upper - lower
+    covered = lower <= (1 - truth[name] if name == "y" else truth[name]) <= upper
+    return covered, upper - lower, any(n.code == "follows_unfair_group" for n in notes_of(found))
 
 
-def summary(rows: list[tuple]) -> str:
-    covered, width = 100 * np.mean(rows, axis=0)
-    return f"{covered:.1f} ({width:.1f})"
+def summary(rows: list[tuple]) -> dict[str, str]:
+    covered, width, _ = 100 * np.mean(rows, axis=0)
+    return {COVERAGE: f"{covered:.1f}", WIDTH: f"{width:.1f}"}
 
 
 def estimated(sample: hp.Sample, size: int, seed: int) -> hp.SizePosterior:
@@ -90,26 +92,23 @@ UNFAIR = {
 }
 
 
-def unfair(cell: Cell) -> list[str]:
-    columns = [("ss", "y"), ("hcg", "y"), ("auto", "y"), ("auto", "income")]
-    rows: list[list[tuple]] = [[] for _ in columns]
-    for sample, truth, seed in cell.surveys():
-        for (estimator, name), found in zip(columns, rows, strict=True):
-            try:
-                found.append(
-                    outcome(
-                        sample, truth, seed, name, estimator=estimator, population_size=cell.size
-                    )
-                )
-            except (hp.EstimationError, TypeError):
-                # HCG, or its interval, may not exist. It is judged where it does.
-                if estimator != "hcg":
-                    raise
-    ratio = np.mean(rows[2], axis=0)[1] / np.mean(rows[0], axis=0)[1]
-    return [*map(summary, rows[:3]), f"{ratio:.2f}", summary(rows[3]).split()[0]]
+def unfair(cell: Cell) -> list[dict[str, str]]:
+    methods = [
+        {"interval": "gile"},
+        {},
+        {"estimator": "auto"},
+        {"estimator": "auto", "name": "income"},
+    ]
+    rows = [
+        [outcome(sample, truth, seed, **method, population_size=cell.size) for method in methods]
+        for sample, truth, seed in cell.surveys()
+    ]
+    *proportions, mean = zip(*rows, strict=True)
+    cautioned = f"{100 * np.mean([row[2] for row in mean]):.0f}"
+    return [*map(summary, proportions), {COVERAGE: summary(mean)[COVERAGE], CAUTIONED: cautioned}]
 
 
-def unknown_size(cell: Cell) -> list[str]:
+def unknown_size(cell: Cell) -> list[dict[str, str]]:
     rows = []
     for sample, truth, seed in cell.surveys():
         sizes = (None, "unknown", estimated(sample, cell.size, seed))
@@ -119,7 +118,7 @@ def unknown_size(cell: Cell) -> list[str]:
     return [summary(column) for column in zip(*rows, strict=True)]
 
 
-def pooled(cells: list[Cell]) -> list[str]:
+def pooled(cells: list[Cell]) -> list[dict[str, str]]:
     rows, total = [], sum(cell.size for cell in cells)
     for sites in zip(*(cell.surveys() for cell in cells), strict=True):
         frames = [s.frame.with_columns(site=pl.lit(str(n))) for n, (s, _, _) in enumerate(sites)]
@@ -157,11 +156,11 @@ SIZES = {
 
 def table(name: str, header: list[str], study: Any, cells: dict) -> None:
     found = in_parallel(study, [(cell,) for cell in cells.values()])
-    publish(PAGE, name, header, [[key, *row] for key, row in zip(cells, found, strict=True)])
+    publish(APPENDIX, name, header, [[key, *row] for key, row in zip(cells, found, strict=True)])
 
 
 if __name__ == "__main__":
-    header = ["Survey", "`ss`", "`hcg`", "`auto`", "Width, `auto` / `ss`", "A mean by `auto`"]
+    header = ["Survey", "`ss`, Gile's bootstrap", "`ss`", "`auto`", "A mean by `auto`"]
     table("unfair", header, unfair, UNFAIR)
     header = ["Sampled, degrees", "No size", '`"unknown"`', "Estimated", '`"unknown"` and `auto`']
     table("unknown-size", header, unknown_size, SIZES)

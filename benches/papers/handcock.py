@@ -35,6 +35,7 @@ def trials(size: int, activity: float, homophily: float) -> Array:
                     sample,
                     "trait",
                     population_size=population,
+                    interval="gile",
                     replicates=100,
                     seed=seed,
                     threads=1,

@@ -3,6 +3,8 @@ import math
 import pytest
 
 import hiddenpop as hp
+from hiddenpop._common.notes import Severity
+from hiddenpop._common.result import notes_of
 from tables.helpers import codes
 
 SIMPLE = 1.959964**2 * 0.16 / 0.05**2
@@ -78,3 +80,18 @@ def test_a_seed_repeats_a_simulation():
     network = hp.simulate.network(300, seed=1)
     first = hp.plan.survey(network, 60, surveys=10)
     assert hp.plan.survey(network, 60, surveys=10, seed=first.seed).to_dict() == first.to_dict()
+
+
+def test_a_simulation_is_set_beside_real_networks():
+    def plan(**communities):
+        network = hp.simulate.network(4000, mean_degree=12, **communities, seed=1)
+        return hp.plan.survey(network, 300, surveys=10, coupons=3, seed=1)
+
+    def cautions(result):
+        return {note.code for note in notes_of(result) if note.severity > Severity.REMARK}
+
+    mixed, nested = plan(), plan(communities=[12], ties_inside=0.95, trait_clustering=0.6)
+    assert "design_effects" in cautions(mixed) - cautions(nested)
+    for effect, half_width in mixed.on_real_networks.rows():
+        options = {"half_width": half_width, "design_effect": effect, "population_size": 4000}
+        assert hp.plan.share(0.2, **options).n in (300, 301)

@@ -19,7 +19,15 @@ _FORMULAS: dict[Callable[..., Result], str] = {
     plan.change: "the sample size of each round, to detect a change in a proportion",
     plan.multiplier: "the sample size to estimate the population size by a multiplier",
 }
-_NETWORK = ("mean_degree", "prevalence", "homophily", "differential_activity", "degree_spread")
+_NETWORK = (
+    "mean_degree",
+    "prevalence",
+    "homophily",
+    "differential_activity",
+    "degree_spread",
+    "ties_inside",
+    "trait_clustering",
+)
 _SURVEY = ("size", "surveys", "seeds", "coupons", "wait", "noise", "heaping", "outliers", "level")
 
 
@@ -39,6 +47,8 @@ def add_to(commands: flags.Commands) -> None:
         _add_number(parser, name, Message(f"plan_help.survey.{name}"), name == "population_size")
     uptake = "the chance that a coupon is passed on; or two, without the trait and with it"
     parser.add_argument("--uptake", nargs="+", type=float, metavar="X", help=uptake)
+    communities = "districts, and the parts of each, such as 4 5; most ties stay inside them"
+    parser.add_argument("--communities", nargs="+", type=int, metavar="N", help=communities)
     parser.add_argument("--seeding", help="degree, random, hubs, with_trait or without_trait")
     parser.add_argument("--by-wave", action="store_true", help="waves do not overlap")
     parser.add_argument("--seed", type=int, help="for the same result on every run")
@@ -59,7 +69,7 @@ def _by_formula(function: Callable[..., Result], options: argparse.Namespace) ->
 
 def _simulated(options: argparse.Namespace) -> None:
     seed = checks.seed(options.seed)
-    ties = flags.given(options, *_NETWORK)
+    ties = flags.given(options, *_NETWORK, "communities")
     network = simulate.network(options.population_size, **ties, seed=seed)
     if options.uptake and len(options.uptake) == 1:
         options.uptake = options.uptake[0]

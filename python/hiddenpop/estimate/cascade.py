@@ -103,7 +103,7 @@ def cascade(
         A `Cascade`, with six rows for each subgroup.
 
     References:
-        The targets are those of UNAIDS. Gile (2011) for the default estimator and bootstrap.
+        The targets are those of UNAIDS. Gile (2011) for the default estimator.
 
     Example:
         >>> care = hp.cascade(

@@ -73,7 +73,7 @@ def crosstab(
         variable: The column whose proportions are wanted.
         by: The column that divides the people.
 
-    The other options are `proportion`'s. The test uses the weights, but not the bootstrap.
+    The other options are `proportion`'s. The test uses the weights, but not `interval`.
 
     Returns:
         A `Crosstab`, with a row for each cell, and `statistic`, `df` and `p_value`.

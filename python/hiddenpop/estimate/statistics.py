@@ -49,10 +49,11 @@ def proportion(
             whole sample.
         breaks: For a numeric variable, the lower ends of its second and later classes.
         visibility: A visibility fit, whose inferred visibilities replace the reported degrees.
-        interval: `"auto"`, `"gile"`, `"salganik"`, `"tree"`, `"neighbourhood"`, or None.
+        interval: `"auto"`, from a model of the recruitment tree; a published bootstrap, which is
+            `"gile"`, `"salganik"`, `"tree"` or `"neighbourhood"`; or None.
         level: The interval's confidence level.
-        replicates: The number of bootstrap replicates.
-        seed: For the bootstrap. Without one, the result records the seed that it drew.
+        replicates: The number of replicates, for a bootstrap.
+        seed: For a bootstrap. Without one, the result records the seed that it drew.
         threads: The most threads to use. It never changes the result.
         progress: Whether to show progress. By default, slow calls do in a terminal or notebook.
 
@@ -60,8 +61,8 @@ def proportion(
         An `Estimate`, with a row for each subgroup, variable and category.
 
     References:
-        Gile (2011) for the default estimator and bootstrap; Fellows (2019) for HCG. The choice and
-        the interval of `"auto"` are hiddenpop's own.
+        Gile (2011) for the default estimator; Fellows (2019) for HCG. The estimator `"auto"` and
+        the interval `"auto"` are hiddenpop's own.
 
     Example:
         >>> hiv = hp.proportion(hp.datasets.example(), "hiv", population_size=1000, seed=1)
@@ -102,14 +103,14 @@ def mean(
 ) -> Estimate:
     """The population's mean of one variable, or of several.
 
-    The options are `proportion`'s. `breaks` sets the classes within which the bootstrap, and the
+    The options are `proportion`'s. `breaks` sets the classes within which a bootstrap, and the
     estimators that use the recruitment matrix, follow who recruited whom.
 
     Returns:
         An `Estimate`, with a row for each subgroup and variable.
 
     References:
-        Gile (2011) for the default estimator and bootstrap; Heckathorn (2007) for the classes.
+        Gile (2011) for the default estimator; Heckathorn (2007) for the classes.
 
     Example:
         >>> age = hp.mean(hp.datasets.example(), "age", population_size=1000, seed=1)
@@ -157,7 +158,7 @@ def quantile(
         An `Estimate`, with a row for each subgroup, variable and quantile.
 
     References:
-        Gile (2011) for the default estimator. The interval takes percentiles of the replicates.
+        Gile (2011) for the default estimator; Woodruff (1952) for the default interval.
 
     Example:
         >>> median = hp.quantile(hp.datasets.example(), "age", 0.5, population_size=1000, seed=1)

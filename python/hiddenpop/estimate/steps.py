@@ -45,7 +45,7 @@ class Steps:
         variables: Sequence[Variable],
         views: Views = None,
     ) -> list["Steps"]:
-        """One for each view, all from the same replicates. Without views there is one."""
+        """One for each view, all from the same run. Without views there is one."""
         first, count = variables[0], len(variables)
         if not (first.group[subgroups.codes >= 0] == 1).any():
             raise DataError(Message("nobody_positive", variable=first.name))

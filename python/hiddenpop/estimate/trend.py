@@ -97,7 +97,7 @@ class TrendQuestion(NamedTuple):
 
 
 class EstimatedRound(NamedTuple):
-    """A round that has its replicates. Its cells have one subgroup."""
+    """A round that is already estimated. Its cells have one subgroup."""
 
     design: Design
     cells: Cells
@@ -210,7 +210,7 @@ def trend_of(
     _check_sites(rounds)
     designs = [estimated.design for estimated in rounds]
     at_level, at_95 = (_figures(rounds, level) for level in (designs[0].level, 0.95))
-    # Unlike the replicates, the interval allows for few cases and for an unknown size.
+    # Unlike the standard error, the interval allows for few cases and for an unknown size.
     errors = np.maximum(at_95.se, (at_95.upper - at_95.lower) / (2 * normal_critical(0.95)))
     if not (errors > _LEAST_ERROR).all():
         raise EstimationError(

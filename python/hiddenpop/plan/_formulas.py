@@ -19,6 +19,8 @@ from hiddenpop.messages.message import Message
 from hiddenpop.size.estimate import significant
 
 _USUAL_EFFECTS = (2.0, 3.0, 4.0)
+#: The quartiles over the traits of real networks, from `benches/networks.py`.
+REAL_EFFECTS = (5.0, 8.0, 21.0)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -217,7 +219,10 @@ def _sample_size(
 
     if (n := needed(effect)) is None:
         raise DataError(Message("bad_plan.too_precise"))
-    notes: Notes = (remark("design_effects.usual"),)
+    low, typical, high = REAL_EFFECTS
+    notes: Notes = (remark("design_effects.real", low=low, typical=typical, high=high),)
+    if (realistic := needed(typical)) is not None:
+        notes += (remark("design_effects.needed", typical=typical, n=realistic),)
     if simple * rarer < FEW_CASES:
         notes = (caution("few_cases.plan"), *notes)
     effects = sorted({effect, *_USUAL_EFFECTS})

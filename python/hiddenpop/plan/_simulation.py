@@ -9,11 +9,13 @@ import polars as pl
 
 from hiddenpop import simulate
 from hiddenpop._common import checks
+from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Note, caution, remark
 from hiddenpop._common.progress import progress_line
 from hiddenpop._common.words import silenced
 from hiddenpop.design.design import design_of
 from hiddenpop.design.estimators import Estimator
+from hiddenpop.design.intervals import normal_critical
 from hiddenpop.design.replicates import cells_of
 from hiddenpop.design.subgroups import subgroups_of
 from hiddenpop.design.variables import indicator
@@ -21,6 +23,7 @@ from hiddenpop.errors import DataError
 from hiddenpop.estimate.result import TableResult
 from hiddenpop.estimate.rows import CellFigures, columns_of
 from hiddenpop.messages.message import Message
+from hiddenpop.plan._formulas import REAL_EFFECTS
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.simulate import Network
 from hiddenpop.size import priors
@@ -41,7 +44,6 @@ FIELDWORK = (
     "heaping",
     "outliers",
 )
-_REPLICATES = 200
 _FEWEST_PEOPLE = 30
 
 
@@ -57,10 +59,13 @@ class Precision(TableResult):
     chains_died: float
     #: The variance of the estimated share over that in a simple random sample.
     design_effect: float
+    #: The `half_width` of the proportion's interval at each `design_effect` that real networks
+    #: show: their lower quartile, median and upper quartile.
+    on_real_networks: pl.DataFrame
 
     def _contents(self) -> dict[str, object]:
         figures = {"chains_died": self.chains_died, "design_effect": self.design_effect}
-        return figures | super()._contents()
+        return figures | {"on_real_networks": self.on_real_networks} | super()._contents()
 
 
 def survey(
@@ -114,7 +119,7 @@ def survey(
     with silenced(), progress_line(Message("progress.surveys"), progress) as report:
         for number, survey_seed in enumerate(np.random.PCG64(seed).random_raw(count).tolist()):
             done = simulate.survey(network, size, **fieldwork, seed=survey_seed)
-            rows.append(_analysed(done.sample, stated, estimator, level, survey_seed))
+            rows.append(_analysed(done.sample, stated, estimator, level))
             starts.append(int(records_of(done.sample).people.needed_tree().is_seed.sum()))
             if report:
                 report(number + 1, count)
@@ -127,11 +132,17 @@ def survey(
     died = float(np.mean(np.array(starts) > settings["seeds"]))
     falls_short = covered.min() < level - 3 * (level * (1 - level) / count) ** 0.5
     figures = {"truth": truth, "estimate": estimate, "lower": lower, "upper": upper}
+    reach = normal_critical(level) * np.sqrt(simple * np.array(REAL_EFFECTS))
+    notes = [
+        *_notes(died, falls_short, count, prior),
+        _on_real_networks(reach, upper[0] - lower[0]),
+    ]
     return Precision(
+        on_real_networks=pl.DataFrame({"design_effect": REAL_EFFECTS, "half_width": reach}),
         chains_died=died,
         design_effect=effect,
         seed=seed,
-        _notes=tuple(_notes(died, falls_short, count, prior)),
+        _notes=tuple(notes),
         _frame=pl.DataFrame(
             [
                 pl.Series("figure", ["share", "size"]),
@@ -154,7 +165,7 @@ def survey(
 
 
 def _analysed(
-    sample: Sample, prior: Prior, estimator: Estimator, level: float, seed: int
+    sample: Sample, prior: Prior, estimator: Estimator, level: float
 ) -> list[list[float]]:
     """The estimate and the limits, of the share and of the size."""
     size = population_size(sample, prior=prior, misreports=True, level=level)
@@ -164,9 +175,6 @@ def _analysed(
         estimator=estimator,
         population_size=size,
         interval="auto",
-        replicates=_REPLICATES,
-        seed=seed,
-        threads=1,
     )
     trait = indicator(design.records, "trait", design.order, "trait")
     share = CellFigures.of(cells_of(design, trait, subgroups_of(design)), level)
@@ -181,3 +189,11 @@ def _notes(died: float, falls_short: bool, count: int, prior: Prior | None) -> I
     if prior is None:
         yield remark("true_prior")
     yield remark("simulated.plan", surveys=count, error=2 * (2 / count) ** 0.5)
+
+
+def _on_real_networks(half_widths: Floats, simulated_width: float) -> Note:
+    """A caution if the simulation promises more than three traits in four would get."""
+    _, typical, high = REAL_EFFECTS
+    note = caution if simulated_width < 2 * half_widths[0] else remark
+    _, usual, wide = 100 * half_widths
+    return note("design_effects.expected", typical=typical, high=high, usual=usual, wide=wide)

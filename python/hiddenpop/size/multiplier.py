@@ -54,7 +54,7 @@ def multiplier(
         A `SizeEstimate`.
 
     References:
-        The multiplier method, with the weights and bootstrap of Gile (2011) by default.
+        The multiplier method, with the weights of Gile (2011) by default.
 
     Example:
         >>> size = hp.multiplier(hp.datasets.example(), "hiv", count=200, seed=1)
@@ -77,7 +77,7 @@ def multiplier(
 def multiplier_of(
     design: Design, variable: str, *, count: int, count_se: float = 0, category: object = None
 ) -> SizeEstimate:
-    """For a design of one site, with a bootstrap. Any size that the design has is ignored."""
+    """For a design of one site, with intervals. Any size that the design has is ignored."""
     one_population(design)
     count = checks.whole("count", count, least=1, most=_core.size.MAX_SIZE)
     count_se = checks.number("count_se", count_se, least=0, most=count)
@@ -114,7 +114,7 @@ class _Equation:
     counted: Variable
     count: int
     count_se: float
-    #: The proportion and its replicates, at the size that solves the equation.
+    #: The proportion, at the size that solves the equation.
     cells: Cells | None = None
 
     def solved(self, stretch: float) -> float:

@@ -151,7 +151,7 @@ def regression_of(
     errors: str = "tree",
     where: Where = None,
 ) -> Regression:
-    """It uses the design's estimator, sizes and level, and never its bootstrap."""
+    """It uses the design's estimator, sizes and level, and never its `intervals`."""
     design = replace(design, intervals=None)
     weighted, chosen = checks.flag("weighted", weighted), subgroups_of(design, None, where)
     response = _outcome(design, outcome, category)

@@ -17,6 +17,8 @@ INPUTS = Path(__file__).parent / "inputs"
 COUPONS = {"coupon": "coupon", "coupons": ["coupon1", "coupon2", "coupon3"]}
 ESTIMATORS = ["ss", "rds2", "rds1", "dual_component", "teleport", "hcg", "unweighted"]
 INTERVALS = ["auto", "gile", "salganik", "tree", "neighbourhood"]
+CHAPTERS = ["Findings", "Results", "Recruitment and data", "Methods", "Diagnostics"]
+CHAPTERS += ["For the analyst"]
 
 
 def linked(frame, **options):

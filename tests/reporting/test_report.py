@@ -5,9 +5,10 @@ import numpy as np
 import openpyxl
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import hiddenpop as hp
-from support import COUPONS, INPUTS, everything_in, figures, opened, with_columns
+from support import CHAPTERS, COUPONS, INPUTS, everything_in, figures, linked, opened, with_columns
 
 PRIOR = hp.priors.beta(median=1500)
 NAME, LABELS = "<img src=x onerror=alert(1)>", ["</td><script>alert(1)</script>", "$a$ & b", "=1+1"]
@@ -27,10 +28,9 @@ def hostile(example, tmp_path_factory):
     )
 
 
-def test_it_leads_with_the_estimates_and_ends_with_the_methods(hostile, example, example_size):
+def test_it_leads_with_the_estimates_and_gives_the_methods(hostile, example, example_size):
     page = hostile.path.read_text("utf-8")
-    headings = ["Estimates", "Cautions", "Data checks", "Diagnostics", "Sensitivity", "Methods"]
-    assert re.findall("<h2>(.*?)</h2>", page) == headings
+    assert re.findall("<h2>(.*?)</h2>", page) == CHAPTERS
     share = figures(hp.proportion(example, "hiv", population_size=example_size))["positive"]
     for words in (
         f"{example_size.median:,} people",
@@ -40,6 +40,24 @@ def test_it_leads_with_the_estimates_and_ends_with_the_methods(hostile, example,
         "Gile KJ",
     ):
         assert words in page
+
+
+@pytest.mark.parametrize("size", [None, {1: 1000, 2: 3000}])
+def test_its_tables_are_those_of_the_public_functions(example, tmp_path, size):
+    row = pl.int_range(pl.len())
+    parts = (example.frame.head(n).with_columns(city=city) for city, n in ((2, 500), (1, 300)))
+    frame = pl.concat(parts).with_columns(n=row % 2 == 0, kind=row % 3)
+    sample = linked(frame, site="city")
+    options = {"population_size": size, "seed": 3, "replicates": 50}
+    by, apart = ["n", "gender"], [] if size else ["city"]
+    variables = ["age", "kind", "hiv"]
+    tables = hp.report(sample, tmp_path / "r.html", variables=variables, by=by, **options).tables
+    wanted = {"estimates": apart, "subgroups": apart + by} | ({"sites": ["city"]} if size else {})
+    assert set(tables) & {"estimates", "sites", "subgroups"} == set(wanted)
+    for name, columns in wanted.items():
+        proportions = hp.proportion(sample, ["kind", "hiv"], by=columns or None, **options)
+        means = hp.mean(sample, "age", by=columns or None, **options)
+        assert_frame_equal(tables[name], pl.concat([proportions.to_frame(), means.to_frame()]))
 
 
 def test_the_excel_export_has_every_table_as_text(hostile):
@@ -52,7 +70,7 @@ def test_the_excel_export_has_every_table_as_text(hostile):
 
 def test_in_a_browser(hostile):
     with opened(hostile.path) as page:
-        assert all(words in page.inner_text("#estimates") for words in (NAME, *LABELS))
+        assert all(words in page.inner_text("#results") for words in (NAME, *LABELS))
         assert page.locator("h1").all_inner_texts() == ["</title><h1>"]
         assert (
             page.evaluate("[...document.images].filter(i => i.naturalWidth > 0).length")
@@ -68,7 +86,7 @@ def test_no_id_or_coupon_unless_asked_for(tmp_path):
     secret = frame.with_columns(pl.col("^(id|coupon.?)$").str.replace("^", "secret"))
     sample = hp.Sample(secret, id="id", degree="degree", **COUPONS)
     hp.report(sample, tmp_path / "a.html", variables="hiv", prior=PRIOR, visibility=True, seed=1)
-    assert "Orphan" in everything_in(tmp_path / "a.html")
+    assert "kept as an orphan" in everything_in(tmp_path / "a.html")
     assert "secret" not in everything_in(tmp_path / "a.html")
     hp.report(sample, tmp_path / "b.html", variables="hiv", show_ids=True)
     assert "secret13" in everything_in(tmp_path / "b.html")
@@ -131,7 +149,7 @@ def test_cautions_come_from_the_notes_severity(tmp_path):
     sample = hp.simulate.survey(network, 500, seed=1).sample
     written = hp.report(sample, tmp_path / "r.html", variables="trait", prior=PRIOR, seed=1)
     page = written.path.read_text("utf-8")
-    cautions = page[page.index('id="cautions"') : page.index('id="data-checks"')]
+    cautions = " ".join(re.findall('(?s)<ol class="cautions">(.*?)</ol>', page))
     for text in (cautions, " ".join(written.notes)):
         assert "The groups keep apart" in text
         assert "the interval allows for others" not in text

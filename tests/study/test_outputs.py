@@ -1,7 +1,9 @@
 """`hiddenpop run`, and the files that it writes."""
 
 import hashlib
+import html
 import json
+import re
 from pathlib import Path
 
 import openpyxl
@@ -11,7 +13,7 @@ import pytest
 import hiddenpop as hp
 from hiddenpop.cli import main
 from hiddenpop.study.example import SITES
-from support import opened
+from support import CHAPTERS, opened
 
 HIV = '[[section]]\ntitle = "A"\nindicators = ["hiv"]\n'
 HOSTILE = "=1+1</td><script>alert(1)</script>$x^$"
@@ -56,7 +58,7 @@ def test_the_demo_keeps_a_file_that_was_changed(tmp_path, capsys):
 def test_the_page_in_a_browser_on_a_phone_and_in_print(demo):
     with opened(demo / "results" / "report.html", width=360) as page:
         headings = page.locator("h2").all_inner_texts()
-        assert headings == ["Findings", "Results", "Recruitment and data", "Methods", "Diagnostics"]
+        assert headings == CHAPTERS
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         folds = page.locator("#diagnostics details")
@@ -66,6 +68,46 @@ def test_the_page_in_a_browser_on_a_phone_and_in_print(demo):
         }
         assert states == {(True, True), (False, False)}
         assert page.pdf().count(b"/Type /Page\n") > 5
+
+
+def chapter(folder, id):
+    page = (folder / "results" / "report.html").read_text("utf-8")
+    return html.unescape(re.search(f'(?s)<section id="{id}">(.*?)</section>', page)[1])
+
+
+def test_the_first_page_has_titles_no_remedies_and_only_its_own_cautions(demo):
+    first = re.search('(?s)<ol class="cautions">(.*?)</ol>', chapter(demo, "findings"))[1]
+    analysts = chapter(demo, "analyst")
+    assert "weight in 'On treatment'" in first
+    assert "weight in 'on_treatment'" in analysts
+    assert "no upper limit" in first
+    for words in ("Check their degree", "`", "on_treatment", "multiples of 5"):
+        assert words in analysts
+        assert words not in first
+    assert "multiples of 5" in chapter(demo, "diagnostics")
+
+
+def test_a_caution_stands_with_its_own_indicator(study_of, tmp_path):
+    frame = hp.datasets.example().frame.with_columns(rare=pl.int_range(pl.len()) % 70 == 9)
+    text = '[[section]]\ntitle = "A"\nindicators = [{ variable = "age", main = true }, "rare"]'
+    study_of(text, frame).run().write(tmp_path / "results")
+    assert "under 10 cases" in chapter(tmp_path, "results")
+    assert "under 10 cases" not in chapter(tmp_path, "findings")
+
+
+def test_the_references_are_those_that_the_methods_cite(demo):
+    paragraph, listed = chapter(demo, "methods").split("<h3>")
+    cited = set(re.findall(r"([A-Z][a-z]+)(?: et al\.| and [A-Z]\w+)? (20\d\d)\b", paragraph))
+    assert len(cited) > 4
+    assert set(re.findall(r"<li>(\w+).*?(20\d\d)\.</li>", listed)) == cited
+
+
+def test_the_workbook_shows_proportions_and_nothing_else_as_percentages(demo):
+    sheet = openpyxl.load_workbook(demo / "results" / "tables.xlsx")["indicators"]
+    columns = {column[0].value: column[1:] for column in sheet.iter_cols()}
+    pairs = zip(columns["Statistic"], columns["Estimate"], strict=True)
+    formats = {(statistic.value, cell.number_format) for statistic, cell in pairs if cell.value}
+    assert formats == {("proportion", "0.0%"), ("median", "General")}
 
 
 def test_users_text_stays_text(study_of, tmp_path):

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import hiddenpop as hp
+from hiddenpop.messages.message import Message
+from hiddenpop.study.hiding import screened
 from hiddenpop.study.small_counts import small_counts
 from support import INPUTS, everything_in
 
@@ -85,6 +87,24 @@ def test_a_small_step_of_the_cascade_and_a_small_level_of_a_regression(study_of,
     assert levels["n"].null_count() == levels.height
     assert levels["estimate"][-1] is None
     assert tables["regressions"].filter(variable="age")["estimate"].null_count() == 0
+
+
+def test_a_small_count_in_a_message_is_hidden_by_its_kind():
+    inner = Message("impossible_degrees.missing", count=1)
+    message = Message("in_place", place="3 people", message=inner)
+    assert str(screened(message, 5)) == "3 people: The degree is missing for <5 people."
+    assert screened(message, 0) == message
+    assert screened(Message("round", number=2), 5) == Message("round", number=2)
+
+
+def test_no_output_holds_a_small_count_of_a_note(study_of, tmp_path):
+    frame = hp.datasets.example().frame
+    frame = frame.with_columns(degree=pl.when(pl.int_range(pl.len()) % 200 != 9).then("degree"))
+    for limit, is_shown in ((5, False), (0, True)):
+        text = SECTION.format('"hiv"') + f"[privacy]\nhide_under = {limit}"
+        study_of(text, frame).run().write(tmp_path / "out")
+        for path in (tmp_path / "out").glob("*.*"):
+            assert ("missing for 3 people" in everything_in(path)) == is_shown
 
 
 def test_no_output_holds_an_id_or_a_coupon(study_of, tmp_path):

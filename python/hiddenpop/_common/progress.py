@@ -1,16 +1,23 @@
-"""A progress line for long calls. The core reports to it ten times a second."""
+"""The progress of long calls, and their cancelling. The core reports ten times a second."""
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from typing import TypeAlias
+from contextvars import ContextVar
+from threading import Event
+from typing import TypeAlias, TypeVar
 
 from hiddenpop._common import checks
 from hiddenpop.messages.message import Message
 
 Report: TypeAlias = Callable[[int, int], None]
+#: Whether to show a line, or a function to call with the stage, the parts done and their total.
+Progress: TypeAlias = bool | Callable[[Message, int, int], object] | None
 
+_T = TypeVar("_T")
+_CANCEL: ContextVar[Event | None] = ContextVar("cancel", default=None)
 _QUIET_SECONDS = 0.5
 _WIDTH = 24
 
@@ -22,18 +29,49 @@ def _watched() -> bool:
 
 
 @contextmanager
+def cancelled_by(event: Event | None) -> Iterator[None]:
+    """Once the event is set, the long calls in this block raise `CancelledError`."""
+    token = _CANCEL.set(event)
+    try:
+        yield
+    finally:
+        _CANCEL.reset(token)
+
+
+def _stop_if_cancelled(*_: int) -> None:
+    event = _CANCEL.get()
+    if event is not None and event.is_set():
+        raise CancelledError
+
+
+def tracked(stage: Message, parts: Sequence[_T], progress: Progress) -> Iterator[_T]:
+    """The parts of one stage of a run, each after a report of how many are done."""
+    if not parts:
+        return
+    with progress_line(stage, False if callable(progress) else progress) as line:
+        for done in range(len(parts) + 1):
+            if callable(progress):
+                progress(stage, done, len(parts))
+            if line is not None:
+                line(done, len(parts))
+            if done < len(parts):
+                yield parts[done]
+
+
+@contextmanager
 def progress_line(label: Message, progress: bool | None) -> Iterator[Report | None]:
-    """Gives the core's `report(done, total)`, or None where nothing should be shown.
+    """Gives the core's `report(done, total)`, or None where there is nothing to show or cancel.
 
     True always shows the line. None shows it to someone watching, once the call proves slow.
     """
     if not (_watched() if progress is None else checks.flag("progress", progress)):
-        yield None
+        yield None if _CANCEL.get() is None else _stop_if_cancelled
         return
     start, longest, title = time.monotonic(), 0, str(label)
 
     def report(done: int, total: int) -> None:
         nonlocal longest
+        _stop_if_cancelled()
         elapsed = time.monotonic() - start
         if progress or elapsed >= _QUIET_SECONDS:
             fraction = min(done / max(total, 1), 1.0)

@@ -76,6 +76,14 @@ class TypedTable:
         return pl.DataFrame(columns)
 
 
+def grouped_rows(rows: Iterable[Row], *names: str) -> dict[tuple[Any, ...], list[Row]]:
+    """By their values in these columns, in order of first appearance."""
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(map(row.get, names)), []).append(row)
+    return groups
+
+
 def styled(value: float, kind: ColumnKind) -> Message:
     """A number in the style of its kind, for a cell or for a slot of another message."""
     match kind:

@@ -28,9 +28,9 @@ from hiddenpop.sample.records import Records
 from hiddenpop.sample.sample import Sample, records_of
 
 Interval: TypeAlias = Literal["auto", "gile", "salganik", "tree", "neighbourhood"] | None
-#: Each interval's name in a heading, and its phrase in a methods paragraph.
+#: Each interval's name in a heading.
 INTERVALS = {
-    name: (Message(f"interval.title.{name}"), Message(f"interval.phrase.{name}"))
+    name: Message(f"interval.title.{name}")
     for name in ("auto", "gile", "salganik", "tree", "neighbourhood")
 }
 FEWEST_REPLICATES, MOST_REPLICATES = 10, 1_000_000
@@ -140,7 +140,7 @@ class Design:
             words = Message("design.size_unknown", method=words)
         if self.intervals is None:
             return words
-        title, _ = INTERVALS[self.intervals.interval]
+        title = INTERVALS[self.intervals.interval]
         return Message("design.intervals", method=words, percent=100 * self.level, interval=title)
 
     def settings(self) -> dict[str, object]:

@@ -28,11 +28,6 @@ class EstimatorTraits(NamedTuple):
         """For the head of a column."""
         return Message(f"estimator.short.{self.name}")
 
-    @property
-    def phrase(self) -> Message:
-        """For a methods paragraph."""
-        return Message(f"estimator.phrase.{self.name}")
-
 
 ESTIMATORS = {
     traits.name: traits

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-import numpy as np
 import polars as pl
 
-from hiddenpop._common.arrays import Flags
 from hiddenpop._common.notes import Note, Notes
 from hiddenpop._common.result import Result
+from hiddenpop._common.tables import Row
 from hiddenpop.io.write import table_destination, write_table
 from hiddenpop.messages.message import Message
 
@@ -134,12 +133,12 @@ class Estimate(TableResult):
 _Table = TypeVar("_Table", bound=TableResult)
 
 
-def blanked(table: _Table, cells: Mapping[str, Flags]) -> _Table:
-    """The table with nulls in the marked rows of these columns, as far as it has them."""
+def blanked(table: _Table, rows: Sequence[Row]) -> _Table:
+    """The table with the nulls that these rows have. They are its rows in the order shown."""
     columns = [
-        series.clone().scatter(np.flatnonzero(cells[series.name]), None)
-        if series.name in cells
+        series.clone().scatter([n for n, row in enumerate(rows) if row[series.name] is None], None)
+        if series.dtype.is_numeric()
         else series
-        for series in table._frame.get_columns()
+        for series in view_of(table).frame.get_columns()
     ]
-    return replace(table, _frame=pl.DataFrame(columns))
+    return replace(table, _frame=pl.DataFrame(columns), _display_order=None)

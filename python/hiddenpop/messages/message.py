@@ -1,8 +1,8 @@
 """A message: an id in the catalogue, and its arguments. The catalogue gives each its kind."""
 
-from collections.abc import Iterator, KeysView, Mapping
+from collections.abc import Callable, Iterator, KeysView, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from hiddenpop.messages.catalogue import Slot
@@ -50,6 +50,21 @@ class Message:
 
     def replacing(self, **arguments: object) -> "Message":
         return Message(self.id, **{**self.arguments, **arguments})
+
+    def mapped(self, kind: str, change: Callable[[Any], object]) -> "Message":
+        """With each argument of this kind changed, in the messages inside it too."""
+        from hiddenpop.messages.catalogue import english
+
+        names = {slot.name for slot in english()[self.id].slots if slot.kind == kind}
+
+        def changed(name: str, value: object) -> object:
+            if isinstance(value, Message):
+                return value.mapped(kind, change)
+            if isinstance(value, tuple) and not isinstance(value, Option):
+                return [changed(name, item) for item in value]
+            return change(value) if name in names else value
+
+        return Message(self.id, **{name: changed(name, v) for name, v in self.arguments.items()})
 
     def typed(self) -> Iterator[tuple["Slot", object]]:
         """Each slot of its text and remedy with its value, and those of the messages inside it."""

@@ -105,7 +105,9 @@ def draw_regression(
     table: Regression, reader: Reader, words: CategoryWords = None, *, ax: Axes | None = None
 ) -> Axes:
     frame, _, settings = view_of(table)
-    rows, is_reference = _rows(frame), np.isnan(frame["p_value"].to_numpy())
+    # A level that a report hides has no p-value either, but it has no estimate.
+    estimate, p_value = _numbers(frame, "estimate", "p_value")
+    rows, is_reference = _rows(frame), np.isnan(p_value) & ~np.isnan(estimate)
     chart = Chart(ax, reader, words, 1.3 + 0.36 * frame.height)
     ax, entries = chart.ax, []
     for names, shift, colour, marker, label in (

@@ -1,151 +1,141 @@
-"""One site's data checks, diagnostics and sensitivity, laid out for a page."""
+"""One site's data checks, diagnostics and sensitivity to the prior, as blocks of a report."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
 
-from hiddenpop import plot
-from hiddenpop._common.result import notes_of
-from hiddenpop.diagnostics.diagnose import Diagnostics
-from hiddenpop.diagnostics.forest import MOST_IN_FOREST
+from hiddenpop._common.tables import Row, TypedTable, grouped_rows, styled
+from hiddenpop.diagnostics.degrees import degree_counts, degree_series
+from hiddenpop.diagnostics.forest import MOST_IN_FOREST, forest_layout
+from hiddenpop.diagnostics.variable import VariableChecks
+from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
-from hiddenpop.plot.sizes import draw_prior_sensitivity
-from hiddenpop.reporting.figures import Figure, figure
-from hiddenpop.reporting.grids import Grid, check_grid, interval_name, name_of, span
+from hiddenpop.plot import samples, sizes
+from hiddenpop.reporting import layouts
+from hiddenpop.reporting.document import Block, Fold, Heading, Paragraph, Picture, titled
+from hiddenpop.reporting.figures import picture, site_slug
+from hiddenpop.reporting.layouts import head, laid_out
 from hiddenpop.sample.sample import records_of
-from hiddenpop.size.posterior import fit_of
+from hiddenpop.size.pictures import degree_bands, visibility_points
+from hiddenpop.size.posterior import SizePosterior, fit_of
 from hiddenpop.study.evidence import Evidence
+from hiddenpop.study.findings import Findings
 
-_MOST_LISTED = 500
-
-
-class Checks(NamedTuple):
-    grid: Grid
-    figures: list[Figure]
+#: At most this many people are listed, and this many variables of a site are drawn.
+_MOST_LISTED, _MOST_DRAWN = 500, 4
 
 
 @dataclass(frozen=True, eq=False)
-class EvidenceView:
+class SiteDiagnostics:
+    findings: Findings
     evidence: Evidence
-    show_ids: bool
-    forest: bool
-    #: So many variables get plots: those with a concern first. All get their tables.
-    plotted: int = 4
-    #: Changes the words of each count and meaning before they are shown.
-    screen: Callable[[str], str] = str
+    #: The site's, from 1.
+    number: int
+    reader: Reader
+    _picture_numbers: Iterator[int] = field(default_factory=partial(count, 1))
 
-    @property
-    def site(self) -> str | None:
-        return self.evidence.site
+    def blocks(self) -> Iterator[Block]:
+        if self.evidence.site:
+            yield Heading(self.evidence.site)
+        issues, checks = self._rows("data_checks"), self._rows("diagnostics")
+        is_serious = any(row["flagged"] for row in issues)
+        yield Fold(Message("title.data_checks"), list(self._data_checks(issues)), is_serious)
+        general = [row for row in checks if row["column"] is None]
+        survey: list[Block] = [_checks(general), *self._survey_pictures()]
+        yield Fold(Message("title.survey_checks"), survey, any(r["concern"] for r in general))
+        of_columns = [row for row in checks if row["column"] is not None]
+        if concerns := [row for row in of_columns if row["concern"]]:
+            lines = [[row["variable"], _check_name(row), row["meaning"]] for row in concerns]
+            table = laid_out([head("variable"), head("check"), head("meaning")], [], lines)
+            yield Fold(Message("title.indicator_concerns"), [table], has_concern=True)
+        if of_columns:
+            yield Fold(Message("title.indicator_checks"), list(self._variables(of_columns)))
+        if (size := self.evidence.size) is not None and self.evidence.by_prior:
+            yield Fold(Message("title.priors"), list(self._priors(size)), not size.bounded_above)
 
-    @property
-    def issues(self) -> Grid:
-        issues = records_of(self.evidence.sample).issues
-        rows = [(name_of(i.kind), self.screen(f"{i.count:,}"), str(i.for_one)) for i in issues]
-        serious = [place for place, issue in enumerate(issues) if issue.serious]
-        return Grid(("Finding", "Cases", "What it is"), rows, [1], serious)
+    def _rows(self, name: str) -> list[Row]:
+        return [row for row in self.findings.tables[name].rows if row["site"] == self.evidence.site]
 
-    @property
-    def people(self) -> Grid | None:
-        """The people whom the issues concern, if they may be named."""
-        rows = self.evidence.sample.issues.head(_MOST_LISTED).rows() if self.show_ids else []
-        cells = [[cell or "" for cell in row] for row in rows]
-        return (
-            Grid(("Finding", "Id", "Detail"), cells, title="The people concerned") if rows else None
-        )
+    def _picture(
+        self, caption: str, draw: Callable[..., object], *data: object, height: float = 3.0
+    ) -> Picture:
+        slug = site_slug(self.number, self.evidence.site)
+        name = f"diagnostics-{slug}-{next(self._picture_numbers)}"
+        drawing = partial(draw, *data, self.reader)
+        return picture(name, Message(f"caption.{caption}"), drawing, height)
 
-    def _checks(self, found: Diagnostics, title: str) -> Grid:
-        rows = [
-            row | {"meaning": self.screen(row["meaning"])} for row in self.evidence.checks(found)
-        ]
-        return check_grid(rows, title)
+    def _data_checks(self, issues: Sequence[Row]) -> Iterator[Block]:
+        if not issues:
+            yield Paragraph(Message("page.no_issues"))
+            return
+        lines = [[row["message"], layouts.count(row["count"])] for row in issues]
+        yield laid_out([head("finding")], [head("count")], lines, [r["flagged"] for r in issues])
+        if "people_concerned" in self.findings.tables:
+            people = [[row["id"], row["message"]] for row in self._rows("people_concerned")]
+            table = laid_out([head("id"), head("finding")], [], people[:_MOST_LISTED])
+            yield from titled(Message("title.people_concerned"), table, 4)
+        else:
+            yield Paragraph(Message("page.ids_left_out"), "aside")
 
-    @cached_property
-    def survey(self) -> Checks:
-        sample, figures = self.evidence.sample, []
-        if (
-            self.forest
-            and records_of(sample).people.tree is not None
-            and len(sample) <= MOST_IN_FOREST
-        ):
-            variable = next((found.variable for found in self.evidence.by_variable), None)
-            caption = "Each point is a person, joined to their recruiter above."
-            figures.append(figure(partial(plot.forest, sample, variable), caption, 4))
-        figures.append(
-            figure(partial(plot.degrees, sample), "Spikes at round numbers show rounding.")
-        )
-        caption = "Degrees fall when a survey reaches a large part of its population."
-        figures.append(figure(partial(plot.degree_trend, sample), caption))
-        return Checks(self._checks(self.evidence.general, "The survey"), figures)
+    def _survey_pictures(self) -> Iterator[Picture]:
+        request, records = self.findings.request, records_of(self.evidence.sample)
+        can_draw = records.people.tree is not None and len(self.evidence.sample) <= MOST_IN_FOREST
+        if request.settings.privacy.forest and can_draw:
+            variable = next((column.name for column in self.evidence.by_column), None)
+            draw = partial(samples.draw_forest, words=request.label)
+            yield self._picture("forest", draw, forest_layout(records, variable), height=4)
+        yield self._picture("degrees", samples.draw_degrees, degree_counts(records))
+        yield self._picture("degree_trend", samples.draw_degree_trend, degree_series(records))
 
-    @cached_property
-    def variables(self) -> list[Checks]:
-        every = self.evidence.by_variable
-        plotted = sorted(every, key=lambda found: not _has_drift(found))[: self.plotted]
-        return [
-            Checks(
-                self._checks(found, f"Variable: {found.variable}"),
-                _drift_figures(found) if found in plotted else [],
-            )
-            for found in every
-        ]
+    def _variables(self, rows: Sequence[Row]) -> Iterator[Block]:
+        by_column = self.evidence.by_column
+        drawn = sorted(by_column, key=lambda c: not _has_drift(by_column[c]))[:_MOST_DRAWN]
+        # A running estimate, and an estimate for each tree, show single people's answers.
+        if self.findings.request.settings.privacy.hide_under:
+            drawn = []
+        for (column,), of_column in grouped_rows(rows, "column").items():
+            yield from titled(column.name, _checks(of_column), 4)
+            if column in drawn:
+                checks = by_column[column]
+                yield self._picture("convergence", samples.draw_convergence, checks, height=2.6)
+                if checks.bottlenecks is not None:
+                    yield self._picture("bottlenecks", samples.draw_bottlenecks, checks, height=2.6)
+        if 0 < len(drawn) < len(by_column):
+            yield Paragraph(Message("page.some_drawn", number=len(drawn)), "aside")
 
-    @cached_property
-    def concerns(self) -> Grid:
-        """The variables' checks that raise a concern, in one table."""
-        rows = [
-            (found.grid.title.removeprefix("Variable: "), check, meaning)
-            for found in self.variables
-            for check, concern, meaning in found.grid.rows
-            if concern
-        ]
-        return Grid(("Variable", "Check", "What it means here"), rows)
-
-    @cached_property
-    def size(self) -> Checks | None:
-        """How the size depends on the prior, and on the model of the degrees."""
-        size = self.evidence.size
-        if size is None or not self.evidence.by_prior:
-            return None
-        rows = [
+    def _priors(self, size: SizePosterior) -> Iterator[Block]:
+        lines = [
             [
-                f"{prior:,}",
-                f"{s.median:,}",
-                span(s.lower, s.upper),
-                "data" if s.bounded_above else "prior",
+                styled(row["prior_median"], "size"),
+                styled(row["median"], "size"),
+                layouts.span(row["lower"], row["upper"], "size"),
+                Message("cell.data" if row["bounded_above"] else "cell.prior"),
             ]
-            for prior, s in self.evidence.by_prior
+            for row in self._rows("priors")
         ]
-        header = ["Prior median", "Estimated size", interval_name(size.level), "Upper limit set by"]
-        drawn: dict[Callable[..., object], str] = {
-            partial(
-                draw_prior_sensitivity, self.evidence.by_prior, reader=Reader()
-            ): "The less the size follows the prior, the more the data say."
-        }
-        method = fit_of(size).method
-        if method == "misreports":
-            drawn[plot.reliability] = "The size if the degrees were more reliable, or less."
+        interval = Message("head.interval", level=layouts.percent(size.level))
+        yield laid_out([], [head("prior"), head("population"), interval, head("limit_from")], lines)
+        yield self._picture("priors", sizes.draw_prior_sensitivity, self.evidence.by_prior, size)
+        if self.evidence.by_reliability is not None:
+            yield self._picture("reliability", sizes.draw_reliability, self.evidence.by_reliability)
         if "degrees" in fit_of(size).settings():
-            drawn[plot.degree_fit] = (
-                "The size rests on a model of the degrees, whose line should follow the bars."
-            )
-        if method == "visibility":
-            drawn[plot.visibility] = (
-                "Visibility smooths the reports, and draws in the extreme ones."
-            )
-        figures = [figure(partial(draw, size), caption) for draw, caption in drawn.items()]
-        return Checks(Grid(header, rows, range(4), title="The size under other priors"), figures)
+            yield self._picture("degree_fit", sizes.draw_degree_fit, degree_bands(size))
+        if fit_of(size).method == "visibility":
+            yield self._picture("visibility", sizes.draw_visibility, visibility_points(size))
 
 
-def _has_drift(found: Diagnostics) -> bool:
-    return any(note.code in ("convergence", "bottlenecks") for note in notes_of(found))
+def _check_name(row: Row) -> Message:
+    return Message(f"check_name.{row['check']}")
 
 
-def _drift_figures(found: Diagnostics) -> list[Figure]:
-    caption = "The estimate should level off well before the last interview."
-    figures = [figure(partial(plot.convergence, found), caption, 2.6)]
-    if found.bottlenecks is not None:
-        caption = "Large trees should agree with the whole sample; small ones vary by chance."
-        figures.append(figure(partial(plot.bottlenecks, found), caption, 2.6))
-    return figures
+def _checks(rows: Sequence[Row]) -> TypedTable:
+    lines = [
+        [_check_name(row), Message("cell.concern") if row["concern"] else None, row["meaning"]]
+        for row in rows
+    ]
+    return laid_out([head("check"), "", head("meaning")], [], lines, [r["concern"] for r in rows])
+
+
+def _has_drift(checks: VariableChecks) -> bool:
+    return any(f.concern and f.check in ("convergence", "bottlenecks") for f in checks.findings)

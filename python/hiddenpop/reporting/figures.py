@@ -1,14 +1,15 @@
 """Plots as images inside the page."""
 
 import io
+import re
 import threading
 import warnings
 from collections.abc import Callable
-from typing import NamedTuple
 
 from hiddenpop._common.optional import require
+from hiddenpop._common.tables import Text
 from hiddenpop.plot import style
-from hiddenpop.reporting.page import data_address
+from hiddenpop.reporting.document import Picture
 
 #: Text stays text, so that the browser's fonts show any script; and the bytes repeat.
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "hiddenpop", "text.usetex": False}
@@ -16,19 +17,9 @@ _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "hiddenpop", "text.usetex":
 _LOCK = threading.Lock()
 
 
-class Figure(NamedTuple):
-    caption: str
-    svg: bytes
-    png: bytes | None
-
-    @property
-    def address(self) -> str:
-        return data_address("image/svg+xml", self.svg)
-
-
-def figure(
-    draw: Callable[..., object], caption: str, height: float = 3.0, *, png: bool = False
-) -> Figure:
+def picture(
+    name: str, caption: Text, draw: Callable[..., object], height: float = 3.0, *, png: bool = False
+) -> Picture:
     """`draw` is given the axes as `ax`."""
     matplotlib = require("matplotlib")
     new_figure = require("matplotlib.figure").Figure
@@ -43,4 +34,9 @@ def figure(
         canvas.savefig(image, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
         if png:
             canvas.savefig(bitmap, format="png", dpi=200, metadata={"Software": None})
-    return Figure(caption, image.getvalue(), bitmap.getvalue() or None)
+    return Picture(name, caption, image.getvalue(), bitmap.getvalue() or None)
+
+
+def site_slug(number: int, site: str | None) -> str:
+    """A part of a file's name that is safe, and different for each site."""
+    return "-".join([str(number), *re.findall("[a-z0-9]+", (site or "").lower())])[:40]

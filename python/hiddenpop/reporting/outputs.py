@@ -2,17 +2,25 @@
 
 import json
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from hiddenpop._common.files import replacing_all
 from hiddenpop._common.optional import require
+from hiddenpop._common.tables import Column, Text, TypedTable
+from hiddenpop._core import __version__
 from hiddenpop.errors import DataError
-from hiddenpop.reporting import page
-from hiddenpop.reporting.study_page import study_page
-from hiddenpop.reporting.workbook import write_workbook
+from hiddenpop.io.write import write_workbook
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
+from hiddenpop.reporting.chapters import document_of
+from hiddenpop.reporting.document import Block, Fold, Heading, Paragraph
+from hiddenpop.reporting.methods import methods
+from hiddenpop.reporting.web_page import check_packages, web_page
 from hiddenpop.study.findings import Findings
-from hiddenpop.study.results import StudyResults
+from hiddenpop.study.inputs import Inputs
+from hiddenpop.study.results import StudyResults, parts_of, published_tables
 
 #: A cell of a workbook holds this much text, and a little more.
 _CELL = 30_000
@@ -20,45 +28,59 @@ _CELL = 30_000
 
 def check_folder(folder: Path) -> None:
     """Refuses before the work is done, and not after."""
-    page.check_packages()
+    check_packages()
     require("xlsxwriter")
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
-        raise DataError(f"{str(nearest)!r} is a file; give a folder for the results")
+        raise DataError(Message("bad_path.not_a_folder", path=str(nearest)))
 
 
-def write_outputs(results: StudyResults, found: Findings, path: str | os.PathLike[str]) -> None:
-    folder = Path(path).expanduser()
+def write_outputs(results: StudyResults, path: str | os.PathLike[str], reader: Reader) -> None:
+    """`results.json` is for programs, so it is in English for any `reader`."""
+    folder, (findings, inputs) = Path(path).expanduser(), parts_of(results)
     check_folder(folder)
     recorded = results.to_dict()
-    made = study_page(results, found, recorded["settings"])
+    settings = json.dumps(recorded["settings"], ensure_ascii=False)
+    document = document_of(findings, reader, list(_to_repeat(inputs, settings)))
     images = {
-        f"figures/{name}.{kind}": content
-        for name, figure in made.figures.items()
-        for kind, content in (("svg", figure.svg), ("png", figure.png))
+        f"figures/{picture.name}.{kind}": content
+        for picture in document.pictures
+        for kind, content in (("svg", picture.svg), ("png", picture.png))
         if content is not None
     }
-    recorded |= {"methods": made.methods.paragraph, "figures": list(images)}
-    settings = json.dumps(recorded["settings"], ensure_ascii=False)
-    about = [
-        ("Study", found.settings.title),
-        ("Version of hiddenpop", recorded["version"]),
-        ("Methods", made.methods.paragraph),
-        ("Blank cells", "A blank count or estimate is hidden, or does not exist; see Status."),
-        *((f"No result: {what}", error) for what, error in recorded["errors"].items()),
-        *((f"SHA-256 of {name}", digest) for name, digest in found.inputs.hashes.items()),
-        *(
-            ("Settings", settings[start : start + _CELL])
-            for start in range(0, len(settings), _CELL)
-        ),
-    ]
-    with replacing_all(folder, _earlier_figures(folder), found.inputs.paths) as staged:
-        (staged / "report.html").write_text(made.html, encoding="utf-8")
+    recorded |= {"methods": " ".join(map(str, methods(findings))), "figures": list(images)}
+    sheets = {"about": _about(findings, inputs, settings)}
+    sheets |= {name: t.without_blank_columns() for name, t in published_tables(findings).items()}
+    with replacing_all(folder, _earlier_figures(folder), inputs.paths) as staged:
+        (staged / "report.html").write_text(web_page(document), encoding="utf-8")
         (staged / "results.json").write_text(json.dumps(recorded, indent=1), encoding="utf-8")
-        write_workbook(about, results.tables, staged / "tables.xlsx")
+        write_workbook(sheets, staged / "tables.xlsx", reader)
         (staged / "figures").mkdir()
         for name, content in images.items():
             (staged / name).write_bytes(content)
+
+
+def _to_repeat(inputs: Inputs, settings: str) -> Iterator[Block]:
+    yield Heading(Message("title.repeat"))
+    yield Paragraph(Message("page.repeat", version=__version__))
+    for name, digest in inputs.hashes.items():
+        yield Paragraph(f"{digest}  {name}", "code")
+    yield Fold(Message("title.settings"), [Paragraph(settings, "code")])
+
+
+def _about(findings: Findings, inputs: Inputs, settings: str) -> TypedTable:
+    lines: list[tuple[Text, Text]] = [
+        (Message("about.study"), findings.request.settings.title),
+        (Message("about.version"), __version__),
+        (Message("about.methods"), Message("sentences", messages=methods(findings))),
+        (Message("about.blanks"), Message("about.blanks_mean")),
+    ]
+    lines += [(Message("about.failed", part=f.part), f.error) for f in findings.failures]
+    lines += [(Message("about.hash", name=name), digest) for name, digest in inputs.hashes.items()]
+    for start in range(0, len(settings), _CELL):
+        lines.append((Message("about.settings"), settings[start : start + _CELL]))
+    columns = [Column(name, label=Message(f"heading.{name}")) for name in ("item", "value")]
+    return TypedTable(columns, [{"item": item, "value": value} for item, value in lines])
 
 
 def _earlier_figures(folder: Path) -> list[Path]:

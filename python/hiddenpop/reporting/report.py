@@ -1,36 +1,42 @@
 """`hp.report`, and its result."""
 
+import io
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from hiddenpop._common import checks
 from hiddenpop._common.files import destination, replacing
-from hiddenpop._common.notes import Notes
-from hiddenpop._common.result import Result
-from hiddenpop._common.tables import TypedTable
-from hiddenpop.design.design import Interval, design_of
-from hiddenpop.design.estimators import Estimator
+from hiddenpop._common.notes import Note, Notes
+from hiddenpop._common.result import Result, notes_of
+from hiddenpop._common.words import silenced, warn
+from hiddenpop.design.design import Design, Interval, design_of
+from hiddenpop.design.estimators import ESTIMATORS, Estimator
 from hiddenpop.design.sizes import PopulationSize
-from hiddenpop.design.subgroups import By, names_in
+from hiddenpop.design.subgroups import By, names_in, subgroups_of
 from hiddenpop.errors import DataError
-from hiddenpop.io.write import table_destination, write_table, write_workbook
+from hiddenpop.io.write import table_destination, write_csv, write_table, write_workbook
+from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
-from hiddenpop.reporting import grids, page
-from hiddenpop.reporting.evidence import EvidenceView
-from hiddenpop.reporting.methods import methods
-from hiddenpop.reporting.sizes import size_view
+from hiddenpop.reporting.chapters import document_of
+from hiddenpop.reporting.document import Download, Heading
+from hiddenpop.reporting.report_tables import report_tables
+from hiddenpop.reporting.web_page import check_packages, web_page
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.models.misreports import Misreports
 from hiddenpop.size.population_size import population_size as estimate_size
-from hiddenpop.size.posterior import SizePosterior
+from hiddenpop.size.posterior import SizePosterior, fit_of
 from hiddenpop.size.prior import Prior
 from hiddenpop.size.sites import SiteSizes, at_level
-from hiddenpop.study.cautions import ranked_cautions, remarks
-from hiddenpop.study.report import report_results
+from hiddenpop.study.pipeline import findings_of
+from hiddenpop.study.privacy import check_column
+from hiddenpop.study.request import Breakdown, Request
+from hiddenpop.study.settings import VERSION, Data, Indicator, Privacy, Section, Settings
+from hiddenpop.study.sizes import SiteSize
 
 MOST_VARIABLES = 200
 
@@ -52,8 +58,8 @@ class Report(Result):
         """The proportions and the means."""
         return self.tables.get("estimates", pl.DataFrame()).clone()
 
-    def _title(self) -> str:
-        return f"Report written to {self.path}"
+    def _title(self) -> Message:
+        return Message("report_written", path=str(self.path))
 
     def _shown(self) -> None:
         return None
@@ -122,14 +128,14 @@ def report(
     target = destination(path, [source])
     export = None if tables is None else table_destination(tables, [source])
     if target.suffix.lower() not in (".html", ".htm"):
-        raise DataError(f"a report's name must end in .html, which {os.fspath(path)!r} does not")
-    page.check_packages()
+        raise DataError(Message("bad_path.report", path=os.fspath(path)))
+    check_packages()
     names = list(dict.fromkeys(map(str, names_in(variables or ()))))
-    checks.whole("the number of variables", len(names), most=MOST_VARIABLES)
+    checks.whole(Message("bad_report.count"), len(names), most=MOST_VARIABLES)
     seed, level = checks.seed(seed), checks.level(level)
     if prior is not None:
         if population_size is not None:
-            raise DataError("give `prior` to estimate the size, or `population_size`, not both")
+            raise DataError(Message("bad_report.two_sizes"))
         population_size = estimate_size(
             sample,
             prior=prior,
@@ -139,10 +145,10 @@ def report(
             threads=threads,
         )
     elif misreports is not False:
-        raise DataError("misreports describes how to estimate the size, so it needs `prior`")
+        raise DataError(Message("bad_report.misreports"))
     size = at_level(sample, population_size, level)
     if visibility and not isinstance(size, SizePosterior | SiteSizes):
-        raise DataError("visibility needs `prior`, or a visibility fit as `population_size`")
+        raise DataError(Message("bad_report.visibility"))
     design = design_of(
         sample,
         estimator=estimator,
@@ -153,36 +159,81 @@ def report(
         replicates=replicates,
         seed=seed,
         threads=threads,
-        progress=None,
     )
     show_ids, forest = checks.flag("show_ids", show_ids), checks.flag("forest", forest)
-    results = report_results(sample, design, size, names, by=by, show_ids=show_ids)
-    cautions = ranked_cautions(results.notes)
-    estimated = {found.site: found.size for found in results.evidence if found.size}
-    html = page.render(
-        "report.html",
-        title=title,
-        subtitle=f"{sample!r}.",
-        size=size_view(results.size),
-        estimates={n: list(map(grids.estimate_grid, e)) for n, e in results.estimates.items() if e},
-        tables=results.tables,
-        cautions=cautions,
-        sites=[EvidenceView(found, show_ids, forest) for found in results.evidence],
-        by_estimator=results.by_estimator.width and grids.estimator_grid(results.by_estimator),
-        methods=methods(design, estimated, seed, has_visibility=visibility),
-        remarks=remarks(results.notes),
+    columns = [design.records.column(name, "variables").name for name in names]
+    settings = Settings(
+        version=VERSION,
+        data=Data(file=""),
+        title=str(title),
+        seed=seed,
+        privacy=Privacy(hide_under=0, show_ids=show_ids, forest=forest),
+        section=[Section(title="", indicators=[Indicator(variable=name) for name in columns])],
     )
+    request = _request(settings, sample, design, size, by)
+    findings = findings_of(request, progress=None)
+    failures = [note.placed for note in findings.all_notes if note.code == "no_estimate"]
+    if failures:
+        if not any("index" in row for row in findings.tables["indicators"].rows):
+            raise DataError(Message("sentences", messages=failures))
+        warn(Message("sentences", messages=failures))
+    reader, by_columns = (
+        Reader(details=False),
+        [c.name for b in request.breakdowns for c in b.columns],
+    )
+    with silenced():
+        typed = report_tables(findings, by_columns)
+        frames = {name: table.to_frame(reader) for name, table in typed.items()}
+        downloads = [Download(name, _csv(frame)) for name, frame in frames.items()]
+    document = document_of(findings, reader, [Heading(Message("title.downloads")), *downloads])
     with replacing(target) as temporary:
-        temporary.write_text(html, encoding="utf-8")
-        if export is not None:
-            _export(results.tables, export)
-    settings = {"variables": names, "by": by, **design.settings(), "replicates": replicates}
-    return Report(Path(path), results.tables, results.size, seed, cautions, settings)
+        temporary.write_text(web_page(document), encoding="utf-8")
+        if export is not None and export.suffix.lower() == ".xlsx":
+            with replacing(export) as workbook:
+                write_workbook(typed, workbook, reader)
+        elif export is not None:
+            write_table(next(iter(frames.values())), export)
+    cautions = tuple(Note(caution.message, caution.severity) for caution in findings.cautions)
+    recorded = {"variables": names, "by": by, **design.settings(), "replicates": replicates}
+    return Report(Path(path), frames, request.size, seed, cautions, recorded)
 
 
-def _export(frames: Mapping[str, pl.DataFrame], target: Path) -> None:
-    if target.suffix.lower() != ".xlsx":
-        write_table(next(iter(frames.values())), target)
-        return
-    with replacing(target) as temporary:
-        write_workbook({n: TypedTable.of(f) for n, f in frames.items()}, temporary, Reader())
+def _request(
+    settings: Settings, sample: Sample, design: Design, size: PopulationSize, by: By
+) -> Request:
+    records = design.records
+    columns = [] if by is None else [records.column(name, "by") for name in names_in(by)]
+    columns = list({column.name: column for column in columns}.values())
+    if not settings.privacy.show_ids:
+        for indicator in settings.section[0].indicators:
+            check_column(records, indicator.variable, lists_values=False)
+        for column in columns:
+            check_column(records, column.name, lists_values=True)
+    title, notes = ", ".join(column.name for column in columns), subgroups_of(design, by).notes
+    breakdown = Breakdown(title, columns, in_each_site=False, with_notes=True)
+    estimated = size if isinstance(size, SizePosterior | SiteSizes) else None
+    return Request(
+        settings=settings,
+        sample=sample,
+        design=design,
+        sites=[_site_size(site.name, size) for site in design.sites],
+        size=estimated,
+        size_notes=[*(() if estimated is None else notes_of(estimated)), *notes],
+        breakdowns=[breakdown] if columns else [],
+        compared=list(ESTIMATORS),
+        compares_all=True,
+    )
+
+
+def _site_size(site: str | None, sizes: Any) -> SiteSize:
+    size = sizes.get(site) if isinstance(sizes, Mapping) else sizes
+    if not isinstance(size, SizePosterior):
+        return SiteSize(site, size or "unknown")
+    known = fit_of(size).prior.known
+    return SiteSize(site, known or size, by_degrees=None if known else size)
+
+
+def _csv(frame: pl.DataFrame) -> str:
+    stream = io.StringIO()
+    write_csv(frame, stream)
+    return stream.getvalue()

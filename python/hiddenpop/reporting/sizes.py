@@ -1,100 +1,102 @@
-"""The population size, as a page leads with it."""
+"""The population size in a report: its leading sentences, its tables and its figures."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import partial
 
-from hiddenpop.reporting.figures import Figure, figure
-from hiddenpop.reporting.grids import NOTHING, Grid, interval_name, span
-from hiddenpop.size.estimate import SizeEstimate
-from hiddenpop.size.posterior import SizePosterior, fit_of, second_answer
+from hiddenpop._common.tables import Row, TypedTable, styled
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
+from hiddenpop.plot.sizes import draw_size
+from hiddenpop.reporting.document import Block, Heading, Paragraph, titled
+from hiddenpop.reporting.figures import picture, site_slug
+from hiddenpop.reporting.layouts import NOTHING, head, laid_out, percent, span
+from hiddenpop.size.pictures import size_picture
+from hiddenpop.size.posterior import SizePosterior, fit_of
 from hiddenpop.size.sites import SiteSizes
-
-_METHODS = {
-    "exact": "Published model",
-    "gibbs": "Published model",
-    "visibility": "Visibility model",
-    "misreports": "Allowing for misreported degrees",
-    "hypergeometric": "Capture-recapture",
-    "latent_class": "Latent classes",
-    "consensus": "Consensus",
-    "sum": "Sum over the sites",
-}
+from hiddenpop.study.findings import Findings
 
 
-class SizeView(NamedTuple):
-    lead: list[str]
-    grid: Grid | None
-    figure: Figure
+def size_findings(findings: Findings) -> Iterator[Block]:
+    """For the first page."""
+    rows, sites = findings.tables["size"].rows, findings.request.sample.sites
+    yield Heading(Message("title.size"))
+    whole = [row for row in rows if row["site"] is None]
+    if not whole:
+        yield Paragraph(Message("size_lead.no_total"))
+    elif whole[0]["method"] == "unknown":
+        yield Paragraph(Message("size_lead.unknown"))
+    elif all(row["method"] in ("known", "sum") for row in rows):
+        yield Paragraph(Message("size_lead.known", size=whole[0]["estimate"]), "lead")
+    else:
+        yield from _lead(whole, len(sites))
+    if sites:
+        yield _by_site(rows, findings.request.design.level)
 
 
-def size_view(size: SizePosterior | SiteSizes | None, *, png: bool = False) -> SizeView | None:
-    if size is None or all(
-        map(_is_known, size.values() if isinstance(size, SiteSizes) else [size])
-    ):
-        return None
-    if isinstance(size, SiteSizes):
-        return _of_sites(size, png)
-    lead = [f"The population is estimated at {_people(size)}."]
-    if (other := second_answer(size)) is not None:
-        lead = [
-            f"The published model estimates the population at {_people(size)}.",
-            f"Allowing for misreported degrees, it is {_people(other)}.",
+def _lead(whole: Sequence[Row], sites: int) -> Iterator[Paragraph]:
+    first, second = whole[0], whole[1] if len(whole) > 1 else whole[0].get("second_total")
+    if sites:
+        yield Paragraph(Message("size_lead.sites", count=sites, size=_people(first)), "lead")
+    else:
+        yield Paragraph(Message("size_lead.one", size=_people(first)), "lead")
+    if second is not None:
+        yield Paragraph(Message("size_lead.second", size=_people(second)), "lead")
+    if not first["bounded_above"]:
+        yield Paragraph(Message("size_lead.unbounded"))
+
+
+def _people(row: Row) -> Message:
+    limits, level = span(row["lower"], row["upper"], "size"), percent(row["level"])
+    return Message("size_lead.people", size=row["estimate"], level=level, limits=limits)
+
+
+def _by_site(rows: Sequence[Row], level: float) -> TypedTable:
+    lines = [
+        [
+            row["site"] or Message("all_sites"),
+            Message(f"size_from.{row['method']}"),
+            NOTHING if row["estimate"] is None else styled(row["estimate"], "size"),
+            span(row["lower"], row["upper"], "size"),
         ]
-    lead += _if_unbounded(size)
-    caption = "Where the likelihood stays high to the right, the data set no upper limit."
-    if fit_of(size).method == "consensus":
-        caption = "The estimates that were combined, and their consensus."
-    return SizeView(lead, None, figure(size.plot, caption, png=png))
-
-
-def _of_sites(sizes: SiteSizes, png: bool) -> SizeView:
-    lead = ["Some sites have no population size, so there is no total."]
-    rows = []
-    for site, size in sizes.items():
-        rows += [_row(site, shown) for shown in (size, second_answer(size)) if shown is not None]
-    rows += [[site, NOTHING, NOTHING, "No size", NOTHING] for site in sizes.errors]
-    if sizes.total is not None:
-        lead = [f"The {len(sizes)} sites together have about {_people(sizes.total)}."]
-        rows.append(_row("Total", sizes.total))
-        if any(map(second_answer, sizes.values())):
-            others = {site: second_answer(size) or size for site, size in sizes.items()}
-            total = SiteSizes(others, {}, sizes.level).total or sizes.total
-            lead[0] = f"By the published model, t{lead[0][1:]}"
-            lead.append(f"Allowing for misreported degrees, they have {_people(total)}.")
-        lead += _if_unbounded(sizes.total)
-    header = ["Site", "Population", interval_name(sizes.level), "Method", "Upper limit set by"]
-    drawn = figure(
-        sizes.plot, "Each site's population size.", 1.3 + 0.35 * (len(sizes) + 1), png=png
-    )
-    return SizeView(lead, Grid(header, rows, (1, 2)), drawn)
-
-
-def _if_unbounded(size: SizePosterior | SizeEstimate) -> list[str]:
-    return [
-        "The data set no upper limit, so this depends on the prior: the guess that was made before "
-        "the survey. The report also gives the size under other priors."
-    ] * (not size.bounded_above)
-
-
-def _is_known(size: SizePosterior | SizeEstimate) -> bool:
-    return isinstance(size, SizePosterior) and fit_of(size).prior.known is not None
-
-
-def _people(size: SizePosterior | SizeEstimate) -> str:
-    limits = span(round(size.lower), round(size.upper))
-    return f"{size.estimate:,.0f} people ({interval_name(size.level)} {limits})"
-
-
-def _row(site: str, size: SizePosterior | SizeEstimate) -> list[str]:
-    if _is_known(size):
-        return [site, f"{size.estimate:,.0f}", NOTHING, "Known", NOTHING]
-    method, limit = (
-        _METHODS[size.to_frame()["method"][0]],
-        "data" if size.bounded_above else "prior",
-    )
-    return [
-        site,
-        f"{size.estimate:,.0f}",
-        span(round(size.lower), round(size.upper)),
-        method,
-        limit,
+        for row in rows
     ]
+    numbers = [head("population"), Message("head.interval", level=percent(level))]
+    return laid_out([head("site"), head("size_from")], numbers, lines)
+
+
+def size_results(findings: Findings, reader: Reader) -> Iterator[Block]:
+    """The sources of each size, and the figures."""
+    request = findings.request
+    estimated = [site.size for site in request.sites if isinstance(site.size, SizePosterior)]
+    if request.size is None or not estimated:
+        return
+    yield Heading(Message("title.size"))
+    draw = partial(draw_size, size_picture(request.size), reader)
+    if isinstance(request.size, SiteSizes):
+        height = 1.3 + 0.35 * (len(request.size) + 1)
+        yield picture("size", Message("caption.site_sizes"), draw, height, png=True)
+    elif fit_of(request.size).method == "consensus":
+        yield picture("size", Message("caption.consensus"), draw, png=True)
+    else:
+        yield picture("size", Message("caption.posterior"), draw, png=True)
+    yield from titled(Message("title.size_sources"), _sources(findings.tables["size_sources"]), 4)
+    for number, site in enumerate(request.sites, 1):
+        if site.site is not None and isinstance(site.size, SizePosterior):
+            caption = Message("caption.site_size", site=site.site)
+            draw = partial(draw_size, size_picture(site.size), reader)
+            yield picture(f"size-{site_slug(number, site.site)}", caption, draw)
+
+
+def _sources(table: TypedTable) -> TypedTable:
+    lines = [
+        [
+            row["site"],
+            row["source"],
+            styled(row["estimate"], "size"),
+            span(row["lower"], row["upper"], "size"),
+            Message("cell.level", level=percent(row["level"])),
+        ]
+        for row in table.rows
+    ]
+    numbers = [head("population"), head("limits"), head("confidence_level")]
+    return laid_out([head("site"), head("source")], numbers, lines).without_blank_columns()

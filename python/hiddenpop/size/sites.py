@@ -192,3 +192,7 @@ def _as_posterior(size: object, people: int, level: float) -> SizePosterior:
         return size
     prior = resolve(known(known_size(size, people)), people)
     return SizePosterior(KnownFit(prior=prior, distribution=prior.distribution), level=level)
+
+
+def second_answers(sizes: SiteSizes) -> SiteSizes | None:
+    return sizes._second_answer

@@ -1,23 +1,43 @@
-"""What a report shows of how far one site's results can be trusted."""
+"""How far each site's results can be trusted: data checks, diagnostics, and other priors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
-
-import polars as pl
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from hiddenpop._common.notes import Note
-from hiddenpop._common.result import notes_of
+from hiddenpop._common.progress import Progress, tracked
+from hiddenpop._common.tables import Row
 from hiddenpop._common.words import silenced
-from hiddenpop.design.variables import Breaks
-from hiddenpop.diagnostics.diagnose import Diagnostics, diagnose
+from hiddenpop.design.design import Site
+from hiddenpop.design.variables import Variable, grouped
+from hiddenpop.diagnostics.finding import Finding, concern_notes
+from hiddenpop.diagnostics.survey import survey_findings
+from hiddenpop.diagnostics.variable import (
+    VariableChecks,
+    site_design,
+    site_variable,
+    variable_checks,
+)
 from hiddenpop.errors import HiddenPopError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.posterior import SizePosterior, fit_of
-from hiddenpop.size.sensitivity import Refit, refits
+from hiddenpop.size.sensitivity import Refit, ReliabilityCurve, refits, reliability_curve
+from hiddenpop.study.indicators import IndicatorResult
+from hiddenpop.study.request import Request
 
-_SIZE_FIGURES = ("median", "lower", "upper", "mean", "mode", "bounded_above", "n", "level")
+
+class CheckedColumn(NamedTuple):
+    """Indicators that agree in these share their diagnostics."""
+
+    name: str
+    breaks: tuple[float, ...] | None
+
+    @classmethod
+    def of(cls, result: IndicatorResult) -> "CheckedColumn":
+        breaks = result.indicator.breaks
+        return cls(result.indicator.variable, None if breaks is None else tuple(breaks))
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,67 +45,79 @@ class Evidence:
     #: None for a sample without sites.
     site: str | None
     sample: Sample
-    #: None unless it was estimated.
+    of_survey: Sequence[Finding]
+    by_column: Mapping[CheckedColumn, VariableChecks]
+    #: None unless it was estimated from the degrees.
     size: SizePosterior | None
-    #: The diagnostics of the survey, and those of each variable.
-    general: Diagnostics
-    by_variable: list[Diagnostics]
-    #: Other priors' medians, each with its size.
-    by_prior: list[Refit]
-
-    def checks(self, found: Diagnostics) -> list[dict[str, Any]]:
-        """A variable's own checks, or the survey's."""
-        rows = found.to_frame().to_dicts()
-        own = rows if found is self.general else rows[: -self.general.to_frame().height]
-        return [{"variable": found.variable, **row} for row in own]
+    by_prior: Sequence[Refit]
+    #: Only for the model that allows for misreported degrees.
+    by_reliability: ReliabilityCurve | None
 
     def notes(self) -> list[Note]:
         notes = [issue.note() for issue in records_of(self.sample).issues if issue.serious]
-        notes += [note for found in (*self.by_variable, self.general) for note in notes_of(found)]
+        for checks in self.by_column.values():
+            notes += concern_notes(checks.findings)
+        notes += concern_notes(self.of_survey)
         return [note.under(self.site) if self.site else note for note in notes]
+
+    def issue_rows(self) -> Iterator[Row]:
+        for issue in records_of(self.sample).issues:
+            row = {"kind": issue.kind, "count": issue.count, "message": issue.for_one}
+            yield row | {"site": self.site, "flagged": issue.serious}
+
+    def people_rows(self) -> Iterator[Row]:
+        return (row | {"site": self.site} for row in self.sample.issues.to_dicts())
+
+    def check_rows(self) -> Iterator[Row]:
+        of_columns = [(column, checks.findings) for column, checks in self.by_column.items()]
+        for column, findings in [(None, self.of_survey), *of_columns]:
+            keys = {"site": self.site, "column": column, "variable": column and column.name}
+            for finding in findings:
+                row = keys | {"check": finding.check, "value": finding.value}
+                yield row | {"concern": finding.concern, "meaning": finding.message}
+
+    def prior_rows(self) -> Iterator[Row]:
+        for median, size in self.by_prior:
+            yield size.to_frame().row(0, named=True) | {"prior_median": median, "site": self.site}
 
 
 def evidence_of(
-    sample: Sample, size: Any, variables: Mapping[str, Breaks], examined: Any
+    request: Request, results: Sequence[IndicatorResult], progress: Progress
 ) -> list[Evidence]:
-    """For each site. `variables` gives each one's breaks. `size` is for the weights, and `examined`
-    is tried under other priors; both are as `population_size`.
-    """
-    found = []
-    for site, part in (sample.sites or {"": sample}).items():
-        own, fit = (s.get(site) if isinstance(s, Mapping) else s for s in (size, examined))
-        # Diagnostics need the weights alone, and not the sizes that an interval would span.
-        weighed = None if isinstance(own, str) else own
-        estimated = fit if isinstance(fit, SizePosterior) and not fit_of(fit).prior.known else None
-        by_variable, by_prior = [], []
-        with silenced():
-            for name, breaks in variables.items():
-                # The estimates name a site in which a variable has no answers.
-                with suppress(HiddenPopError):
-                    by_variable.append(diagnose(part, name, population_size=weighed, breaks=breaks))
+    """For each site, with the main indicators first."""
+    design, variables = request.design, {}
+    estimated = [result for result in results if any("index" in row for row in result.rows)]
+    columns = map(CheckedColumn.of, sorted(estimated, key=lambda result: not result.is_main))
+    # The estimates have already said what is wrong with a column.
+    with silenced():
+        for column in dict.fromkeys(columns):
             with suppress(HiddenPopError):
-                by_prior = refits(estimated) if estimated else []
-        found.append(Evidence(site or None, part, estimated, diagnose(part), by_variable, by_prior))
-    return found
+                variables[column] = grouped(
+                    design.records, column.name, design.order, column.breaks
+                )
+        sites = list(zip(design.sites, request.sites, strict=True))
+        return [
+            _of_site(request, site, sized.by_degrees, variables)
+            for site, sized in tracked(Message("progress.diagnostics"), sites, progress)
+        ]
 
 
-def evidence_tables(sites: Sequence[Evidence], show_ids: bool) -> dict[str, pl.DataFrame]:
-    """`data_checks`, `diagnostics` and `priors`. With sites, a last column gives the site."""
-    tables: dict[str, list[dict[str, Any]]] = {"data_checks": [], "diagnostics": [], "priors": []}
-    for found in sites:
-        issues = [
-            {"kind": issue.kind, "count": issue.count, "message": str(issue.for_one)}
-            for issue in records_of(found.sample).issues
-        ]
-        priors = [
-            {"prior_median": median, **{n: size.to_frame()[n][0] for n in _SIZE_FIGURES}}
-            for median, size in found.by_prior
-        ]
-        rows = (
-            found.sample.issues.to_dicts() if show_ids else issues,
-            [row for each in (found.general, *found.by_variable) for row in found.checks(each)],
-            priors,
-        )
-        for table, new in zip(tables.values(), rows, strict=True):
-            table += [row | ({"site": found.site} if found.site else {}) for row in new]
-    return {name: pl.DataFrame(rows, infer_schema_length=None) for name, rows in tables.items()}
+def _of_site(
+    request: Request,
+    site: Site,
+    size: SizePosterior | None,
+    variables: Mapping[CheckedColumn, Variable],
+) -> Evidence:
+    design, by_column, by_prior, curve = site_design(request.design, site), {}, [], None
+    for column, variable in variables.items():
+        with suppress(HiddenPopError):
+            if (answers := site_variable(variable, site, column.breaks)) is not None:
+                labels = tuple(request.label(column.name, code) or code for code in answers.labels)
+                by_column[column] = variable_checks(design, replace(answers, labels=labels))
+    if size is not None:
+        with suppress(HiddenPopError):
+            by_prior = refits(size)
+            if fit_of(size).method == "misreports":
+                curve = reliability_curve(size)
+    sample = request.sample.sites[site.name] if site.name else request.sample
+    return Evidence(site.name, sample, survey_findings(design), by_column, size, by_prior, curve)

@@ -6,8 +6,10 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Event
 
 from hiddenpop._common import checks
+from hiddenpop._common.progress import Progress
 from hiddenpop.errors import DataError
 from hiddenpop.io.decode import as_utf8
 from hiddenpop.messages.message import Message
@@ -36,18 +38,23 @@ class Study:
     _surveys: Mapping[int, Sample]
     _rounds: list[Sample]
 
-    def run(self, *, threads: int | None = None, progress: bool | None = None) -> StudyResults:
+    def run(
+        self, *, threads: int | None = None, progress: Progress = None, cancel: Event | None = None
+    ) -> StudyResults:
         """Computes every result, and writes nothing. The same study gives the same numbers.
 
         Args:
             threads: The most threads to use. It never changes the result.
-            progress: Whether to show progress. By default, it does in a terminal or notebook.
+            progress: Whether to show progress. By default, it does in a terminal or notebook. A
+                function is called with the stage, as a message, the parts done and their total.
+            cancel: A `threading.Event`. Once any thread sets it, the run stops, and raises
+                `concurrent.futures.CancelledError`.
 
         Returns:
             A `StudyResults`. What could not be estimated is marked there, and is in its `errors`.
         """
         data = (self.sample, self._surveys, self._rounds)
-        return run(self._settings, self._inputs, *data, checks.threads(threads), progress)
+        return run(self._settings, self._inputs, *data, checks.threads(threads), progress, cancel)
 
     def __repr__(self) -> str:
         name = self.path.name if self.path else self._settings.title

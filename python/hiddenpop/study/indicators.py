@@ -1,17 +1,19 @@
-"""One indicator of a study: by site and pooled, by subgroup, with small counts hidden."""
+"""A study's indicators: pooled and by site, for everyone and by subgroup."""
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 
-from hiddenpop._common.arrays import Flags
 from hiddenpop._common.notes import Note, grave
-from hiddenpop._common.words import quoted
-from hiddenpop.design.classes import classify
+from hiddenpop._common.progress import Progress, tracked
+from hiddenpop._common.tables import Row
+from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design
 from hiddenpop.design.replicates import Outcome, run
 from hiddenpop.design.subgroups import Subgroups, divided, subgroups_of
@@ -27,159 +29,213 @@ from hiddenpop.estimate import notes
 from hiddenpop.estimate.method_used import estimators_used
 from hiddenpop.estimate.rows import FIGURES, CellFigures
 from hiddenpop.messages.message import Message
-from hiddenpop.sample.values import numbers
-from hiddenpop.study.privacy import identifies, identifying_error
-from hiddenpop.study.settings import Indicator, Privacy, Subgroup
-from hiddenpop.study.small_counts import hidden_cells
+from hiddenpop.study.privacy import check_column
+from hiddenpop.study.request import Breakdown, Request
+from hiddenpop.study.settings import Indicator
 
-SCHEMA = {
-    "number": pl.Int64,
-    **dict.fromkeys(("section", "indicator", "variable", "statistic", "denominator"), pl.String),
-    **dict.fromkeys(("site", "by", "subgroup", "category"), pl.String),
-    **dict.fromkeys(FIGURES, pl.Float64),
-    **dict.fromkeys(("cases", "n"), pl.Int64),
-    **dict.fromkeys(("estimator", "status", "message"), pl.String),
-}
+#: Where no indicator is marked as main, at most this many of the first count as main.
+_MOST_MAIN = 6
+_EVERYONE = Breakdown("", [], with_notes=True)
 
 
-class View(NamedTuple):
+class SiteView(NamedTuple):
     """A column of the report's tables: one site, or all of them."""
 
     site: str | None
     numbers: list[int]
 
 
-def views_of(design: Design, chosen: Subgroups | None = None) -> list[View]:
+class Division(NamedTuple):
+    """The people of an indicator's denominator, in the subgroups of one breakdown."""
+
+    breakdown: Breakdown
+    subgroups: Subgroups
+
+
+class CellIndex(NamedTuple):
+    """Which people a row counts, by the positions in its indicator's lists."""
+
+    division: int
+    view: int
+    subgroup: int
+    category: int
+
+
+def views_of(design: Design, chosen: Subgroups | None = None) -> list[SiteView]:
     """All the sites first, if each has a size, and then each that has anyone `chosen`."""
-    alone = [View(site.name, [number]) for number, site in enumerate(design.sites)]
-    pooled = [View(None, list(range(len(alone))))] * (len(alone) > 1 and math.isfinite(design.size))
     present = set(design.site_of[chosen.codes >= 0 if chosen else slice(None)].tolist())
-    return pooled + [view for view in alone if view.numbers[0] in present]
+    views = [SiteView(site.name, [n]) for n, site in enumerate(design.sites) if n in present]
+    if len(design.sites) > 1 and math.isfinite(design.size):
+        views.insert(0, SiteView(None, list(range(len(design.sites)))))
+    return views
 
 
-def subgroup_column(design: Design, subgroup: Subgroup) -> tuple[str, pl.Series]:
-    """The column's name, and its values named by their title and cut into their classes."""
-    series = design.records.column(subgroup.variable, "subgroup")
-    if subgroup.breaks is not None:
-        values = numbers(
-            design.records.numeric_column(series.name, "subgroup"),
-            Message("remedy.breaks_need_numbers"),
-        )
-        codes, labels = classify(values, subgroup.breaks)
-        texts = np.array([*labels, None], dtype=object)[codes].tolist()
-        series = pl.Series(series.name, texts, pl.Enum(labels))
-    return series.name, series.alias(subgroup.title or series.name)
-
-
-@dataclass
+@dataclass(eq=False)
 class IndicatorResult:
+    number: int
+    section: str
     indicator: Indicator
-    rows: list[dict[str, Any]] = field(default_factory=list)
+    is_main: bool
+    #: None if the column cannot be read.
+    variable: Variable | None = None
+    #: The first has everyone in one subgroup.
+    divisions: list[Division] = field(default_factory=list)
+    views: list[SiteView] = field(default_factory=list)
+    #: For a main indicator, everyone's cells by site, which a trend takes up.
+    outcomes: dict[str | None, Outcome] = field(default_factory=dict)
+    #: Those with figures have their `CellIndex` under "index".
+    rows: list[Row] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
-    errors: list[str] = field(default_factory=list)
-    #: None if the column cannot be read, or if a count of the whole sample or a site is hidden.
-    shown: Variable | None = None
-    #: Who in the denominator gave no answer.
-    blank: Flags | None = None
+    errors: list[Message] = field(default_factory=list)
 
     @property
     def title(self) -> str:
         return self.indicator.title or self.indicator.variable
 
-    def fail(self, error: HiddenPopError, keys: dict[str, Any]) -> None:
-        self.rows.append(keys | {"status": "failed", "message": str(error)})
-        self.errors += [str(error)] * (str(error) not in self.errors)
-        text = f"No estimate for {quoted(self.title)}: {error}"
-        self.notes.append(grave("no_estimate", text, self.title))
+    @property
+    def column(self) -> str:
+        """As the data spell it, which is how notes name it."""
+        return self.variable.name if self.variable else self.indicator.variable
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """What all its rows share."""
+        indicator = self.indicator
+        keys: dict[str, Any] = {"number": self.number, "section": self.section}
+        keys |= {"indicator": self.title, "variable": indicator.variable}
+        keys["denominator"] = indicator.denominator or indicator.where or ""
+        if self.variable is not None:
+            keys["statistic"] = "median" if self.variable.levels else self.variable.statistic
+            keys["kind"] = "proportion" if self.variable.statistic == "proportion" else "number"
+        return keys
+
+    def fail(self, error: HiddenPopError, keys: Row) -> None:
+        self.rows.append({**keys, "status": "failed", "message": error.message})
+        if error.message not in self.errors:
+            self.errors.append(error.message)
+            note = grave("no_estimate.indicator", variable=self.column, error=error.message)
+            self.notes.append(note)
 
 
-def variable_for(design: Design, indicator: Indicator, privacy: Privacy) -> Variable:
-    records = design.records
+def indicator_results(request: Request, progress: Progress) -> list[IndicatorResult]:
+    design, sections = request.design, request.settings.section
+    wanted = [(section.title, one) for section in sections for one in section.indicators]
+    has_main = any(indicator.main for _, indicator in wanted)
+    results, divisions_of = [], cache(partial(_divisions, request))
+    for number, (section, indicator) in enumerate(wanted, 1):
+        is_main = indicator.main if has_main else number <= _MOST_MAIN
+        results.append(result := IndicatorResult(number, section, indicator, is_main))
+        try:
+            _prepare(result, _variable(request, indicator), divisions_of(indicator.where), design)
+        except HiddenPopError as error:
+            result.fail(error, result.keys)
+    # The indicators share the threads, and the core lets the others run while it works on one.
+    threads = 1
+    if design.intervals is not None:
+        threads = design.intervals.threads
+        each = max(1, threads // max(1, len(results)))
+        design = replace(design, intervals=design.intervals._replace(threads=each))
+    pool = ThreadPoolExecutor(threads)
+    try:
+        jobs = [pool.submit(copy_context().run, _estimate, r, design, request) for r in results]
+        for job in tracked(Message("progress.indicators"), jobs, progress):
+            job.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return results
+
+
+def _variable(request: Request, indicator: Indicator) -> Variable:
+    records = request.design.records
     name = records.column(indicator.variable, "variable").name
-    is_share = indicator.breaks is not None or indicator.category is not None
+    has_categories = indicator.breaks is not None or indicator.category is not None
     wanted = indicator.statistic or (
-        "mean" if is_continuous(records, name) and not is_share else "proportion"
+        "mean" if is_continuous(records, name) and not has_categories else "proportion"
     )
-    is_listed = wanted == "proportion" and indicator.breaks is None
-    if not privacy.show_ids and (
-        identifies(records, name) if is_listed else name in records.identifying
-    ):
-        raise identifying_error(name, "set show_ids = true under [privacy]")
+    if not request.settings.privacy.show_ids:
+        check_column(records, name, lists_values=wanted == "proportion" and not indicator.breaks)
     statistic: Statistic = "quantile" if wanted == "median" else wanted
-    variable = variable_of(records, name, design.order, statistic, indicator.breaks)
+    variable = variable_of(records, name, request.design.order, statistic, indicator.breaks)
     if indicator.category is not None:
         chosen_category(variable, indicator.category)
-    return replace(variable, levels=(0.5,) * (wanted == "median"))
+    return replace(variable, levels=(0.5,)) if wanted == "median" else variable
 
 
-def indicator_result(
-    design: Design, indicator: Indicator, columns: Sequence[tuple[str, pl.Series]], privacy: Privacy
-) -> IndicatorResult:
-    """`columns` divide the people into subgroups, one at a time."""
-    result = IndicatorResult(indicator)
-    keys = {"indicator": result.title, "variable": indicator.variable}
-    keys["denominator"] = indicator.denominator or indicator.where or ""
-    try:
-        variable = variable_for(design, indicator, privacy)
-        everyone = subgroups_of(design, None, indicator.where)
-        if not (variable.group[everyone.codes >= 0] >= 0).any():
-            raise DataError(f"nobody in the denominator has a value of {quoted(variable.name)}")
-    except HiddenPopError as error:
-        result.fail(error, keys)
-        return result
-    keys["statistic"] = "median" if variable.levels else variable.statistic
-    tables: list[tuple[str | None, Subgroups]] = [(None, everyone)]
-    for name, series in columns:
-        if (
-            name != variable.name
-            and series.is_not_null().to_numpy()[design.order][everyone.codes >= 0].any()
-        ):
-            tables.append((series.name, divided(everyone, [series], design.order)))
-    views = views_of(design, everyone)
-    chosen = None if indicator.category is None else chosen_category(variable, indicator.category)
-    sites = [view.numbers for view in views]
-    hidden = hidden_cells(
-        design, variable, chosen, [t for _, t in tables], sites, privacy.hide_under
-    )
-    result.blank = (variable.group < 0) & (everyone.codes >= 0)
-    result.shown = None if hidden[0].any() else variable
-    for (by, subgroups), marks in zip(tables, hidden, strict=True):
-        found = run(design, [variable], subgroups, sites)
-        for view, outcome, own in zip(views, found, marks, strict=True):
-            _add(result, design, outcome, own, keys | {"site": view.site, "by": by})
-    return result
+def _divisions(request: Request, where: str | None) -> list[Division]:
+    order, everyone = request.design.order, subgroups_of(request.design, None, where)
+    divisions = [Division(_EVERYONE, everyone)]
+    for breakdown in request.breakdowns:
+        answered = np.all([c.is_not_null().to_numpy()[order] for c in breakdown.columns], axis=0)
+        if answered[everyone.codes >= 0].any():
+            divisions.append(Division(breakdown, divided(everyone, breakdown.columns, order)))
+    return divisions
 
 
-def _add(
-    result: IndicatorResult, design: Design, cells: Outcome, hidden: Flags, keys: dict[str, Any]
+def _prepare(
+    result: IndicatorResult, variable: Variable, divisions: list[Division], design: Design
 ) -> None:
-    if isinstance(cells, HiddenPopError):
-        result.fail(cells, keys)
+    everyone = divisions[0].subgroups
+    if not (variable.group[everyone.codes >= 0] >= 0).any():
+        raise DataError(Message("empty_denominator", name=variable.name))
+    result.variable, result.views = variable, views_of(design, everyone)
+    result.divisions = [
+        division
+        for division in divisions
+        if all(column.name != variable.name for column in division.breakdown.columns)
+    ]
+
+
+def _estimate(result: IndicatorResult, design: Design, request: Request) -> None:
+    if result.variable is None:
         return
-    if keys["by"] is None and (keys["site"] or len(design.sites) == 1):
-        said = notes.of_variables(design, [cells])
-        result.notes += [note.under(keys["site"]) if keys["site"] else note for note in said]
-        result.notes += cells.subgroups.notes
-    figures, variable = CellFigures.of(cells, design.level), cells.variable
-    is_share, width = variable.statistic == "proportion", len(cells.categories)
-    shown = shown_categories(variable, result.indicator)
+    is_pooled = len(result.views[0].numbers) > 1
+    for number, (breakdown, subgroups) in enumerate(result.divisions):
+        views = result.views[:1] if is_pooled and not breakdown.in_each_site else result.views
+        try:
+            outcomes = run(design, [result.variable], subgroups, [view.numbers for view in views])
+        except HiddenPopError as error:
+            outcomes = [error] * len(views)
+        if number == 0 and result.is_main:
+            result.outcomes = {v.site: outcome for v, outcome in zip(views, outcomes, strict=True)}
+        for position, (view, cells) in enumerate(zip(views, outcomes, strict=True)):
+            keys = result.keys | {"site": view.site, "by": breakdown.title or None}
+            if isinstance(cells, HiddenPopError):
+                result.fail(cells, keys)
+                continue
+            # A pooled figure would only repeat the notes of its sites.
+            if breakdown.with_notes and (len(view.numbers) == 1 or len(views) == 1):
+                of_site = notes.of_variables(design, [cells])
+                result.notes += [note.under(view.site) if view.site else note for note in of_site]
+                result.notes += subgroups.notes
+            result.rows += _rows(request, result, cells, keys, (number, position))
+
+
+def _rows(
+    request: Request, result: IndicatorResult, cells: Cells, keys: Row, start: tuple[int, int]
+) -> list[Row]:
+    """`start` is the first half of each row's `CellIndex`."""
+    figures, variable = CellFigures.of(cells, request.design.level), cells.variable
     table = np.where(np.isfinite(figures), figures, None).T.tolist()  # type: ignore[call-overload]
+    is_proportion, categories = variable.statistic == "proportion", cells.categories
+    estimator = " and ".join(estimators_used(request.design, cells))
+    by = cells.subgroups.values[0].name if cells.subgroups.values else None
+    rows: list[Row] = []
     for subgroup in cells.subgroups.display_order:
-        for category in shown:
-            *values, n, cases = table[subgroup * width + category]
-            row = keys | {"subgroup": cells.subgroups.labels[subgroup] or None}
-            row |= {"category": cells.categories[category] if is_share else None}
-            row |= {"n": None if hidden[subgroup, 0] else int(n)}
-            if n and hidden[subgroup, min(category + 1, hidden.shape[1] - 1)]:
-                row["status"] = "hidden"
-            elif n:
+        label = request.label(by, cells.subgroups.labels[subgroup] or None)
+        for category in _categories_shown(variable, result.indicator):
+            *values, n, cases = table[subgroup * len(categories) + category]
+            row = {**keys, "subgroup": label, "category": None, "n": int(n)}
+            row["index"] = CellIndex(*start, subgroup, category)
+            if is_proportion:
+                row["category"] = request.label(variable.name, categories[category])
+            if n:
                 row |= dict(zip(FIGURES, values, strict=True))
-                row["estimator"] = " and ".join(estimators_used(design, cells))
-                row["cases"] = int(cases) if is_share else None
-            result.rows.append(row)
+                row |= {"estimator": estimator, "cases": int(cases) if is_proportion else None}
+            rows.append(row)
+    return rows
 
 
-def shown_categories(variable: Variable, indicator: Indicator) -> Sequence[int]:
+def _categories_shown(variable: Variable, indicator: Indicator) -> Sequence[int]:
     if variable.statistic != "proportion":
         return [0]
     if indicator.category is not None:

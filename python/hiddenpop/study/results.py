@@ -2,47 +2,62 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import polars as pl
 
-from hiddenpop._common.notes import Notes
+from hiddenpop._common.notes import Note, Notes, Severity
 from hiddenpop._common.result import Result, plain, title_of
-from hiddenpop._common.words import counted
+from hiddenpop._common.tables import TypedTable
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.sites import SiteSizes
 from hiddenpop.study.findings import Findings
+from hiddenpop.study.inputs import Inputs
+from hiddenpop.study.surface import STUDY
+from hiddenpop.study.tables import COLUMNS, table_of
 
-_SHOWN = ("indicator", "category", "site", "estimate", "lower", "upper", "status")
+_ON_SCREEN = ("indicator", "category", "site", "estimate", "lower", "upper", "status")
+_SEVERITIES = {Severity.GRAVE: "serious", Severity.CAUTION: "caution"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StudyResults(Result):
     """Every result of a study. `notes` are its cautions, the gravest first."""
 
-    #: The tables by name, each also a sheet of the workbook. Small counts are hidden in them.
-    tables: Mapping[str, pl.DataFrame]
     _findings: Findings
+    _inputs: Inputs
+
+    @cached_property
+    def tables(self) -> Mapping[str, pl.DataFrame]:
+        """The tables by name, each also a sheet of the workbook. Small counts are hidden."""
+        tables = published_tables(self._findings)
+        return {name: table.to_frame(self._reader) for name, table in tables.items()}
 
     @property
     def errors(self) -> dict[str, str]:
         """Each part that has no result, and why. The outputs mark these too."""
-        return dict(self._findings.errors)
+        return self._errors(replace(self._reader, details=True))
 
     @property
     def size(self) -> SizePosterior | SiteSizes | None:
         """The estimated population size, or that of each site that has one."""
-        size = self._findings.size
-        return size if isinstance(size, SizePosterior | SiteSizes) else None
+        return self._findings.request.size
 
     @property
     def seed(self) -> int:
-        return self._findings.settings.seed
+        return self._findings.request.settings.seed
+
+    @property
+    def _reader(self) -> Reader:
+        return Reader(surface=STUDY, details=False)
 
     @property
     def _notes(self) -> Notes:
-        return self._findings.cautions
+        return tuple(Note(caution.message, caution.severity) for caution in self._findings.cautions)
 
     def to_frame(self) -> pl.DataFrame:
         """The table `indicators`."""
@@ -55,33 +70,56 @@ class StudyResults(Result):
         """
         from hiddenpop.reporting.outputs import write_outputs
 
-        write_outputs(self, self._findings, folder)
+        write_outputs(self, folder, self._reader)
 
-    def _title(self) -> str:
-        found = self._findings
-        title = f"{found.settings.title}: {counted(len(found.indicators), 'indicator')}"
-        title += f", {counted(len(self.errors), 'part')} without a result" * bool(self.errors)
-        return title if self.size is None else f"{title}\n{title_of(self.size)}"
+    def _errors(self, reader: Reader) -> dict[str, str]:
+        return {reader.say(f.part): reader.say(f.error) for f in self._findings.failures}
 
-    def _shown(self) -> pl.DataFrame | None:
-        rows = (row for result in self._findings.main for row in result.rows)
-        main = [self._findings.labelled(row) for row in rows if row.get("by") is None]
-        if self._findings.sample.sites:
-            main = [row | {"site": row.get("site") or "(all)"} for row in main]
-        shown = pl.DataFrame(
-            [{n: row.get(n) for n in _SHOWN} for row in main], infer_schema_length=None
-        )
-        return pl.DataFrame([s for s in shown if s.null_count() < len(s)]) if main else None
+    def _title(self) -> Message:
+        findings = self._findings
+        title = findings.request.settings.title
+        line = Message("study_title", title=title, count=len(findings.indicators))
+        if findings.failures:
+            line = Message("study_title.incomplete", title=line, count=len(findings.failures))
+        if self.size is None:
+            return line
+        return Message("study_title.with_size", title=line, size=title_of(self.size))
+
+    def _shown(self) -> TypedTable | None:
+        table = self._findings.tables["indicators"]
+        main = {result.number for result in self._findings.indicators if result.is_main}
+        rows = [row for row in table.rows if row["number"] in main and row.get("by") is None]
+        columns = [column for name in _ON_SCREEN for column in table.columns if column.name == name]
+        return TypedTable(columns, rows).without_blank_columns() if rows else None
 
     def _contents(self) -> dict[str, object]:
-        found = self._findings
+        settings, hashes = self._findings.request.settings, self._inputs.hashes
         return {
             "tables": self.tables,
-            "errors": {what: found.screened(error) for what, error in found.errors.items()},
-            "inputs": [{"file": n, "sha256": digest} for n, digest in found.inputs.hashes.items()],
-            "settings": _recorded(plain(found.settings), found.settings.privacy.show_ids),
+            "errors": self._errors(self._reader),
+            "inputs": [{"file": name, "sha256": digest} for name, digest in hashes.items()],
+            "settings": _recorded(plain(settings), settings.privacy.show_ids),
             "seed": self.seed,
         }
+
+
+def parts_of(results: StudyResults) -> tuple[Findings, Inputs]:
+    return results._findings, results._inputs
+
+
+def published_tables(findings: Findings) -> dict[str, TypedTable]:
+    """By the name of the sheet that each becomes. Only the indicators may be empty."""
+    tables = dict(findings.tables)
+    tables["cautions"] = table_of(
+        "cautions",
+        (
+            {"severity": _SEVERITIES[severity], "code": code, "caution": message}
+            for code, severity, message in findings.cautions
+        ),
+    )
+    tables["data_checks"] = tables.pop("people_concerned", tables["data_checks"])
+    kept = [name for name in tables if tables[name].rows or name == "indicators"]
+    return {name: tables[name] for name in COLUMNS if name in kept}
 
 
 def _recorded(settings: Any, show_ids: bool) -> Any:

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
-from hiddenpop._common.notes import Note, caution, grave, reworded
+from hiddenpop._common.notes import Note, caution
+from hiddenpop._common.progress import Progress, tracked
 from hiddenpop._common.result import notes_of
 from hiddenpop._common.size import known_size
-from hiddenpop._common.words import quoted
+from hiddenpop._common.tables import Text
 from hiddenpop.design.sizes import OneSize
-from hiddenpop.design.variables import indicator
 from hiddenpop.errors import DataError, HiddenPopError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import key_of
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.size.consensus import consensus
@@ -21,6 +22,8 @@ from hiddenpop.size.population_size import population_size
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior
 from hiddenpop.size.priors import from_keywords
+from hiddenpop.study.failure import Failure
+from hiddenpop.study.privacy import check_multiplier
 from hiddenpop.study.settings import (
     ConsensusSettings,
     MultiplierSettings,
@@ -28,6 +31,9 @@ from hiddenpop.study.settings import (
     SizeSettings,
     stated,
 )
+
+#: A result, or an estimate with its 95% limits.
+SizeSource: TypeAlias = SizePosterior | SizeEstimate | tuple[float, float, float]
 
 
 @dataclass
@@ -38,14 +44,16 @@ class SiteSize:
     size: OneSize = "unknown"
     #: The estimate from the order of the degrees, if there is one.
     by_degrees: SizePosterior | None = None
-    #: What went into `size`, by title: results, or an estimate with its limits.
-    sources: dict[str, Any] = field(default_factory=dict)
+    #: What went into `size`, by title.
+    sources: dict[Text, SizeSource] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
-    errors: dict[str, str] = field(default_factory=dict)
+    failures: list[Failure] = field(default_factory=list)
 
-    def fail(self, title: str, error: HiddenPopError) -> None:
-        self.errors[f"Size{f' of {self.site}' if self.site else ''}: {title}"] = str(error)
-        self.notes.append(grave("no_size", f"No size from {quoted(title)}: {error}"))
+    def fail(self, source: Text, error: HiddenPopError) -> None:
+        part = Message("part.size", source=source)
+        if self.site:
+            part = Message("part.size_of_site", site=self.site, source=source)
+        self.failures.append(Failure(part, error.message, is_size=True))
 
 
 def prior_of(size: SizeSettings) -> Prior | None:
@@ -60,49 +68,55 @@ def model_of(size: SizeSettings, second_degree: str | None) -> Misreports | bool
     return size.misreports and Misreports(reliability=reliability, second_degree=second)
 
 
-def site_sizes(settings: Settings, sample: Sample, surveys: Mapping[int, Sample]) -> list[SiteSize]:
+def site_sizes(
+    settings: Settings, sample: Sample, surveys: Mapping[int, Sample], progress: Progress
+) -> list[SiteSize]:
     """A source that fails is named, and the site keeps the others, or takes "unknown"."""
-    places = {key_of(size.site): place for place, size in enumerate(settings.size)}
-    found = []
-    for name, part in (sample.sites or {"": sample}).items():
-        found.append(site := SiteSize(name or None))
-        if (place := places.get(key_of(site.site))) is not None:
-            _estimate(site, settings, settings.size[place], part, surveys.get(place))
+    positions = {key_of(size.site): position for position, size in enumerate(settings.size)}
+    parts = list((sample.sites or {"": sample}).items())
+    sites = []
+    for name, part in tracked(Message("progress.sizes"), parts, progress):
+        site = SiteSize(name or None)
+        if (position := positions.get(key_of(site.site))) is not None:
+            _estimate(site, settings, settings.size[position], part, surveys.get(position))
         if site.size == "unknown":
-            text = (
-                "There is no population size, so the intervals allow for any that fits the survey."
-            )
-            site.notes.append(caution("size_unstated", text))
-        site.notes = [note.under(name) if name else note for note in site.notes]
-    return found
+            site.notes.append(caution("size_unstated"))
+        if name:
+            site.notes = [note.under(name) for note in site.notes]
+        sites.append(site)
+    return sites
 
 
 def _estimate(
     site: SiteSize, settings: Settings, size: SizeSettings, sample: Sample, other: Sample | None
 ) -> None:
-    confidence = {}
+    title: Text
     try:
         if size.known is not None:
             site.size = known_size(size.known, len(sample))
         elif size.prior is not None:
             site.by_degrees = _by_degrees(settings, size, sample, other, site.site)
-            site.sources["Two surveys" if other else "This survey"] = site.by_degrees
+            title = Message("source.two_surveys") if other else Message("source.this_survey")
+            site.sources[title] = site.by_degrees
     except HiddenPopError as error:
-        site.fail("the survey" if size.known is None else "the known size", error)
+        site.fail(Message("source.known" if size.prior is None else "source.survey"), error)
+    confidence = {}
     for source in size.multipliers:
-        title = _unused(source.title or f"Multiplier: {source.variable}", site.sources)
+        title = _unused(source.title or Message("source.multiplier", name=source.variable), site)
         try:
             site.sources[title] = _multiplier(settings, source, sample)
             confidence[title] = source.confidence
         except HiddenPopError as error:
             site.fail(title, error)
     for given in size.estimates:
-        title = _unused(given.title, site.sources)
+        title = _unused(given.title, site)
         site.sources[title] = (given.estimate, given.lower, given.upper)
         confidence[title] = given.confidence
     for title, result in site.sources.items():
-        own = () if isinstance(result, tuple) else notes_of(result)
-        site.notes += [reworded(n, f"{title}: {n.text}") if confidence else n for n in own]
+        if isinstance(result, SizePosterior):
+            site.notes += notes_of(result)
+        elif isinstance(result, SizeEstimate):
+            site.notes += [note.under(title) for note in notes_of(result)]
     if not (confidence or size.consensus):
         site.size = site.by_degrees or site.size
     elif site.sources:
@@ -116,11 +130,13 @@ def _estimate(
             site.notes = [note for note in site.notes if note.code != "prior_sets_limit"]
             site.notes += notes_of(joined)
         except HiddenPopError as error:
-            site.fail("the consensus", error)
+            site.fail(Message("source.consensus"), error)
 
 
-def _unused(title: str, taken: Mapping[str, object]) -> str:
-    return _unused(f"{title} (again)", taken) if title in taken else title
+def _unused(title: Text, site: SiteSize) -> Text:
+    if str(title) in map(str, site.sources):
+        return _unused(Message("source.again", title=title), site)
+    return title
 
 
 def _by_degrees(
@@ -132,12 +148,13 @@ def _by_degrees(
         other = same_site(other, site)
         surveys = [sample, other] if size.later_survey else [other, sample]
     second = settings.data.second_degree
-    is_asked = all(second in survey.frame.columns for survey in surveys[1:] and surveys)
+    if other is not None and any(second not in survey.frame.columns for survey in surveys):
+        second = None
     return population_size(
         surveys,
         prior=prior,
         recaptured=size.recaptured,
-        misreports=model_of(size, second if is_asked else None),
+        misreports=model_of(size, second),
         level=settings.analysis.level,
         progress=False,
     )
@@ -150,17 +167,10 @@ def same_site(other: Sample, site: str | None) -> Sample:
     for name, part in other.sites.items():
         if key_of(name) == key_of(site):
             return part
-    raise DataError(f"the other survey has no site {quoted(site)}")
+    raise DataError(Message("other_survey.no_site", site=site))
 
 
 def _multiplier(settings: Settings, source: MultiplierSettings, sample: Sample) -> SizeEstimate:
-    records, fewest = records_of(sample), settings.privacy.hide_under
-    answers = indicator(
-        records, source.variable, records.people.canonical_order, "variable", source.category
-    )
-    if min((answers.group == value).sum() for value in (0, 1)) < fewest:
-        raise DataError(
-            f"under {fewest} people gave one of the answers, which the size would reveal"
-        )
+    check_multiplier(records_of(sample), source, settings.privacy)
     options = stated(source, "variable", "title", "confidence") | stated(settings.analysis)
     return multiplier(sample, source.variable, **options, seed=settings.seed, threads=1)

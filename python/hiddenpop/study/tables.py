@@ -1,115 +1,157 @@
-"""A study's findings as tidy tables. A null `site` is all the sites together."""
+"""The columns of a study's tables, and the rows of its sizes. A null `site` is all the sites."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import polars as pl
 
-from hiddenpop._common.notes import Severity
-from hiddenpop.estimate.result import view_of
+from hiddenpop._common.tables import Column, ColumnKind, Row, TypedTable
+from hiddenpop.design.estimators import ESTIMATORS
+from hiddenpop.messages.message import Message
 from hiddenpop.size.posterior import SizePosterior, second_answer
-from hiddenpop.size.sites import SiteSizes
-from hiddenpop.study import strobe
-from hiddenpop.study.evidence import evidence_tables
-from hiddenpop.study.findings import Findings
-from hiddenpop.study.indicators import SCHEMA
-from hiddenpop.study.strobe import Row
+from hiddenpop.size.sites import SiteSizes, second_answers
+from hiddenpop.study.request import Request
+from hiddenpop.study.sizes import SizeSource
 
-_SEVERITIES = {Severity.GRAVE: "serious", Severity.CAUTION: "caution"}
-_SIZE = ("estimate", "lower", "upper", "level", "bounded_above", "method")
+_LIMITS = ("estimate", "lower", "upper")
 
 
-def tables_of(found: Findings) -> dict[str, pl.DataFrame]:
-    """By the name of the sheet that each becomes. Only the indicators may be empty."""
-    design, privacy = found.design, found.settings.privacy
-    indicators = [
-        found.labelled(row) | {"message": row.get("message") and found.screened(row["message"])}
-        for result in found.indicators
-        for row in result.rows
-    ]
-    checks = evidence_tables(found.evidence, privacy.show_ids)
-    tables = {
-        "size": _frame(_sizes(found)),
-        "size_sources": _frame(_sources(found)),
-        "indicators": pl.DataFrame(indicators, SCHEMA),
-        "cascade": _frame(_cascade(found)),
-        "regressions": _frame(
-            {"model": title, "measure": view_of(table).settings["measure"], **found.labelled(row)}
-            for title, table in found.analyses.regressions.items()
-            for row in view_of(table).frame.to_dicts()
-        ),
-        "trends": _frame(_trends(found)),
-        "cautions": _frame(
-            {"severity": _SEVERITIES[note.severity], "code": note.code, "caution": note.text}
-            for note in found.cautions
-        ),
-        "recruitment": _frame(strobe.recruitment(design, privacy.hide_under)),
-        "seeds": _frame(strobe.seeds(design, privacy.hide_under)),
-        "missing": _frame(strobe.missing_answers(design, found.indicators, privacy.hide_under)),
-        "sensitivity": _frame(
-            map(found.labelled, strobe.sensitivity(design, found.main, found.settings))
-        ),
-        **{name: _frame(_screened(found, r) for r in t.to_dicts()) for name, t in checks.items()},
-    }
-    return {name: frame for name, frame in tables.items() if len(frame) or name == "indicators"}
+def _of_kind(kind: ColumnKind, *names: str) -> list[Column]:
+    return [Column(name, kind, Message(f"heading.{name}")) for name in names]
 
 
-def _frame(rows: Iterable[Row]) -> pl.DataFrame:
-    return pl.DataFrame(list(rows), infer_schema_length=None)
+_SITE = Column("site", label=Message("heading.site"), blank=Message("all_sites"))
+_SIZE = [
+    *_of_kind("size", *_LIMITS),
+    *_of_kind("number", "level"),
+    *_of_kind("text", "bounded_above", "method"),
+]
+_COUNTS = _of_kind("people", "cases", "n")
+
+#: In the order of the workbook's sheets. Columns may be added, but none removed or renamed.
+COLUMNS = {
+    "size": [_SITE, *_SIZE],
+    "size_sources": [_SITE, *_of_kind("text", "source"), *_SIZE],
+    "indicators": [
+        *_of_kind("number", "number"),
+        *_of_kind("text", "section", "indicator", "variable", "statistic", "denominator"),
+        _SITE,
+        *_of_kind("text", "by", "subgroup", "category"),
+        *_of_kind("estimate", *_LIMITS, "se"),
+        *_of_kind("ratio", "design_effect"),
+        *_COUNTS,
+        *_of_kind("text", "estimator", "status", "message"),
+    ],
+    "cascade": [
+        _SITE,
+        *_of_kind("text", "stage", "basis"),
+        *_of_kind("proportion", *_LIMITS),
+        *_COUNTS,
+        *_of_kind("proportion", "target"),
+        *_of_kind("size", "people", "people_lower", "people_upper"),
+    ],
+    "regressions": [
+        *_of_kind("text", "model", "measure", "variable", "category"),
+        *_of_kind("people", "n", "cases"),
+        *_of_kind("estimate", "crude", "crude_lower", "crude_upper", *_LIMITS),
+        *_of_kind("p_value", "p_value"),
+    ],
+    "trends": [
+        *_of_kind("text", "indicator"),
+        _SITE,
+        *_of_kind("year", "year"),
+        *_of_kind("proportion", *_LIMITS),
+        *_COUNTS,
+        *_of_kind("proportion", "slope", "slope_lower", "slope_upper"),
+        *_of_kind("p_value", "p_value"),
+        *_of_kind("number", "number"),
+    ],
+    "cautions": _of_kind("text", "severity", "code", "caution"),
+    "recruitment": [
+        _SITE,
+        *_of_kind("people", "people", "seeds"),
+        *_of_kind("number", "waves"),
+        *_of_kind("people", "coupons_issued", "coupons_at_most", "coupons_returned"),
+        *_of_kind("people", "recruiters", "unknown_recruiter"),
+    ],
+    "seeds": [
+        _SITE,
+        *_of_kind("number", "seed"),
+        *_of_kind("people", "recruits"),
+        *_of_kind("number", "waves"),
+    ],
+    "missing": [*_of_kind("text", "indicator"), _SITE, *_of_kind("people", "missing")],
+    "sensitivity": [
+        *_of_kind("text", "indicator", "variable"),
+        _SITE,
+        *_of_kind("text", "category"),
+        *_of_kind("estimate", *dict.fromkeys(("auto", *ESTIMATORS)), "second_degree"),
+    ],
+    "data_checks": [
+        *_of_kind("text", "kind"),
+        *_of_kind("people", "count"),
+        *_of_kind("text", "message"),
+        _SITE,
+    ],
+    "people_concerned": [*_of_kind("text", "kind", "id", "message"), _SITE],
+    "diagnostics": [
+        *_of_kind("text", "variable", "check"),
+        *_of_kind("number", "value"),
+        *_of_kind("text", "concern", "meaning"),
+        _SITE,
+    ],
+    "priors": [
+        *_of_kind("size", "prior_median", "median", "lower", "upper", "mean", "mode"),
+        *_of_kind("text", "bounded_above"),
+        *_of_kind("people", "n"),
+        *_of_kind("number", "level"),
+        _SITE,
+    ],
+}
 
 
-def _screened(found: Findings, row: Row) -> Row:
-    """A row of the data checks or the diagnostics, without its small count."""
-    count = "value" if row.get("check") == "impossible_degrees" else "count"
-    is_small = 0 < (row.get(count) or 0) < found.settings.privacy.hide_under
-    texts = {name: found.screened(row[name]) for name in ("meaning", "message") if name in row}
-    return row | texts | ({count: None} if is_small else {})
-
-
-def _figures(size: Any) -> Row:
-    if isinstance(size, tuple):
-        figures: Row = dict(zip(_SIZE, (*size, 0.95, True, "stated"), strict=True))
+def table_of(name: str, given: Iterable[Row]) -> TypedTable:
+    """With the columns that its rows have. The indicators have all theirs, each of a fixed type."""
+    rows = list(given)
+    if name == "indicators":
+        types = {"text": pl.String(), "estimate": pl.Float64(), "ratio": pl.Float64()}
+        columns = [c._replace(dtype=types.get(c.kind, pl.Int64())) for c in COLUMNS[name]]
     else:
-        figures = {name: size.to_frame()[name][0] for name in _SIZE}
-    return figures | {name: round(figures[name]) for name in _SIZE[:3]}
+        columns = [c for c in COLUMNS[name] if any(c.name in row for row in rows)]
+    # A last column for the site is there only if there are sites.
+    if columns[-1:] == [_SITE] and not any(row["site"] for row in rows):
+        columns.pop()
+    return TypedTable(columns, rows)
 
 
-def _sizes(found: Findings) -> Iterator[Row]:
-    for site in found.sites:
+def size_rows(request: Request) -> Iterator[Row]:
+    """A published model's size is followed by the one that allows for misreports."""
+    for site in request.sites:
         if isinstance(site.size, SizePosterior):
-            shown = filter(None, (site.size, second_answer(site.size)))
-            yield from ({"site": site.site, **_figures(size)} for size in shown)
+            yield _size_row(site.site, site.size)
+            if (second := second_answer(site.size)) is not None:
+                yield _size_row(site.site, second)
         else:
-            is_known = site.size != "unknown"
-            figures = dict.fromkeys(_SIZE) | {"estimate": site.size if is_known else None}
-            yield {"site": site.site, **figures, "method": "known" if is_known else "unknown"}
-    if isinstance(found.size, SiteSizes) and found.size.total is not None:
-        yield {"site": None, **_figures(found.size.total)}
+            known = None if isinstance(site.size, str) else site.size
+            row = {column.name: None for column in _SIZE} | {"site": site.site, "estimate": known}
+            yield row | {"method": "unknown" if known is None else "known"}
+    if isinstance(request.size, SiteSizes) and request.size.total is not None:
+        others = second_answers(request.size)
+        second_total = _size_row(None, others.total) if others and others.total else None
+        yield _size_row(None, request.size.total) | {"second_total": second_total}
 
 
-def _sources(found: Findings) -> Iterator[Row]:
-    for site in (site for site in found.sites if site.size is not site.by_degrees):
-        for title, size in site.sources.items():
-            yield {"site": site.site, "source": title, **_figures(size)}
+def source_rows(request: Request) -> Iterator[Row]:
+    for site in request.sites:
+        if site.size is not site.by_degrees:
+            for title, size in site.sources.items():
+                yield _size_row(site.site, size) | {"source": title}
 
 
-def _cascade(found: Findings) -> Iterator[Row]:
-    for table in found.analyses.cascades:
-        frame = view_of(table).frame
-        by = frame.columns[: frame.columns.index("stage")]
-        for row in frame.to_dicts():
-            sites = [str(row.pop(name)) for name in by]
-            yield {"site": sites[0] if sites else None, **row}
-
-
-def _trends(found: Findings) -> Iterator[Row]:
-    for (title, site), line in found.analyses.trends.items():
-        slope = {"slope": line.slope, "slope_lower": line.lower, "slope_upper": line.upper}
-        for row in line.to_frame().to_dicts():
-            if row["time"] == found.settings.data.year:
-                # One figure has one interval in a report, whichever replicates gave it.
-                rows = (row for result in found.main for row in result.rows if not row.get("by"))
-                row |= next(r for r in rows if (r["indicator"], r.get("site")) == (title, site))
-            shown = {name: row[name] for name in ("estimate", "lower", "upper", "cases", "n")}
-            keys = {"indicator": title, "site": site, "year": row["time"]}
-            yield keys | shown | slope | {"p_value": line.p_value}
+def _size_row(site: str | None, size: SizeSource) -> dict[str, Any]:
+    row: dict[str, Any]
+    if isinstance(size, tuple):
+        row = dict(zip((c.name for c in _SIZE), (*size, 0.95, True, "stated"), strict=True))
+    else:
+        row = size.to_frame().row(0, named=True)
+    return row | {name: round(row[name]) for name in _LIMITS} | {"site": site}

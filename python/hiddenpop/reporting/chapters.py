@@ -1,0 +1,191 @@
+"""What a report says, and in which order. A study and `hp.report` have the same chapters."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from hiddenpop._common.notes import Note, Severity
+from hiddenpop._common.tables import Text, grouped_rows
+from hiddenpop.estimate.cascade import STAGES
+from hiddenpop.estimate.result import blanked, view_of
+from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
+from hiddenpop.plot.results import draw_cascade, draw_regression
+from hiddenpop.reporting import layouts
+from hiddenpop.reporting.document import (
+    Block,
+    Bullets,
+    CautionList,
+    Chapter,
+    Document,
+    Fold,
+    Heading,
+    Paragraph,
+    titled,
+)
+from hiddenpop.reporting.evidence import SiteDiagnostics
+from hiddenpop.reporting.figures import picture
+from hiddenpop.reporting.methods import methods, references
+from hiddenpop.reporting.sizes import size_findings, size_results
+from hiddenpop.study.cautions import ranked_cautions, remarks
+from hiddenpop.study.findings import Findings
+from hiddenpop.study.indicators import views_of
+
+#: Larger figures cannot be read.
+_MOST_EFFECTS, _MOST_CASCADES = 40, 12
+
+
+def document_of(findings: Findings, analyst: Reader, appendix: Sequence[Block]) -> Document:
+    """Only the analyst's chapter has remedies. It ends with `appendix`."""
+    analyst = replace(analyst, details=False)
+    reader = replace(analyst, remedies=False)
+    first_reader = replace(reader, titles=_titles(findings, reader))
+    chapters = [
+        Chapter("findings", list(_findings(findings, first_reader)), first_reader),
+        Chapter("results", list(_results(findings, reader)), reader),
+        Chapter("recruitment", list(_recruitment(findings)), reader),
+        Chapter("methods", list(_methods(findings)), reader),
+        Chapter("diagnostics", list(_diagnostics(findings, reader)), reader),
+        Chapter("analyst", [*_for_analyst(findings), *appendix], analyst),
+    ]
+    sample = findings.request.sample
+    subtitle = Message("subtitle.one_site", count=len(sample))
+    if len(sample.sites) > 1:
+        subtitle = Message("subtitle.sites", count=len(sample), sites=len(sample.sites))
+    return Document(findings.request.settings.title, subtitle, chapters, reader)
+
+
+def _titles(findings: Findings, reader: Reader) -> dict[str, str]:
+    """What the first page calls each column. Several main indicators may be of one column."""
+    settings = findings.request.settings
+    titles: dict[str, str] = {}
+    for size in settings.size:
+        titles |= {source.variable: source.title for source in size.multipliers if source.title}
+    if settings.cascade is not None:
+        for step in ("positive", *STAGES):
+            titles[getattr(settings.cascade, step)] = reader.say(Message(f"step.{step}"))
+    main = [result for result in findings.indicators if result.is_main]
+    for column in {result.column for result in main}:
+        titles[column] = " / ".join(dict.fromkeys(r.title for r in main if r.column == column))
+    return titles
+
+
+def _cautions(notes: Iterable[Note]) -> list[Block]:
+    items = [(c.message, c.severity == Severity.GRAVE) for c in ranked_cautions(notes)]
+    return [CautionList(items)] if items else []
+
+
+def _site_headings(findings: Findings) -> dict[str | None, Text]:
+    whole = Message("all_sites") if findings.request.sample.sites else layouts.head("estimate")
+    return {view.site: view.site or whole for view in views_of(findings.request.design)}
+
+
+def _key(findings: Findings) -> Paragraph:
+    """How to read a cell."""
+    sentences = [Message("page.key", level=layouts.percent(findings.request.design.level))]
+    if fewest := findings.request.settings.privacy.hide_under:
+        sentences.append(Message("page.key_hidden", limit=fewest))
+    return Paragraph(Message("sentences", messages=sentences), "aside")
+
+
+def _findings(findings: Findings, reader: Reader) -> Iterator[Block]:
+    sites, main = _site_headings(findings), [r for r in findings.indicators if r.is_main]
+    yield from size_findings(findings)
+    if main:
+        numbers, rows = {result.number for result in main}, findings.tables["indicators"].rows
+        rows = [row for row in rows if row["number"] in numbers and row.get("by") is None]
+        yield from titled(Message("title.main"), layouts.indicators(rows, sites))
+        yield _key(findings)
+    steps = findings.tables["cascade"].rows
+    yield from titled(Message("title.cascade"), layouts.cascade(steps, sites))
+    for cascade in findings.cascades.values():
+        rows = steps[-cascade.to_frame().height :]
+        if len(grouped_rows(rows, "site")) <= _MOST_CASCADES:
+            draw = partial(draw_cascade, blanked(cascade, rows), reader)
+            yield picture("cascade", Message("caption.cascade"), draw, 3.4, png=True)
+    notes = [n for topic in ("size", "main", "design", "cascade") for n in findings.notes[topic]]
+    # A check belongs here only if it finds that one of these figures may well be wrong.
+    subjects = {None, *(result.column for result in main)}
+    checks = (note for note in findings.notes["checks"] if note.severity == Severity.GRAVE)
+    notes += [note for note in checks if note.variable in subjects]
+    yield Heading(Message("title.cautions"))
+    yield from _cautions(notes) or [Paragraph(Message("page.no_cautions"))]
+    yield Paragraph(Message("page.other_cautions"), "aside")
+
+
+def _results(findings: Findings, reader: Reader) -> Iterator[Block]:
+    sites, tables = _site_headings(findings), findings.tables
+    if findings.indicators:
+        yield _key(findings)
+        yield Paragraph(Message("page.design_effect"), "aside")
+    for (section,), rows in grouped_rows(tables["indicators"].rows, "section").items():
+        title = section or Message("title.estimates")
+        for (by,), part in grouped_rows(rows, "by").items():
+            table = layouts.indicators(part, sites, with_design_effect=by is None)
+            if by is None:
+                yield from titled(title, table)
+            else:
+                yield from titled(Message("title.by", section=title, by=by), table, 4)
+        others = [r for r in findings.indicators if r.section == section and not r.is_main]
+        columns = {result.column for result in others}
+        yield from _cautions(n for n in findings.notes["indicators"] if n.variable in columns)
+    yield from _cautions(note for note in findings.notes["indicators"] if note.variable is None)
+    yield from _regressions(findings, reader)
+    yield from titled(Message("title.trends"), layouts.trends(tables["trends"].rows))
+    yield from _cautions(findings.notes["trends"])
+    yield from size_results(findings, reader)
+
+
+def _regressions(findings: Findings, reader: Reader) -> Iterator[Block]:
+    label = findings.request.label
+    models = grouped_rows(findings.tables["regressions"].rows, "model")
+    for number, (title, result) in enumerate(findings.regressions.items(), 1):
+        rows, settings = models[title,], view_of(result).settings
+        outcome, case = settings["outcome"], settings["category"]
+        if case is not None:
+            outcome = f"{outcome} = {label(outcome, case)}"
+        heading = Message("title.regression", title=title, outcome=outcome)
+        yield from titled(heading, layouts.regression(rows))
+        if len(rows) <= _MOST_EFFECTS:
+            draw = partial(draw_regression, blanked(result, rows), reader, label)
+            caption, height = Message("caption.regression"), 1.4 + 0.35 * len(rows)
+            yield picture(f"regression-{number}", caption, draw, height, png=True)
+    yield from _cautions(findings.notes["regressions"])
+
+
+def _recruitment(findings: Findings) -> Iterator[Block]:
+    tables = findings.tables
+    yield Paragraph(Message("page.strobe"), "aside")
+    yield from titled(Message("title.recruitment"), layouts.recruitment(tables["recruitment"]))
+    yield from titled(Message("title.seeds"), layouts.seeds(tables["seeds"].rows))
+    if any(row["unknown_recruiter"] != 0 for row in tables["recruitment"].rows):
+        yield Paragraph(Message("page.orphans"), "aside")
+    yield Heading(Message("title.missing"))
+    if (missing := layouts.missing(tables["missing"].rows)).rows:
+        yield from (missing, Paragraph(Message("page.others_complete"), "aside"))
+    else:
+        yield Paragraph(Message("page.none_missing"))
+    if tables["sensitivity"].rows:
+        yield from titled(Message("title.sensitivity"), layouts.sensitivity(tables["sensitivity"]))
+        yield Paragraph(Message("page.estimators"), "aside")
+
+
+def _methods(findings: Findings) -> Iterator[Block]:
+    paragraphs = methods(findings)
+    notes = [summary.message for summary in (*findings.cautions, *remarks(findings.all_notes))]
+    yield from map(Paragraph, paragraphs)
+    yield Heading(Message("title.references"))
+    yield Bullets(references([*paragraphs, *notes]))
+
+
+def _diagnostics(findings: Findings, reader: Reader) -> Iterator[Block]:
+    yield from _cautions(findings.notes["checks"])
+    for number, evidence in enumerate(findings.evidence, 1):
+        yield from SiteDiagnostics(findings, evidence, number, reader).blocks()
+
+
+def _for_analyst(findings: Findings) -> Iterator[Block]:
+    yield Heading(Message("title.remedies"))
+    yield from _cautions(findings.all_notes) or [Paragraph(Message("page.no_cautions"))]
+    if notes := [summary.message for summary in remarks(findings.all_notes)]:
+        yield Fold(Message("title.remarks"), [Bullets(notes)])

@@ -1,0 +1,84 @@
+"""The one path from a request to what may be written: compute, tabulate, then hide."""
+
+from collections.abc import Iterable
+
+from hiddenpop._common.progress import Progress, tracked
+from hiddenpop._common.tables import Row
+from hiddenpop.design.subgroups import subgroups_of
+from hiddenpop.estimate.notes import of_design
+from hiddenpop.messages.message import Message
+from hiddenpop.study import strobe
+from hiddenpop.study.analyses import cascade_analysis, regression_analysis, trend_analysis
+from hiddenpop.study.evidence import evidence_of
+from hiddenpop.study.failure import Failure
+from hiddenpop.study.findings import Findings
+from hiddenpop.study.hiding import protected
+from hiddenpop.study.indicators import indicator_results
+from hiddenpop.study.request import Request
+from hiddenpop.study.tables import size_rows, source_rows, table_of
+
+
+def findings_of(request: Request, progress: Progress) -> Findings:
+    design, results = request.design, indicator_results(request, progress)
+    cascade = cascade_analysis(request, progress)
+    regressions = regression_analysis(request, progress)
+    trends = trend_analysis(request, results, progress)
+    evidence = evidence_of(request, results, progress)
+    compared = [result for result in results if result.is_main or request.compares_all]
+    designs, stage = strobe.other_designs(request), Message("progress.sensitivity")
+    rows: dict[str, Iterable[Row]] = {
+        "size": size_rows(request),
+        "size_sources": source_rows(request),
+        "indicators": (row for result in results for row in result.rows),
+        "cascade": cascade.rows,
+        "regressions": regressions.rows,
+        "trends": trends.rows,
+        "recruitment": strobe.recruitment(design),
+        "seeds": strobe.seeds(design),
+        "missing": strobe.missing_answers(design, results),
+        "sensitivity": (
+            row
+            for result in tracked(stage, compared, progress)
+            for row in strobe.sensitivity(result, designs)
+        ),
+        "data_checks": (row for site in evidence for row in site.issue_rows()),
+        "diagnostics": (row for site in evidence for row in site.check_rows()),
+        "priors": (row for site in evidence for row in site.prior_rows()),
+    }
+    if request.settings.privacy.show_ids:
+        rows["people_concerned"] = (row for site in evidence for row in site.people_rows())
+    failed_indicators = [
+        Failure(
+            Message("part.indicator", number=result.number, title=result.title),
+            Message("sentences", messages=result.errors),
+        )
+        for result in results
+        if result.errors
+    ]
+    findings = Findings(
+        request=request,
+        tables={name: table_of(name, table) for name, table in rows.items()},
+        notes={
+            "size": [*request.size_notes, *(f.note() for f in request.failures if f.is_size)],
+            "main": [note for result in results if result.is_main for note in result.notes],
+            "design": of_design(design, subgroups_of(design)),
+            "cascade": cascade.notes,
+            "regressions": regressions.notes,
+            "trends": trends.notes,
+            "checks": [note for site in evidence for note in site.notes()],
+            "indicators": [
+                *(failure.note() for failure in request.failures if not failure.is_size),
+                *(note for result in results if not result.is_main for note in result.notes),
+            ],
+        },
+        failures=[
+            *request.failures,
+            *failed_indicators,
+            *(failure for part in (cascade, regressions, trends) for failure in part.failures),
+        ],
+        indicators=results,
+        evidence=evidence,
+        cascades=cascade.results,
+        regressions=regressions.results,
+    )
+    return protected(findings)

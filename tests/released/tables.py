@@ -18,6 +18,8 @@ CONSENSUS_SITES = ("North", None)
 CONSENSUS_SHIFT = 0.15
 #: What that shift can do to a figure that is weighted by the size.
 WEIGHTED_SHIFT = 0.03
+#: Three Monte Carlo errors of the change in a slope's width, when one of two rounds is redrawn.
+REPLICATE_NOISE = 0.15
 
 INTERVALS = {
     "indicators": [("lower", "upper")],
@@ -51,6 +53,8 @@ def changes(name, old_table, new_table, *, is_auto):
     faults = []
     for number, (old, new) in enumerate(zip(old_rows, new_rows, strict=True)):
         verdicts = {column: is_same(name, old[column], new[column]) for column in old}
+        if name == "trends":
+            verdicts |= with_other_replicates(old, new)
         if is_auto:
             verdicts |= corrected(name, old, new)
         faults += [
@@ -68,6 +72,16 @@ def is_same(name, old, new):
         # A size may also be rounded the other way.
         return math.isclose(old, new, rel_tol=SIZE_TOLERANCE, abs_tol=1 if old > 300 else 0)
     return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-12)
+
+
+def with_other_replicates(old, new):
+    """3e99ef6 bootstrapped the present round again for each trend, with another seed."""
+    widths = [row["slope_upper"] - row["slope_lower"] for row in (old, new)]
+    scores = [NormalDist().inv_cdf(row["p_value"] / 2) for row in (old, new)]
+    is_centred = math.isclose((new["slope_lower"] + new["slope_upper"]) / 2, new["slope"])
+    verdict = is_centred and is_near(*widths, REPLICATE_NOISE)
+    limits = dict.fromkeys(("slope_lower", "slope_upper"), verdict)
+    return limits | {"p_value": is_near(*scores, REPLICATE_NOISE)}
 
 
 def corrected(name, old, new):

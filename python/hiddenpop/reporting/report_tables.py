@@ -34,7 +34,8 @@ def report_tables(findings: Findings, by: list[str]) -> dict[str, TypedTable]:
     in_subgroups = [row for row in rows if row.get("by") is not None]
     tables = {"estimates": _by_subgroup(findings, everyone, apart, [], _FIGURES)}
     if site and not apart:
-        tables["sites"] = _by_subgroup(findings, everyone, site, [], _FIGURES)
+        estimated = [row for row in everyone if "index" in row]
+        tables["sites"] = _by_subgroup(findings, estimated, site, [], _FIGURES)
     if by:
         tables["subgroups"] = _by_subgroup(findings, in_subgroups, apart, by, _FIGURES)
     if (size := findings.request.size) is not None:

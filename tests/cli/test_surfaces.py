@@ -23,7 +23,7 @@ NEVER_RUNS = {
     "command": "estimate/compare simulate/_communities size/pictures study/",
     "study": """cli/ design/visibilities estimate/compare estimate/crosstab estimate/incidence plan/
         simulate/ size/capture_recapture size/histories size/models/gibbs size/models/visibility/
-        size/pictures""",
+        size/pictures reporting/report.py""",
 }
 #: Entries about an object or an option that only Python can give.
 PYTHON_ONLY = """

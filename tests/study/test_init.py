@@ -1,5 +1,6 @@
 """`hiddenpop init` finds a survey's columns, and its file runs as it stands."""
 
+import re
 import tomllib
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 
 import hiddenpop as hp
 from hiddenpop.cli import main
-from hiddenpop.study.proposal import propose
+from hiddenpop.study.init.proposal import propose
 from support import INPUTS
 
 
@@ -104,3 +105,54 @@ def test_only_guesses_are_listed_for_checking(init, capsys):
     lines = capsys.readouterr().out.splitlines()[1:]
     assert [line.split()[0] for line in lines if "# GUESS" in line] == ["id", "recruiter"]
     assert "NOT FOUND: the date" in lines[2]
+
+
+def test_free_text_and_staff_are_not_published(init, tmp_path):
+    settings = init(INPUTS / "study" / "free-text-published.csv")
+    assert proposed(settings) == ["hiv", "sex_at_birth"]
+    text = (tmp_path / "study.toml").read_text()
+    assert not [cell for cell in ("invented", "staff_one", "P001") if cell in text]
+
+
+STAFF_AND_DEVICES = """interviewer, InterviewerID, enum_name, grp/enumerator, Enquêteur,
+nom_enquetrice, encuestador, Código del entrevistador, inquiridor, supervisor, staff_id, entered_by,
+nurse, deviceid, device_id, tablet_no, username, user_name, usuario, phone, Téléphone, celular,
+What is your phone number?, gps_accuracy, q7_latitude, endereço, _submitted_by, __version__,
+SubmitterName, simserial, formdef_version, redcap_data_access_group, baseline_complete"""
+ORDINARY = """sex_at_birth, place_of_birth, phone_ownership, mobile_money, type_of_phone,
+stigma_from_staff, device_shared, other_drugs, sexe_naissance, lugar_nacimiento, comment_connu,
+contact_with_police, _1_education, drug_user, mother_tongue"""
+
+
+@pytest.mark.parametrize("cells", [["ab", "cd", "ef", "ab"], [1, 2, 3, 2]])
+def test_staff_and_devices_are_told_from_answers_by_name(init, cells):
+    hidden, kept = (re.split(r",\s", names) for names in (STAFF_AND_DEVICES, ORDINARY))
+    frame = pl.read_csv(INPUTS / "study" / "no-answer-words.csv").drop("condom")
+    added = [pl.Series(name, cells * 30) for name in hidden + kept]
+    assert proposed(init(frame.with_columns(added))) == kept
+
+
+@pytest.mark.parametrize(
+    ("cells", "others"),
+    [
+        (["tailor", "ferryman"], None),
+        (["tailor", "tailor", "ferryman", "ferryman"], None),
+        (["sells fish by the old bridge"], "none"),
+        (["tailor", "ferryman", "mayor"], "none"),
+        ([712345678, 798765432], None),
+        (["ana@example.org"] * 6 + ["ben@example.org"] * 6, None),
+        ([-1.28 - row / 7919 for row in range(120)], None),
+    ],
+)
+def test_personal_cells_are_left_out_however_sparse(init, cells, others):
+    frame = pl.read_csv(INPUTS / "study" / "text-in-degree.csv").drop("network_size")
+    q9 = pl.Series("q9", cells + [others] * (120 - len(cells)))
+    assert proposed(init(frame.with_columns(q9))) == ["hiv"]
+
+
+def test_a_few_rare_answers_are_not_free_text(init):
+    frame = pl.read_csv(INPUTS / "study" / "no-answer-words.csv").drop("condom")
+    gender = ["man"] * 60 + ["woman"] * 57 + ["trans man", "trans woman", "non-binary"]
+    hiv = ["positive"] * 30 + ["negative"] * 89 + ["to be tested again next week"]
+    settings = init(frame.with_columns(gender=pl.Series(gender), hiv=pl.Series(hiv)))
+    assert proposed(settings) == ["gender", "hiv"]

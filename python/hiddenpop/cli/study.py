@@ -17,10 +17,10 @@ from hiddenpop.cli.reading import add_file, reading_options
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.reporting.outputs import check_folder
-from hiddenpop.study.draft import draft, lines_to_check
 from hiddenpop.study.example import SITES, example_files
 from hiddenpop.study.file import load
-from hiddenpop.study.proposal import propose
+from hiddenpop.study.init.draft import draft, lines_to_check
+from hiddenpop.study.init.proposal import propose
 from hiddenpop.study.surface import STUDY
 
 #: The exit code when the outputs were written, but some results are missing from them.

@@ -94,13 +94,11 @@ def read(
 
 def read_frame(path: str | os.PathLike[str], **reading: Any) -> pl.DataFrame:
     """Any file that `read` reads, as a table, when no column is known yet."""
-    return frame_and_roles(path, **reading)[0]
+    return undescribed_table(path, **reading).frame
 
 
-def frame_and_roles(
-    path: str | os.PathLike[str], **reading: Any
-) -> tuple[pl.DataFrame, dict[str, Any]]:
-    """The table, and the options of `Sample` that its file states. `reading` is as in `read`."""
+def undescribed_table(path: str | os.PathLike[str], **reading: Any) -> Table:
+    """The same, with all that the file says about its columns. `reading` is as in `read`."""
     table = _table(path, Request(options={}, **reading))
     for issue in table.issues:
         if issue.serious and issue.count:
@@ -110,7 +108,7 @@ def frame_and_roles(
         # No analysis takes a column of objects, so none can misread it.
         unread = pl.Series(name, table.frame[name].to_list(), pl.Object)
         table.frame.replace_column(table.frame.get_column_index(name), unread)
-    return table.frame, table.options
+    return table
 
 
 def _table(path: object, request: Request) -> Table:

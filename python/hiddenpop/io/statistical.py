@@ -85,7 +85,10 @@ def _columns(path: Path, kind: str, encoding: str | None) -> list[Stored]:
         )
     return [
         Stored(
-            series, labels.get(name) or {}, _clock(program, meta.original_variable_types.get(name))
+            series,
+            labels.get(name) or {},
+            _clock(program, meta.original_variable_types.get(name)),
+            meta.column_names_to_labels.get(name),
         )
         for name, series in zip(columns, values.get_columns(), strict=True)
     ]
@@ -115,4 +118,4 @@ def _recoded(column: Stored) -> tuple[Stored, list[Issue]]:
     issue = people_issue("encoding.in_column", rows, serious=True, column=name)
     labels = {decoded(code): decoded(label) for code, label in column.labels.items()}
     values = pl.Series(name, list(map(decoded, cells)), column.values.dtype)
-    return Stored(values, labels, column.clock), [issue]
+    return Stored(values, labels, column.clock, decoded(column.title)), [issue]

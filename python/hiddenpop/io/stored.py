@@ -33,6 +33,7 @@ class Stored:
     values: pl.Series
     labels: Mapping[Any, str]
     clock: Clock | None = None
+    title: str | None = None
 
 
 def stored_table(columns: list[Stored], request: Request) -> Table:
@@ -51,6 +52,7 @@ def stored_table(columns: list[Stored], request: Request) -> Table:
             )
         converted.append(series)
     table.frame = pl.DataFrame(converted)
+    table.titles = {column.values.name: column.title for column in columns if column.title}
     return table
 
 

@@ -97,3 +97,5 @@ def _names(options: Mapping[str, Any], roles: tuple[str, ...]) -> list[str]:
 class Table(SourceTable):
     #: The options for `Sample` that the file itself states.
     options: dict[str, Any] = field(default_factory=dict)
+    #: Stata's, SPSS's or SAS's variable labels, by column.
+    titles: dict[str, str] = field(default_factory=dict)

@@ -8,9 +8,9 @@ from hiddenpop._common.tables import printable
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
 from hiddenpop.messages.surface import literal
-from hiddenpop.study.guesses import Guess
+from hiddenpop.study.init.guesses import Guess
+from hiddenpop.study.init.proposal import Proposal
 from hiddenpop.study.inputs import READING
-from hiddenpop.study.proposal import Proposal
 from hiddenpop.study.settings import VERSION, Privacy, stated
 
 

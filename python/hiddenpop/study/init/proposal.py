@@ -11,24 +11,19 @@ import polars as pl
 from hiddenpop._common.words import silenced
 from hiddenpop.design.variables import is_continuous
 from hiddenpop.errors import DataError
-from hiddenpop.io.read import frame_and_roles, read
+from hiddenpop.io.read import read, undescribed_table
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import categories
-from hiddenpop.sample.frames import is_plain
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.sample import records_of
 from hiddenpop.sample.values import yes_or_no
-from hiddenpop.study.guesses import Guess, guessed_roles, is_named
+from hiddenpop.study.init.column import Column, columns_of
+from hiddenpop.study.init.guesses import Guess, guessed_roles, is_named
+from hiddenpop.study.init.personal import reason_by_answers, reason_by_name, reason_by_numbers
 from hiddenpop.study.inputs import LINKS, OF_THE_FILE
 from hiddenpop.study.privacy import identifies
 from hiddenpop.study.settings import Indicator
 
-_PERSONAL = re.compile(
-    r"\b(name|names|nom|prenom|prénom|nombre|apellido|nome|surname|firstname|lastname|fullname"
-    r"|nickname|initials|phone|telephone|téléphone|telefono|teléfono|tel|mobile|cell|whatsapp"
-    r"|e ?mail|address|adresse|direccion|dirección|postcode|zip|passport|gps|lat|latitude|lon"
-    r"|longitude|comment|comments|notes?|remarks?|specify|interviewer)\b"
-)
 _MOST_INDICATORS = 200
 
 
@@ -47,7 +42,8 @@ def propose(source: Path, given: Mapping[str, object]) -> Proposal:
     """`given` are the options of `hp.read` that the user stated."""
     of_file = {name: value for name, value in given.items() if name in OF_THE_FILE}
     with silenced():
-        frame, stated = frame_and_roles(source, **of_file)
+        table = undescribed_table(source, **of_file)
+        frame, stated = table.frame, table.options
         overruled = LINKS if LINKS & given.keys() else ()
         stated = {k: v for k, v in stated.items() if v is not None and k not in overruled}
         stated |= {name: value for name, value in given.items() if name not in of_file}
@@ -57,7 +53,7 @@ def propose(source: Path, given: Mapping[str, object]) -> Proposal:
         listed = dict(listed) if isinstance(listed, Mapping) else {options["degree"]: listed}
         guessed = _negative_codes(frame[options["degree"]]) if options["degree"] in frame else {}
         records = records_of(read(source, **options, missing=guessed | listed))
-        proposed, left_out = _variables(records, options.get("time"))
+        proposed, left_out = _variables(records, columns_of(table), options.get("time"))
         for column in (records.degree_column, *proposed):
             if codes := records.likely_codes(column):
                 guessed[column] = [*guessed.get(column, ()), *codes]
@@ -74,12 +70,14 @@ def _negative_codes(degree: pl.Series) -> dict[str, list[float]]:
     return {degree.name: codes} if 0 < len(codes) < 5 else {}
 
 
-def _variables(records: Records, time: str | None) -> tuple[list[str], dict[str, Message]]:
+def _variables(
+    records: Records, columns: Mapping[str, Column], time: str | None
+) -> tuple[list[str], dict[str, Message]]:
     taken = {*records.identifying, records.degree_column, time, records.site_column}
     proposed: list[str] = []
     left_out = {}
     for name in (name for name in records.frame.columns if name not in taken):
-        if reason := _reason_against(records, name):
+        if reason := _reason_against(records, name, columns.get(name)):
             left_out[name] = reason
         elif len(proposed) < _MOST_INDICATORS:
             proposed.append(name)
@@ -88,35 +86,30 @@ def _variables(records: Records, time: str | None) -> tuple[list[str], dict[str,
     return proposed, left_out
 
 
-def _reason_against(records: Records, name: str) -> Message | None:
+def _reason_against(records: Records, name: str, column: Column | None) -> Message | None:
     personal = Message("left_out.personal")
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", name).casefold()
     try:
         series = records.column(name, "variable")
     except DataError:
         return Message("left_out.unreadable")
-    if not is_plain(series) or series.dtype.is_temporal():
+    if column is None or series.dtype.is_temporal():
         return Message("left_out.dates")
     answers = categories(series)
     if len(answers.labels) < 2:
         return Message("left_out.constant")
     if re.fullmatch(r" *(waves?|weights?|seed) *", words):
         return Message("left_out.of_the_survey")
-    is_named_so = _PERSONAL.search(words) or is_named(name, "birth") or is_named(name, "coupon")
-    # "Has a phone: yes or no" is an answer, and not a phone number.
-    if is_named_so and not _is_yes_or_no(series):
-        return personal
+    if reason := reason_by_name(column):
+        return reason
     if not is_continuous(records, name):
-        is_long = max(map(len, answers.labels)) > 80
-        are_phones = all(re.fullmatch(r"\+?[\d -]{7,}", label) for label in answers.labels)
         are_dates = all(re.match(r"\d{1,4}([-/.])\d\d?\1\d\d", label) for label in answers.labels)
-        are_rare = len(answers.labels) > max(5, (answers.codes >= 0).sum() / 2)
-        is_personal = is_long or are_phones or are_dates or are_rare or identifies(records, name)
-        return personal if is_personal else None
-    values = records.numeric_column(name, "variable").drop_nulls().to_numpy()
-    is_whole, is_distinct = (values % 1 == 0).all(), len(np.unique(values)) > 0.8 * len(values)
+        return personal if are_dates or identifies(records, name) else reason_by_answers(column)
+    values = column.known_numbers
     is_serial = len(np.unique(values)) == len(values) and len(values) > np.ptp(values) / 2
-    return personal if is_whole and (is_serial or (is_distinct and values.min() >= 1e5)) else None
+    if is_named(name, "birth") or is_named(name, "coupon") or is_serial:
+        return personal
+    return reason_by_numbers(column)
 
 
 def _is_yes_or_no(series: pl.Series) -> bool:

@@ -1,0 +1,1 @@
+"""`hiddenpop init`: from a survey that nobody has described to a first study file."""

@@ -14,7 +14,6 @@ from benches.workers import in_parallel
 from hiddenpop._common.result import notes_of
 
 NETWORKS, SURVEYS_EACH, REPLICATES = 100, 10, 150
-CAUTIONED = "Results that warn of an unevenly recruited group, in per cent"
 
 
 @dataclass(frozen=True)
@@ -51,17 +50,16 @@ def linked(frame: pl.DataFrame, **options: str) -> hp.Sample:
 
 
 def outcome(sample: hp.Sample, truth: dict, seed: int, name: str = "y", **options: Any) -> tuple:
-    """Whether the interval holds the truth, its width, and whether it follows an unfair group."""
+    """Whether the interval holds the truth, and its width."""
     estimate = hp.proportion if name == "y" else hp.mean
     found = estimate(sample, name, **options, replicates=REPLICATES, seed=seed, threads=1)
     # A share's first row is "false", which is there also in a sample that has no case.
     lower, upper = found.to_frame().row(0)[3:5]
-    covered = lower <= (1 - truth[name] if name == "y" else truth[name]) <= upper
-    return covered, upper - lower, any(n.code == "follows_unfair_group" for n in notes_of(found))
+    return lower <= (1 - truth[name] if name == "y" else truth[name]) <= upper, upper - lower
 
 
 def summary(rows: list[tuple]) -> dict[str, str]:
-    covered, width, _ = 100 * np.mean(rows, axis=0)
+    covered, width = 100 * np.mean(rows, axis=0)
     return {COVERAGE: f"{covered:.1f}", WIDTH: f"{width:.1f}"}
 
 
@@ -103,9 +101,16 @@ def unfair(cell: Cell) -> list[dict[str, str]]:
         [outcome(sample, truth, seed, **method, population_size=cell.size) for method in methods]
         for sample, truth, seed in cell.surveys()
     ]
-    *proportions, mean = zip(*rows, strict=True)
-    cautioned = f"{100 * np.mean([row[2] for row in mean]):.0f}"
-    return [*map(summary, proportions), {COVERAGE: summary(mean)[COVERAGE], CAUTIONED: cautioned}]
+    *proportions, mean = map(summary, zip(*rows, strict=True))
+    return [*proportions, {COVERAGE: mean[COVERAGE]}]
+
+
+def cautioned(cell: Cell) -> list[str]:
+    """How often the mean income is said to follow a group that recruited unevenly."""
+    options = {"estimator": "auto", "population_size": cell.size}
+    results = (hp.mean(sample, "income", **options) for sample, _, _ in cell.surveys(20))
+    said = [any(n.code == "follows_unfair_group" for n in notes_of(mean)) for mean in results]
+    return [f"{100 * np.mean(said):.0f}"]
 
 
 def unknown_size(cell: Cell) -> list[dict[str, str]]:
@@ -162,6 +167,7 @@ def table(name: str, header: list[str], study: Any, cells: dict) -> None:
 if __name__ == "__main__":
     header = ["Survey", "`ss`, Gile's bootstrap", "`ss`", "`auto`", "A mean by `auto`"]
     table("unfair", header, unfair, UNFAIR)
+    table("followers", ["Survey", "Means with a caution, in per cent"], cautioned, UNFAIR)
     header = ["Sampled, degrees", "No size", '`"unknown"`', "Estimated", '`"unknown"` and `auto`']
     table("unknown-size", header, unknown_size, SIZES)
     header = ["Sites", "Known, `ss`", "Known, `auto`", "Estimated, `ss`", "Estimated, `auto`"]

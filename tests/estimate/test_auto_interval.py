@@ -138,7 +138,7 @@ def test_a_trait_that_divides_the_population_cannot_be_answered(homophily, is_no
     assert ("cannot_answer" in codes(result)) == is_noted
 
 
-@pytest.mark.parametrize(("uptake", "least", "most"), [((0.7, 0.35), 10, 30), (0.6, 0, 4)])
+@pytest.mark.parametrize(("uptake", "least", "most"), [((0.7, 0.35), 20, 30), (0.6, 0, 2)])
 def test_a_variable_that_follows_an_unfair_group_gets_a_caution(uptake, least, most):
     network = hp.simulate.network(5000, mean_degree=12, homophily=3, seed=1)
     noise, cautioned = pl.Series(np.random.default_rng(1).normal(size=500)), 0

@@ -14,15 +14,17 @@ from hiddenpop.design.intervals import standard_errors
 from hiddenpop.design.replicates import point
 from hiddenpop.estimate.unfair_groups import (
     CLEAR,
-    FAINT,
     site_scores,
     strongest_sign,
     unfair_groups,
 )
 from hiddenpop.messages.message import Message
 
-#: A bias matters if it is this many standard errors.
-_MATTERS = 0.5
+#: A sign of this many standard errors is enough to try "auto".
+_FAINT = 2.0
+#: Another estimate matters if it is this many standard errors away. The bias of a variable that
+#: follows a group is much understated, so less of it matters.
+_MATTERS, _MATTERS_TO_FOLLOWER = 0.5, 0.1
 #: Past this correlation, two columns say the same thing.
 _SAME = 0.95
 
@@ -52,7 +54,7 @@ def bias_signs(design: Design, cells: Cells) -> Iterator[Note]:
 
 def _unfair_recruitment(design: Design, cells: Cells, scores: Floats) -> Iterator[Note]:
     column, (sign, strength) = cells.variable.name, strongest_sign(scores, design.recruiter)
-    if strength <= FAINT:
+    if strength <= _FAINT:
         return
     other = point(design.with_estimator("auto"), cells.variable, cells.subgroups).estimate
     gaps = np.nan_to_num(np.abs(other - cells.estimate) / standard_errors(cells), posinf=0)
@@ -80,7 +82,8 @@ def _follows_unfair_group(design: Design, cells: Cells) -> Iterator[Note]:
         # An estimator by groups corrects a variable that is the group under another name.
         if is_related and abs(correlation) < _SAME:
             biases[abs(correlation * group.shift)] = group.column
-    if biases and max(biases) > _MATTERS * error:
+    # Using up a population also shifts the groups, as in the tree model's imbalance.
+    if biases and max(biases) * cells.unsampled.max() ** 3 > _MATTERS_TO_FOLLOWER * error:
         yield caution("follows_unfair_group", variable=name, group=biases[max(biases)])
 
 

@@ -16,8 +16,8 @@ from hiddenpop.sample.links import SEED
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.values import is_text
 
-#: A sign is clear past this many standard errors. A faint one is worth a closer look.
-CLEAR, FAINT = 3.0, 2.0
+#: A sign is clear past this many standard errors.
+CLEAR = 3.0
 #: Closer to 1, the recruitments say too little about the equilibrium.
 _MOST_CORRELATION = 0.9
 
@@ -61,7 +61,7 @@ def unfair_groups(records: Records) -> list[UnfairGroup]:
     for column in records.frame.columns:
         for members in _memberships(records, column):
             scores = site_scores(members, records.people.site)
-            if scores is None or strongest_sign(scores, tree.recruiter)[1] <= FAINT:
+            if scores is None or strongest_sign(scores, tree.recruiter)[1] <= CLEAR:
                 continue
             near, _ = autocorrelations(scores, tree.recruiter)
             if near.correlation * math.sqrt(near.pairs) > CLEAR:

@@ -96,7 +96,7 @@ def ctrl_c():
             sample, prior=PRIOR, degrees=hp.DegreeModel("poisson_lognormal", cap=10_000)
         ),
         lambda sample: hp.proportion(
-            sample, "hiv", estimator="hcg", population_size=900, replicates=10**6
+            sample, "hiv", estimator="hcg", population_size=900, interval="gile", replicates=10**6
         ),
     ],
 )
@@ -129,7 +129,7 @@ def workers():
 def test_threads_is_honoured(example, threads):
     while workers():
         time.sleep(0.01)
-    options = {"replicates": 30_000, "threads": threads}
+    options = {"interval": "gile", "replicates": 30_000, "threads": threads}
     call = threading.Thread(target=hp.proportion, args=(example, "hiv"), kwargs=options)
     call.start()
     seen = set()
@@ -139,7 +139,7 @@ def test_threads_is_honoured(example, threads):
 
 
 def test_progress_is_shown_only_when_asked_for_or_watched(example, capfd, monkeypatch):
-    options = {"replicates": 60_000, "threads": 1}
+    options = {"interval": "gile", "replicates": 60_000, "threads": 1}
     hp.proportion(example, "hiv", **options)
     assert capfd.readouterr() == ("", "")
     hp.proportion(example, "hiv", **options, progress=True)

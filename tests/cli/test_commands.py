@@ -151,3 +151,9 @@ def test_report(run, tmp_path):
 def test_bad_input_exits_with_2_and_a_message(run, tmp_path, line, message):
     assert message in run(line, status=2)
     assert (tmp_path / "a.csv").read_bytes() == CLEAN.read_bytes()
+
+
+def test_check_prints_the_diagnostics_as_the_library_does(tmp_path, capsys):
+    hp.datasets.example().frame.write_csv(path := tmp_path / "survey.csv")
+    assert main(["check", str(path), "--variable", "hiv"]) == 0
+    assert repr(hp.diagnose(hp.read(path), "hiv")).split("\n")[1] in capsys.readouterr().out

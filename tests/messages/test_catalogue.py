@@ -79,3 +79,17 @@ def test_rows_and_cells_stand_only_in_the_detail():
     for id, entry in english().items():
         parts = (entry.text, entry.remedy, entry.command_remedy, entry.study_remedy)
         assert not {slot.kind for part in parts for slot in slots_in(part)} & {"row", "cell"}, id
+
+
+def texts_raised_in(code):
+    for call in ast.walk(ast.parse(code)):
+        name = getattr(getattr(call, "func", None), "id", None)
+        is_ours = name in ("DataError", "EstimationError", "HiddenPopError", "warn")
+        if is_ours and isinstance(call.args[0], ast.Constant | ast.JoinedStr):
+            yield ast.unparse(call)
+
+
+def test_no_error_or_warning_is_made_from_text():
+    assert list(texts_raised_in('raise DataError(f"no {x}")'))
+    sources = (path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
+    assert [call for code in sources for call in texts_raised_in(code)] == []

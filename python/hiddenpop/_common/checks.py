@@ -7,7 +7,6 @@ import os
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
 
-from hiddenpop._common.words import quoted
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 
@@ -61,13 +60,6 @@ def flag(name: str | Message, value: object) -> bool:
     if value not in (True, False):
         raise DataError(Message("bad_option.not_a_flag", name=name, given=value))
     return bool(value)
-
-
-def suggestion(word: object, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or nothing."""
-    folded = {other.strip().casefold(): other for other in known}
-    near = difflib.get_close_matches(str(word).strip().casefold(), folded, n=1)
-    return f" Did you mean {quoted(folded[near[0]])}?" if near else ""
 
 
 def nearest(word: object, known: Iterable[str]) -> str | None:

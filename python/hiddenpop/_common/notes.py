@@ -27,7 +27,7 @@ class Note:
     @property
     def code(self) -> str:
         """The same for all notes of one kind."""
-        return str(self.message.arguments.get("old_code", self.message.code))
+        return self.message.code
 
     @property
     def variable(self) -> str | None:
@@ -47,10 +47,6 @@ class Note:
     def text(self) -> str:
         return str(self.placed)
 
-    @property
-    def place(self) -> str | None:
-        return str(self.places[0]) if self.places else None
-
     def warned(self) -> "Note":
         """The same note, after raising it as a warning too."""
         warn(self.placed)
@@ -64,32 +60,16 @@ class Note:
 Notes = tuple[Note, ...]
 
 
-def worded(code: str, text: str, variable: str | None = None) -> Message:
-    """For a note whose wording is not yet in the catalogue."""
-    return Message("verbatim", text=text, old_code=code, variable=variable)
+def remark(id: str, /, **arguments: object) -> Note:
+    return Note(Message(id, **arguments), Severity.REMARK)
 
 
-def reworded(note: Note, text: str) -> Note:
-    """For code that still edits a note's text."""
-    places = note.places[:1] if text.startswith(f"{note.place}: ") else ()
-    own = text.removeprefix(f"{note.place}: ")
-    return Note(worded(note.code, own, note.variable), note.severity, places)
+def caution(id: str, /, **arguments: object) -> Note:
+    return Note(Message(id, **arguments), Severity.CAUTION)
 
 
-def _message(id: str, old: tuple[str | None, ...], arguments: dict[str, object]) -> Message:
-    return worded(id, *old) if old else Message(id, **arguments)  # type: ignore[arg-type]
-
-
-def remark(id: str, /, *old: str | None, **arguments: object) -> Note:
-    return Note(_message(id, old, arguments), Severity.REMARK)
-
-
-def caution(id: str, /, *old: str | None, **arguments: object) -> Note:
-    return Note(_message(id, old, arguments), Severity.CAUTION)
-
-
-def grave(id: str, /, *old: str | None, **arguments: object) -> Note:
-    return Note(_message(id, old, arguments), Severity.GRAVE)
+def grave(id: str, /, **arguments: object) -> Note:
+    return Note(Message(id, **arguments), Severity.GRAVE)
 
 
 def distinct_notes(notes: Iterable[Note]) -> Notes:

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.notes import Notes
-from hiddenpop._common.tables import TypedTable, html_table, in_words, printable, text_table
+from hiddenpop._common.tables import TypedTable, html_table, printable, text_table
 from hiddenpop._core import __version__
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
@@ -63,7 +63,7 @@ class Result(ABC):
         """The result as a tidy table."""
 
     @abstractmethod
-    def _title(self) -> Message | str:
+    def _title(self) -> Message:
         """A line or two that say what this is."""
 
     @abstractmethod
@@ -80,7 +80,7 @@ class Result(ABC):
         return {key: plain(value) for key, value in contents.items()}
 
     def _text(self, reader: Reader) -> str:
-        parts = [printable(line) for line in in_words(self._title(), reader).split("\n")]
+        parts = [printable(line) for line in reader.say(self._title()).split("\n")]
         if (table := self._first_rows()) is not None:
             parts.append(text_table(table, reader))
         for note in self._notes:
@@ -105,7 +105,7 @@ class Result(ABC):
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         body = "" if table is None else html_table(table, self._reader)
         # The classes keep a notebook from typesetting users' dollar signs as mathematics.
-        title = escape(in_words(self._title(), self._reader)).replace("\n", "<br>")
+        title = escape(self._reader.say(self._title())).replace("\n", "<br>")
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f"<p><strong>{title}</strong></p>{body}<ul>{notes}</ul></div>"
@@ -117,7 +117,7 @@ def notes_of(result: Result) -> Notes:
     return result._notes
 
 
-def title_of(result: Result) -> Message | str:
+def title_of(result: Result) -> Message:
     return result._title()
 
 

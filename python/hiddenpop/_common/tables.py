@@ -120,10 +120,6 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
 
 
-def cell(value: object) -> str:
-    return printable(in_words(value, Reader()))
-
-
 def _lines(column: Column, row: Row, reader: Reader) -> list[str]:
     value = column.value_in(row)
     first, *rest = value if isinstance(value, tuple) else (value,)

@@ -9,7 +9,7 @@ import polars as pl
 
 from hiddenpop._common.notes import Notes, grave
 from hiddenpop._common.result import Result
-from hiddenpop._common.tables import cell, printable
+from hiddenpop._common.tables import in_words, printable
 from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.variables import Breaks, grouped
@@ -18,6 +18,7 @@ from hiddenpop.diagnostics.survey import survey_findings
 from hiddenpop.diagnostics.variable import VariableChecks, variable_checks
 from hiddenpop.errors import HiddenPopError
 from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
 from hiddenpop.sample.sample import Sample
 
 _SCHEMA = {"check": pl.String, "value": pl.Float64, "concern": pl.Boolean, "meaning": pl.String}
@@ -76,17 +77,21 @@ class Diagnostics(Result):
             return Message("diagnostics.title")
         return Message("diagnostics.title_for", name=self.variable)
 
-    def __repr__(self) -> str:
-        lines = [printable(str(self._title()))]
-        for check, value, concern, meaning in self._rows():
-            head = f"{'!' if concern else ' '} {check:<26}{cell(value):>7}  "
-            indent = " " * len(head)
-            lines.append(textwrap.fill(head + printable(meaning), 100, subsequent_indent=indent))
+    def _text(self, reader: Reader) -> str:
+        return "\n".join([printable(reader.say(self._title())), *self._lines(reader)])
+
+    def _lines(self, reader: Reader) -> list[str]:
+        lines = []
+        for finding in self._findings:
+            mark, value = "!" if finding.concern else " ", in_words(finding.value, reader)
+            head = f"{mark} {finding.check:<26}{value:>7}  "
+            text = head + printable(reader.say(finding.message))
+            lines.append(textwrap.fill(text, 100, subsequent_indent=" " * len(head)))
         for name, site in self.sites.items():
-            heading = printable(str(Message("diagnostics.site", site=name)))
-            lines += ["", heading, *repr(site).split("\n")[1:]]
-        lines += [f"! {printable(note.text)}" for note in self._notes if note.code == "no_estimate"]
-        return "\n".join(lines)
+            heading = reader.say(Message("diagnostics.site", site=name))
+            lines += ["", printable(heading), *site._lines(reader)]
+        failures = (note for note in self._notes if note.code == "no_estimate")
+        return lines + [f"! {printable(reader.say(note.placed))}" for note in failures]
 
     def _contents(self) -> dict[str, object]:
         tables = {"groups": self.groups, "bottlenecks": self.bottlenecks}

@@ -30,10 +30,8 @@ def across_levels(design: Design, cells: Cells, reach: int) -> pl.DataFrame:
         mean = gap = None
         with suppress(EstimationError):
             other = cumulative(point(design, cells.variable.at_level(level), cells.subgroups))[1]
-            mean, gap = (
-                float(values @ np.diff(other, prepend=0)),
-                float(abs(other - proportions).max()),
-            )
+            mean = float(values @ np.diff(other, prepend=0))
+            gap = float(abs(other - proportions).max())
         rows.append((level, mean, gap))
     schema = {"level": pl.Int64, "mean": pl.Float64, "largest_gap": pl.Float64}
     return pl.DataFrame(rows, schema=schema, orient="row")

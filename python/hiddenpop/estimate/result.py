@@ -30,7 +30,7 @@ class TableResult(Result):
     #: Those of `_notes` that are about the design, and so come with each of its tables.
     _design_notes: Collection[Note] = ()
     _frame: pl.DataFrame
-    _heading: Message | str
+    _heading: Message
     _settings: Mapping[str, Any]
     #: The survey's own files, which no output may replace.
     _sources: tuple[Path | None, ...]
@@ -47,7 +47,7 @@ class TableResult(Result):
         """Saves the table as `.csv`, `.xlsx` or `.parquet`."""
         write_table(self._frame, table_destination(path, self._sources))
 
-    def _title(self) -> Message | str:
+    def _title(self) -> Message:
         return self._heading
 
     def _in_order(self, columns: list[pl.Series]) -> pl.DataFrame:

@@ -216,10 +216,8 @@ def trend_of(
         raise EstimationError(
             Message("bad_rounds.no_standard_error", number=np.argmin(errors > _LEAST_ERROR) + 1)
         )
-    line, critical = (
-        Line.through(when, at_level.estimate, errors),
-        normal_critical(designs[0].level),
-    )
+    line = Line.through(when, at_level.estimate, errors)
+    critical = normal_critical(designs[0].level)
     figures = {
         "time": when,
         "estimate": at_level.estimate,

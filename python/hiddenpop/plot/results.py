@@ -65,11 +65,9 @@ def draw_cascade(
     count, by = frame.height // 6, frame.columns[: frame.columns.index("stage")]
     if count > _MOST_SUBGROUPS:
         raise DataError(Message("plot.too_many_subgroups", count=count, limit=_MOST_SUBGROUPS))
-    chart, width, middles = (
-        Chart(ax, reader, words),
-        0.8 / count,
-        np.array([0, 1, 2, 3.5, 4.5, 5.5]),
-    )
+    chart = Chart(ax, reader, words)
+    width = 0.8 / count
+    middles = np.array([0, 1, 2, 3.5, 4.5, 5.5])
     ax = chart.ax
     figures = np.reshape(_numbers(frame, "estimate", "lower", "upper", "target"), (4, count, 6))
     entries: list[tuple[object, Message | str]] = []

@@ -177,10 +177,8 @@ def report(
         if not any("index" in row for row in findings.tables["indicators"].rows):
             raise DataError(Message("sentences", messages=failures))
         warn(Message("sentences", messages=failures))
-    reader, by_columns = (
-        Reader(details=False),
-        [c.name for b in request.breakdowns for c in b.columns],
-    )
+    reader = Reader(details=False)
+    by_columns = [c.name for b in request.breakdowns for c in b.columns]
     with silenced():
         typed = report_tables(findings, by_columns)
         frames = {name: table.to_frame(reader) for name, table in typed.items()}

@@ -233,10 +233,8 @@ def _together(
     scaled, model_notes = on_one_scale(surveys, overlap.match_degrees)
     model_notes += independence_notes(surveys)
     if is_combined:
-        scaled, model_notes = (
-            [combined_list(scaled)],
-            (*model_notes, caution("no_overlap.combined")),
-        )
+        scaled = [combined_list(scaled)]
+        model_notes = (*model_notes, caution("no_overlap.combined"))
     published, degree_notes = _published(scaled, resolved, model, running)
     return SizePosterior(published, notes, model_notes + degree_notes, running.level, surveys)
 

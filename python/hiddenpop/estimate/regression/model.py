@@ -153,10 +153,8 @@ def model_of(
         levels = [predictor.described(level) for level in range(len(predictor.levels))]
         terms.check_levels(levels, predictor.codes, values, is_binary)
         terms.check_outlier(predictor, design.order[rows])
-    unit, intercepts = (
-        float(np.ptp(values)),
-        np.equal.outer(site_of, range(len(sites))).astype(float),
-    )
+    unit = float(np.ptp(values))
+    intercepts = np.equal.outer(site_of, range(len(sites))).astype(float)
     values = values if is_binary else (values - values.mean()) / unit
     forest = Forest(design.recruiter, rows)
     model = Model(link, errors, forest, values, intercepts, predictors, is_binary, unit)

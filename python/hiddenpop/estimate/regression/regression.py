@@ -155,10 +155,8 @@ def regression_of(
     design = replace(design, intervals=None)
     weighted, chosen = checks.flag("weighted", weighted), subgroups_of(design, None, where)
     response = _outcome(design, outcome, category)
-    kind, with_references = (
-        _measure(measure, response),
-        read_predictors(design, predictors, reference),
-    )
+    kind = _measure(measure, response)
+    with_references = read_predictors(design, predictors, reference)
     model = model_of(
         design,
         chosen,

@@ -1,0 +1,38 @@
+"""Runs a study with whichever hiddenpop is on the path: this version, or release 3e99ef6."""
+
+import importlib
+import sys
+import warnings
+from contextlib import ExitStack
+from unittest.mock import patch
+
+import hiddenpop as hp
+
+_BLANK = b"<svg/>"
+
+
+def write_outputs(study, folder, *, draws=True):
+    """Drawing takes most of the time. Without it, every figure is blank."""
+    with warnings.catch_warnings(), ExitStack() as stack:
+        warnings.simplefilter("ignore", hp.DataWarning)
+        if not draws:
+            for blanking in _blank_figures():
+                stack.enter_context(blanking)
+        hp.study.load(study.path).run().write(folder)
+
+
+def _blank_figures():
+    importlib.import_module("hiddenpop.reporting.outputs")
+    figures = importlib.import_module("hiddenpop.reporting.figures")
+
+    def picture(name, caption, *_, **__):
+        return figures.Picture(name, caption, _BLANK, None)
+
+    def figure(draw, caption, *_, **__):
+        return figures.Figure(caption, _BLANK, None)
+
+    blank = picture if hasattr(figures, "picture") else figure
+    real = getattr(figures, blank.__name__)
+    modules = [module for name, module in sys.modules.items() if name.startswith("hiddenpop.")]
+    users = [module for module in modules if vars(module).get(blank.__name__) is real]
+    return [patch.object(module, blank.__name__, blank) for module in users]

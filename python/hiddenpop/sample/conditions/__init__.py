@@ -137,3 +137,25 @@ def spelling_notes(columns: Columns, condition: pl.Expr, role: str) -> Notes:
             if len({spelling_key(text or "") for text in texts}) < len(texts):
                 notes.append(caution("condition_spellings", variable=name, role=role).warned())
     return tuple(notes)
+
+
+def evaluate(columns: Columns, text: str, role: str) -> tuple[pl.Series, Notes]:
+    """Each person's value of an expression, and notes that have been warned of.
+
+    A condition gives Booleans, with null where a blank leaves it open.
+    """
+    parsed = expression(text, role)
+    read = _names_read(columns, parsed, role)
+    forms = [_forms(columns, written, name, role, False)[0] for written, name in read.items()]
+    try:
+        table = guarded(lambda: pl.DataFrame(forms).with_columns(parsed.alias("\0value")))
+    except pl.exceptions.PolarsError as error:
+        raise DataError(Message("bad_condition.unreadable", role=role, given=text)) from error
+    return table["\0value"].alias(role), spelling_notes(columns, parsed, role)
+
+
+def columns_read(names: list[str], condition: object, role: str) -> tuple[str, ...]:
+    """Those of a table's `names` that a condition or an expression reads."""
+    written = expression(condition, role).meta.root_names()
+    real = (found_name(names, name) for name in written)
+    return tuple(dict.fromkeys(name for name in real if name is not None))

@@ -177,9 +177,10 @@ def test_a_labelled_column_is_compared_by_label_or_by_number():
     for what in ["hiv", *conditions, pl.col("hiv") == 1, pl.col("hiv").is_in(["Positive"])]:
         assert records.yes_or_no(what, "positive").tolist() == positive
     assert records.chosen(pl.col("partners").cast(pl.String) == "None")[0][3]
-    for written, right in (("positive", "'Positive'"), ("1", "1")):
-        with pytest.raises(hp.DataError, match=f"Write {right}"):
-            records.yes_or_no(f"hiv <> '{written}'", "negative")
+    with pytest.warns(hp.DataWarning, match="was read as 'Positive'"):
+        assert records.answers("hiv = 'positive'", "positive")[0].tolist() == positive
+    for what in ("hiv = '1'", "hiv = 1 AND hiv = 'Positive'", "hiv == TRUE", "hiv > 'Negative'"):
+        assert records.answers(what, "positive")[0].tolist() == positive
     assert records.column_notes("partners") == ()
     assert share(sample, "Positive") == pytest.approx(0.438047, abs=5e-7)
 

@@ -153,11 +153,10 @@ def indicator(
             variable.group < 0, -1, variable.group == chosen_category(variable, category)
         )
         return replace(Variable.of_groups(variable.name, answers, YES_OR_NO), notes=variable.notes)
-    answers = np.nan_to_num(records.yes_or_no(what, role), nan=-1).astype(np.int64)[order]
-    read = records.columns_in(what, role)
-    codes = tuple(note.warned() for name in read for note in records.column_notes(name))
+    truths, notes = records.answers(what, role)
+    answers = np.nan_to_num(truths, nan=-1).astype(np.int64)[order]
     name = what if isinstance(what, str) else role
-    return replace(Variable.of_groups(name, answers, YES_OR_NO), notes=codes)
+    return replace(Variable.of_groups(name, answers, YES_OR_NO), notes=notes)
 
 
 def _check_answered(series: pl.Series, values: int) -> None:

@@ -118,6 +118,8 @@ class _RoleColumns:
         if roles.time is not None:
             series = columns.get(roles.time, "time", numbers=True)
             self.time, self.dated = interview_times(series, date_format)
+            if date_format is not None:
+                self.columns = Columns(columns.source, columns.missing, {series.name: date_format})
         elif date_format is not None:
             raise DataError(Message("bad_time.format_alone"))
 

@@ -1,7 +1,7 @@
 """A survey's columns by name, as an analysis should see them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -20,6 +20,8 @@ from hiddenpop.sample.values import distinct, is_text
 class Columns:
     source: SourceTable
     missing: Mapping[str, Codes]
+    #: The pattern of the interview dates under their column's name, if the user gave one.
+    date_formats: Mapping[str, str] = field(default_factory=dict)
 
     def get(self, name: object, role: str, *, numbers: bool = False) -> pl.Series:
         """With the codes for no answer as nulls. `numbers` takes the value labels off."""
@@ -59,4 +61,4 @@ class Columns:
 
     def part(self, rows: Integers) -> "Columns":
         """The same columns, for these rows alone."""
-        return Columns(self.source.part(rows), self.missing)
+        return replace(self, source=self.source.part(rows))

@@ -10,12 +10,14 @@ import polars as pl
 
 from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.notes import Notes
+from hiddenpop._common.words import silenced
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample import conditions
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.frames import found_name, is_plain, real_name
 from hiddenpop.sample.issues import Issue
+from hiddenpop.sample.labels import MARKERS, labels
 from hiddenpop.sample.missing import code_notes, suspect_codes
 from hiddenpop.sample.people import People
 from hiddenpop.sample.values import yes_or_no
@@ -94,25 +96,37 @@ class Records:
         return named + likely
 
     def chosen(self, where: object, role: str = "where") -> tuple[Flags, Notes]:
-        """Who meets a Polars expression or SQL text, and notes that have been warned of.
+        """Who meets a condition, and notes that have been warned of.
 
         It is an error if nobody does.
         """
-        condition = conditions.expression(where, role)
-        chosen = conditions.answers(self.columns, condition, role) == 1
-        if not chosen.any():
-            raise DataError(Message("bad_condition.nobody", condition=str(where)))
-        notes = conditions.spelling_notes(self.columns, condition, role)
-        codes = (note for name in self.columns_in(where, role) for note in self.column_notes(name))
-        return chosen, notes + tuple(note.warned() for note in codes)
+        answers, notes = conditions.answers(self.columns, where, role)
+        if not (answers == 1).any():
+            problem = Message("bad_condition.nobody", condition=str(where))
+            reasons = [note.message for note in notes]
+            raise DataError(
+                Message("sentences", messages=[problem, *reasons]) if notes else problem
+            )
+        notes += conditions.everyone_notes(answers, role)
+        return answers == 1, notes + self._code_notes(where, role)
+
+    def answers(self, what: object, role: str) -> tuple[Floats, Notes]:
+        """1, 0 or NaN for each person, from a column or a condition, and warned notes."""
+        if self._is_name(what):
+            return self._column_answers(what, role), self._code_notes(what, role)
+        answers, notes = conditions.answers(self.columns, what, role)
+        return answers, notes + self._code_notes(what, role)
 
     def yes_or_no(self, what: object, role: str) -> Floats:
-        """1, 0 or NaN for each person, from a column, a Polars expression or SQL text."""
-        if not self._is_name(what):
-            condition = conditions.expression(what, role)
-            answers = conditions.answers(self.columns, condition, role)
-            conditions.spelling_notes(self.columns, condition, role)
-            return answers
+        """The same without the notes or their warnings, for a second look."""
+        with silenced():
+            return self.answers(what, role)[0]
+
+    def _code_notes(self, what: object, role: str) -> Notes:
+        names = self.columns_in(what, role)
+        return tuple(note.warned() for name in names for note in self.column_notes(name))
+
+    def _column_answers(self, what: object, role: str) -> Floats:
         try:
             return yes_or_no(self.column(what, role))
         except DataError:
@@ -126,9 +140,14 @@ class Records:
         """The real names of the columns that a name or a condition reads."""
         if self._is_name(what):
             return (real_name(self.frame.columns, what, role),)
-        written = conditions.expression(what, role).meta.root_names()
-        names = (found_name(self.frame.columns, name) for name in written)
-        return tuple(dict.fromkeys(name for name in names if name is not None))
+        return conditions.columns_read(self.frame.columns, what, role)
+
+    def redacted(self, text: str) -> str:
+        """A condition's text for a report, with "…" for each value that could name a person."""
+        cells = {cell for name in self.identifying for cell in labels(self.frame[name])}
+        # One cell may hold several coupons.
+        ids = cells.union(*(re.split(r"[\s,;|/]+", cell) for cell in cells))
+        return conditions.redacted(text, self.frame.columns, self.identifying, ids - MARKERS - {""})
 
     def _is_name(self, what: object) -> bool:
         return isinstance(what, str) and bool(

@@ -7,14 +7,23 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Event
-from typing import TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from hiddenpop._common import checks
 from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
+
+
+class LineFor(NamedTuple):
+    """Whether to show a line of progress, and for whom it is worded."""
+
+    is_shown: bool | None
+    reader: Reader
+
 
 Report: TypeAlias = Callable[[int, int], None]
 #: Whether to show a line, or a function to call with the stage, the parts done and their total.
-Progress: TypeAlias = bool | Callable[[Message, int, int], object] | None
+Progress: TypeAlias = bool | LineFor | Callable[[Message, int, int], object] | None
 
 _T = TypeVar("_T")
 _CANCEL: ContextVar[Event | None] = ContextVar("cancel", default=None)
@@ -48,7 +57,10 @@ def tracked(stage: Message, parts: Sequence[_T], progress: Progress) -> Iterator
     """The parts of one stage of a run, each after a report of how many are done."""
     if not parts:
         return
-    with progress_line(stage, False if callable(progress) else progress) as line:
+    title, is_shown = stage, False if callable(progress) else progress
+    if isinstance(is_shown, LineFor):
+        title, is_shown = Message("verbatim", text=is_shown.reader.say(stage)), is_shown.is_shown
+    with progress_line(title, is_shown) as line:
         for done in range(len(parts) + 1):
             if callable(progress):
                 progress(stage, done, len(parts))

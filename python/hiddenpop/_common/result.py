@@ -50,8 +50,13 @@ class Result(ABC):
 
     @property
     def _reader(self) -> Reader:
-        """For whom its notes and its views are worded, unless another reader is given."""
+        """For whom its notes are worded."""
         return Reader()
+
+    @property
+    def _viewer(self) -> Reader:
+        """For whom a terminal or a notebook shows it."""
+        return self._reader
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -98,14 +103,14 @@ class Result(ABC):
         return table.with_rows([*table.rows[:_MOST_ROWS], more])
 
     def __repr__(self) -> str:
-        return self._text(self._reader)
+        return self._text(self._viewer)
 
     def _repr_html_(self) -> str:
-        table = self._first_rows()
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        body = "" if table is None else html_table(table, self._reader)
+        table, reader = self._first_rows(), self._viewer
+        notes = "".join(f"<li>{escape(reader.say(note.placed))}</li>" for note in self._notes)
+        body = "" if table is None else html_table(table, reader)
         # The classes keep a notebook from typesetting users' dollar signs as mathematics.
-        title = escape(self._reader.say(self._title())).replace("\n", "<br>")
+        title = escape(reader.say(self._title())).replace("\n", "<br>")
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f"<p><strong>{title}</strong></p>{body}<ul>{notes}</ul></div>"

@@ -22,6 +22,7 @@ ColumnKind: TypeAlias = Literal[
 ]
 
 _SMALLEST_P = 0.001
+_NO_BREAK_SPACES = "\u00a0\u202f"
 
 
 class Column(NamedTuple):
@@ -98,7 +99,7 @@ def styled(value: float, kind: ColumnKind) -> Message:
         case "p_value":
             return Message("style.p_value", value=value)
         case "year":
-            return Message("verbatim", text=f"{value:.10g}")
+            return Message("style.year", value=value)
     return Message("style.number", value=value)
 
 
@@ -110,14 +111,20 @@ def in_words(value: object, reader: Reader, kind: ColumnKind = "number") -> str:
         value = styled(value, kind)
     if isinstance(value, Message):
         return reader.say(value)
-    return "" if value is None else str(value)
+    return "" if value is None else reader.name(str(value))
 
 
 def printable(text: str) -> str:
     """Text that cannot move a terminal's cursor or break a table's row."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
+    return "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    if character.isprintable() or character in _NO_BREAK_SPACES:
+        return character
+    return " " if character.isspace() else repr(character)[1:-1]
 
 
 def _lines(column: Column, row: Row, reader: Reader) -> list[str]:

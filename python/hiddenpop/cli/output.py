@@ -3,15 +3,19 @@
 import argparse
 import json
 import sys
+from dataclasses import replace
 
 from hiddenpop._common.result import Result, notes_of, text_of
 from hiddenpop._common.tables import printable
+from hiddenpop.messages.language import Language
 from hiddenpop.messages.message import Message
 
 
 def show(result: Result, options: argparse.Namespace) -> None:
     if options.json:
-        notes = [options.reader.say(note.placed) for note in notes_of(result)]
+        # Programs read this, so it is in English.
+        reader = replace(options.reader, language=Language())
+        notes = [reader.say(note.placed) for note in notes_of(result)]
         print(json.dumps(result.to_dict() | {"notes": notes}, indent=2))
     else:
         print(text_of(result, options.reader))

@@ -4,6 +4,7 @@ import argparse
 import os
 import shutil
 import textwrap
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,12 +16,16 @@ from hiddenpop.cli import flags
 from hiddenpop.cli.output import say, show
 from hiddenpop.cli.reading import add_file, reading_options
 from hiddenpop.errors import DataError
+from hiddenpop.messages.language import language_of
 from hiddenpop.messages.message import Message
+from hiddenpop.messages.translation import known_languages
 from hiddenpop.reporting.outputs import check_folder
 from hiddenpop.study.example import SITES, example_files
-from hiddenpop.study.file import load
+from hiddenpop.study.file import Study, in_language, load
 from hiddenpop.study.init.draft import draft, lines_to_check
 from hiddenpop.study.init.proposal import propose
+from hiddenpop.study.language import reader_of, stated_language
+from hiddenpop.study.results import StudyResults, parts_of
 from hiddenpop.study.surface import STUDY
 
 #: The exit code when the outputs were written, but some results are missing from them.
@@ -32,17 +37,39 @@ def add_to(commands: flags.Commands) -> None:
     parser = command("demo", "write and run an example study of three sites", demo)
     help = "the report (default %(default)s); the study goes in a folder of the same name"
     parser.add_argument("-o", "--output", type=Path, default=Path("hiddenpop-demo.html"), help=help)
+    _add_language(parser, "default en")
     parser = command("init", "write a first study file for a survey", init)
     parser.add_argument("-o", "--output", default="study.toml", help="default study.toml")
+    _add_language(parser, "default en")
     add_file(parser, with_json=False)
     parser = command("run", "run study.toml or STUDY, and write its report", run)
     parser.add_argument("study", nargs="?", default="study.toml", metavar="STUDY")
     parser.add_argument("-o", "--output", metavar="FOLDER", help="default: results, beside STUDY")
     parser.add_argument("--threads", type=int, help="the most threads to use")
+    _add_language(parser, "default: that of STUDY")
     flags.add_json(parser)
 
 
+def _add_language(parser: argparse.ArgumentParser, default: str) -> None:
+    help = f"of the messages and the files ({default})"
+    parser.add_argument("--language", choices=known_languages(), help=help)
+
+
+def _speak(options: argparse.Namespace, default: str = "en") -> None:
+    """From here on, the command's messages and errors are in its language."""
+    options.reader = replace(options.reader, language=language_of(options.language or default))
+
+
+def _results(study: Study, options: argparse.Namespace, threads: int | None = None) -> StudyResults:
+    if options.language:
+        study = in_language(study, options.language)
+    results = study.run(threads=threads)
+    options.reader = replace(reader_of(parts_of(results)[0].request.settings), details=True)
+    return results
+
+
 def demo(options: argparse.Namespace) -> None:
+    _speak(options)
     is_page = options.output.suffix.lower() in (".html", ".htm")
     copy = destination(options.output) if is_page else None
     folder, files = options.output.with_suffix("") if is_page else options.output, example_files()
@@ -54,7 +81,7 @@ def demo(options: argparse.Namespace) -> None:
             (staged / name).write_bytes(text.encode())
     truth = sum(size for size, _, _ in SITES.values())
     say(Message("demo.start", size=truth), options)
-    results = load(folder / "study.toml").run()
+    results = _results(load(folder / "study.toml"), options)
     print(f"\n{text_of(results, options.reader)}\n")
     try:
         results.write(folder / "results")
@@ -70,6 +97,7 @@ def demo(options: argparse.Namespace) -> None:
 
 
 def init(options: argparse.Namespace) -> None:
+    _speak(options)
     if os.path.lexists(options.output):
         raise DataError(Message("init.exists", path=options.output))
     source, target = Path(options.file).expanduser(), destination(options.output)
@@ -89,13 +117,14 @@ def init(options: argparse.Namespace) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    _speak(options, stated_language(options.study))
     folder = Path(options.output or Path(options.study).parent / "results")
     study = load(options.study)
     check_folder(folder)
-    results = study.run(threads=options.threads)
+    results = _results(study, options, options.threads)
     results.write(folder)
-    for what, error in results.errors.items():
-        say(Message("cli.no_result", part=what, error=error), options, is_problem=True)
+    for part, error in {f.part: f.error for f in parts_of(results)[0].failures}.items():
+        say(Message("cli.no_result", part=part, error=error), options, is_problem=True)
     show(results, options)
     if not options.json:
         print()

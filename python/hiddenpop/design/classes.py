@@ -45,6 +45,15 @@ def even_breaks(values: Floats, level: int) -> tuple[float, ...]:
     return tuple(sorted({float(levels[1 + np.abs(below - cut).argmin()]) for cut in wanted}))
 
 
+def class_names(breaks: Sequence[float]) -> list[Message]:
+    """The labels of `classify`, for a reader in any language."""
+    if not breaks:
+        return [Message("class.all")]
+    between = [Message("class.between", low=low, high=high) for low, high in pairwise(breaks)]
+    first, last = Message("class.below", high=breaks[0]), Message("class.from", low=breaks[-1])
+    return [first, *between, last]
+
+
 def classify(values: Floats, breaks: Sequence[float]) -> tuple[Integers, tuple[str, ...]]:
     """Each value's class, or −1 for NaN, and the labels of the classes that have members."""
     ends = [number_label(value) for value in breaks]

@@ -10,8 +10,9 @@ from typing import NamedTuple, TypeAlias
 
 from hiddenpop.messages.message import Option
 
-#: One template, or one for each plural form of the argument `count`.
-Wording: TypeAlias = str | Mapping[str, str]
+#: One template, or one for each plural form of the argument `count`. English names its forms,
+#: and a translation has them in gettext's order.
+Wording: TypeAlias = str | Mapping[str, str] | tuple[str, ...]
 
 
 class Slot(NamedTuple):
@@ -72,7 +73,8 @@ class Entry:
 def slots_in(wording: Wording | None) -> list[Slot]:
     if wording is None:
         return []
-    templates = [wording] if isinstance(wording, str) else wording.values()
+    forms = wording.values() if isinstance(wording, Mapping) else wording
+    templates = [forms] if isinstance(forms, str) else forms
     return [piece for text in templates for piece in pieces(text) if isinstance(piece, Slot)]
 
 

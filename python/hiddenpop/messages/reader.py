@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from hiddenpop.messages.catalogue import Slot, Wording, pieces
 from hiddenpop.messages.language import Language
-from hiddenpop.messages.message import Message, Option, items_of
+from hiddenpop.messages.message import Foreign, Message, Option, items_of
 from hiddenpop.messages.surface import PYTHON, Surface
 
 #: A list is cut short after this many items, and a user's value after this many characters.
@@ -17,6 +17,7 @@ KINDS = {
     "people": "a count of respondents, or of their rows, answers or coupons",
     "number": "any other number, to about four digits",
     "exact": "a number with every digit, such as a limit or a user's setting",
+    "year": "a year, or another number with every digit and no mark between its thousands",
     "proportion": "a number from 0 to 1, shown as a percentage",
     "column": "a column's name",
     "category": "a value of a column that names a group, such as a category or a site",
@@ -40,6 +41,8 @@ class Reader:
     remedies: bool = True
     #: What to call some columns, in place of their names.
     titles: Mapping[str, str] = field(default_factory=dict)
+    #: Names of our own making, such as the class "25 to <35". Data hold them in English.
+    names: Mapping[str, Message] = field(default_factory=dict)
 
     def say(self, message: Message) -> str:
         entry = self.language.entries[message.id]
@@ -55,19 +58,16 @@ class Reader:
         wording = self.language.entries[message.id].remedy_on(self.surface.name)
         return self._filled(wording, message) if wording else ""
 
-    def listed(self, items: Sequence[str], last: str = "and") -> str:
-        if len(items) < 2:
-            return "".join(items)
-        first = items[0]
-        for item in items[1:-1]:
-            first = self.say(Message("list.comma", first=first, last=item))
-        if last == "or":
-            return self.say(Message("list.or", first=first, last=items[-1]))
-        return self.say(Message("list.and", first=first, last=items[-1]))
+    def name(self, text: str) -> str:
+        """A user's text as it is, or one of our `names` in the reader's language."""
+        return self.say(self.names[text]) if text in self.names else text
+
+    def listed(self, items: Sequence[str], last: Literal["and", "or"] = "and") -> str:
+        return "".join(items) if len(items) < 2 else self.language.listed(items, last)
 
     def _filled(self, wording: Wording, message: Message) -> str:
         if not isinstance(wording, str):
-            wording = wording[self.language.plural(message.arguments["count"])]
+            wording = self.language.plural(wording, message.arguments["count"])
         return "".join(
             piece if isinstance(piece, str) else self._argument(piece, message)
             for piece in pieces(wording)
@@ -95,12 +95,16 @@ class Reader:
                 return self.language.number(value, slot.decimals)
             case "exact":
                 return self.language.exact(value)
+            case "year":
+                return self.language.year(value)
             case "proportion":
                 return self.language.percent(value, slot.decimals)
             case "column":
-                return quoted(self.titles.get(value, value))
+                return self._quoted(self.titles.get(value, value))
+            case "category" if value in self.names:
+                return self.say(Message("quoted", text=self.names[value]))
             case "category" | "value" | "cell":
-                return quoted(value)
+                return self._quoted(value)
             case "row":
                 return str(value + 1)
             case "option":
@@ -108,7 +112,16 @@ class Reader:
                 return spelled if isinstance(spelled, str) else self.say(spelled)
             case "citation":
                 return self.say(Message(f"cite.{value}"))
-        return str(value)
+        return self.name(value) if isinstance(value, str) else str(value)
+
+    def _quoted(self, value: object) -> str:
+        """Text is in the language's own quotation marks."""
+        text = quoted(value)
+        if not isinstance(value, str) or text[0] != text[-1]:
+            return text
+        if text[0] == "'":
+            return self.say(Message("quoted", text=Foreign(text[1:-1])))
+        return self.say(Message("quoted.with_apostrophe", text=Foreign(text[1:-1])))
 
 
 def quoted(value: object) -> str:

@@ -49,7 +49,7 @@ class Chart:
 
     def category(self, column: str, value: object) -> str:
         words = self.words(column, str(value)) if self.words else None
-        return literal(words or value)
+        return literal(self.reader.name(words or str(value)))
 
     def text(self, label: Message | str) -> str:
         """A user's text, alone or in a message, must have been through `literal`."""

@@ -4,18 +4,19 @@ import hashlib
 import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
 
 from hiddenpop._common import checks
-from hiddenpop._common.progress import Progress
+from hiddenpop._common.progress import LineFor, Progress
 from hiddenpop.errors import DataError
 from hiddenpop.io.decode import as_utf8
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.faults import Faults
 from hiddenpop.study.inputs import Inputs
+from hiddenpop.study.language import reader_of
 from hiddenpop.study.parsing import parsed_settings
 from hiddenpop.study.results import StudyResults
 from hiddenpop.study.run import run
@@ -53,12 +54,19 @@ class Study:
         Returns:
             A `StudyResults`. What could not be estimated is marked there, and is in its `errors`.
         """
+        if not callable(progress) and not isinstance(progress, LineFor):
+            progress = LineFor(progress, reader_of(self._settings))
         data = (self.sample, self._surveys, self._rounds)
         return run(self._settings, self._inputs, *data, checks.threads(threads), progress, cancel)
 
     def __repr__(self) -> str:
         name = self.path.name if self.path else self._settings.title
         return str(Message("study_repr", name=name, sample=repr(self.sample)))
+
+
+def in_language(study: Study, language: str) -> Study:
+    """As if its file gave this language."""
+    return replace(study, _settings=replace(study._settings, language=language))
 
 
 def load(path: str | os.PathLike[str]) -> Study:

@@ -17,6 +17,7 @@ from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.sites import SiteSizes
 from hiddenpop.study.findings import Findings
 from hiddenpop.study.inputs import Inputs
+from hiddenpop.study.language import reader_of
 from hiddenpop.study.surface import STUDY
 from hiddenpop.study.tables import COLUMNS, table_of
 
@@ -56,6 +57,10 @@ class StudyResults(Result):
         return Reader(surface=STUDY, details=False)
 
     @property
+    def _viewer(self) -> Reader:
+        return reader_of(self._findings.request.settings)
+
+    @property
     def _notes(self) -> Notes:
         return tuple(Note(caution.message, caution.severity) for caution in self._findings.cautions)
 
@@ -63,14 +68,17 @@ class StudyResults(Result):
         """The table `indicators`."""
         return self.tables["indicators"].clone()
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
+    def write(self, folder: str | os.PathLike[str], *, language: str | None = None) -> None:
         """Writes `report.html`, `tables.xlsx`, `results.json` and `figures/` into a folder.
 
         They are all replaced, or none is. Other files in the folder are left alone.
+
+        Args:
+            language: Such as "fr", "es" or "pt". By default, it is the study's own.
         """
         from hiddenpop.reporting.outputs import write_outputs
 
-        write_outputs(self, folder, self._reader)
+        write_outputs(self, folder, reader_of(self._findings.request.settings, language))
 
     def _errors(self, reader: Reader) -> dict[str, str]:
         return {reader.say(f.part): reader.say(f.error) for f in self._findings.failures}

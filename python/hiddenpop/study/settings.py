@@ -184,6 +184,7 @@ class Settings:
     version: int
     data: Data
     title: str = field(default_factory=lambda: str(Message("default_study_title")))
+    language: str = "en"
     seed: Annotated[int, Rule(least=0, most=2**64 - 1)] = 1
     analysis: Analysis = Analysis()
     privacy: Privacy = Privacy()

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import TypeVar
 
+from hiddenpop._common import checks
 from hiddenpop._common.words import silenced
 from hiddenpop.design.classes import checked_breaks
 from hiddenpop.design.sizes import by_site
 from hiddenpop.design.variables import is_continuous
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
+from hiddenpop.messages.translation import known_languages
 from hiddenpop.sample.categories import categories, key_of
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.values import numbers
@@ -31,6 +33,8 @@ def check_values(settings: Settings, faults: Faults) -> None:
     for path, key, value in values_in(settings):
         if isinstance(value, int | float) and not (key.rule.is_deferred or key.rule.allows(value)):
             faults.add(path, Message("fault.out_of_range", given=value, range=key.rule.range))
+    with faults.at("language"):
+        checks.choice("language", settings.language, known_languages())
     if sum(len(section.indicators) for _, section in numbered(settings.section)) > MOST_INDICATORS:
         faults.add(("section",), Message("fault.many_indicators", most=MOST_INDICATORS))
     for number, section in numbered(settings.section):

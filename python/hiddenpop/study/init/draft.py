@@ -20,6 +20,7 @@ def draft(proposal: Proposal, file: str, reader: Reader) -> str:
         _comment(Message("draft.start"), reader),
         f"version = {VERSION}",
         f"title = {_toml(PurePosixPath(file).stem)}",
+        *([] if reader.language.code == "en" else [f"language = {_toml(reader.language.code)}"]),
         f"seed = 1  {_comment(Message('key_help.study.seed'), reader)}",
         f"\n[data]\nfile = {_toml(file)}",
         *(_line(key, proposal.data[key], reader) for key in READING if key in proposal.data),

@@ -18,6 +18,7 @@ RUST = Path(__file__).parents[2] / "rust"
 MAKERS = {"Message", "remark", "caution", "grave"}
 INNER = Message("round", number=1)
 EXAMPLES = {"people": 2, "number": 2.5, "exact": 2, "proportion": 0.5, "row": [2, 6]}
+EXAMPLES |= {"year": 2025}
 EXAMPLES |= {"option": "level", "citation": "gile2011", "message": INNER, "sentences": [INNER]}
 
 

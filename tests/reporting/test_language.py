@@ -81,9 +81,7 @@ def workbook_text(path):
 def english_left(results, language, folder):
     settings = parts_of(results)[0].request.settings
     # The titles of papers are never translated.
-    papers = {
-        id: replace(e, text="§") for id, e in english().items() if id.startswith("reference.")
-    }
+    papers = {id: Entry("§") for id in english() if id.startswith("reference.")}
     language = replace(language, entries=language.entries | papers)
     reader = replace(reader_of(settings), language=language, surface=SURFACE)
     write_outputs(results, folder, reader)

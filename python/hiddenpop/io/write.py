@@ -133,6 +133,8 @@ def _fill(sheet: Any, table: TypedTable, styles: Mapping[object, object], reader
 def _for_excel(cell: object, reader: Reader) -> object:
     if isinstance(cell, Message):
         return reader.say(cell)
+    if isinstance(cell, str):
+        return reader.name(cell)
     too_long = isinstance(cell, int) and abs(cell) >= _ROUNDED_FROM
     not_finite = isinstance(cell, float) and not math.isfinite(cell)
     return str(cell) if too_long or not_finite or isinstance(cell, list | dict | bytes) else cell

@@ -41,18 +41,15 @@ class Setting:
 
 
 def interval(method: str, sample: hp.Sample, size: int, seed: int) -> tuple[float, float]:
-    """`method` is a statistic, what is known of N, and a bootstrap, as in "mean known auto"."""
-    statistic, knowledge, bootstrap = method.split()
-    population = size if knowledge == "known" else None
+    """`method` is a statistic and an interval, as in "mean auto"."""
+    statistic, bootstrap = method.split()
     options = {"interval": bootstrap, "replicates": REPLICATES, "seed": seed, "threads": 1}
     if statistic == "mean":
-        return (
-            hp.mean(sample, "income", population_size=population, **options).to_frame().row(0)[3:5]
-        )
+        return hp.mean(sample, "income", population_size=size, **options).to_frame().row(0)[3:5]
     if statistic == "proxy":
-        options |= {"population_size": population, "breaks": [HIGH_INCOME]}
+        options |= {"population_size": size, "breaks": [HIGH_INCOME]}
         return hp.proportion(sample, "income", **options).to_frame().row(1)[3:5]
-    found = hp.proportion(sample, "trait", population_size=population, **options)
+    found = hp.proportion(sample, "trait", population_size=size, **options)
     # "false" is always there, also in a sample that has no case.
     lower, upper = found.to_frame().row(0)[3:5]
     return 1 - upper, 1 - lower
@@ -89,36 +86,12 @@ def percent(coverage: float) -> str:
 
 
 KEYS = ["Sampled", "Homophily", "Activity"]
-PREVALENCES = (0.03, 0.3)
 CORNERS = list(itertools.product((0.05, 0.35, 0.7), (1, 1.8), (0.5, 2)))
-
-
-def fair_seeds() -> None:
-    methods = {
-        "share known auto": "Proportion",
-        "mean known auto": "Mean",
-        "share unknown auto": "Proportion, no size",
-    }
-    rows = list(itertools.product((0.08, 0.4, 0.65), (1.2, 2), (0.6, 1.7)))
-    jobs = [
-        (two_groups(*row, prevalence), list(methods)) for row in rows for prevalence in PREVALENCES
-    ]
-    found = iter(in_parallel(study, jobs))
-    table = []
-    for share, *rest in rows:
-        cells = [next(found) for _ in PREVALENCES]
-        table.append(
-            [f"{share:.0%}", *rest, *(percent(cell[m][0]) for m in methods for cell in cells)]
-        )
-    header = [
-        f"{name}: {prevalence:.0%}" for name in methods.values() for prevalence in PREVALENCES
-    ]
-    publish(APPENDIX, "coverage-fair", KEYS + header, table)
 
 
 def other_methods() -> None:
     bootstraps = ("auto", "gile", "salganik", "tree", "neighbourhood")
-    methods = [f"share known {name}" for name in bootstraps]
+    methods = [f"share {name}" for name in bootstraps]
     found = in_parallel(study, [(two_groups(*row, 0.1), methods) for row in CORNERS])
     table = [
         [
@@ -154,7 +127,7 @@ UNTUNED = {
 
 
 def untuned() -> None:
-    methods = ["share known auto", "mean known auto", "proxy known auto", "proxy known tree"]
+    methods = ["share auto", "mean auto", "proxy auto", "proxy tree"]
     found = in_parallel(study, [(setting, methods) for setting in UNTUNED.values()])
     table = [
         [name, f"{s.people:,} of {s.size:,}", *(percent(cell[method][0]) for method in methods)]
@@ -169,5 +142,5 @@ def untuned() -> None:
 
 
 if __name__ == "__main__":
-    for part in (fair_seeds, untuned, other_methods):
+    for part in (untuned, other_methods):
         part()

@@ -20,7 +20,7 @@ from hiddenpop.size.estimate import significant
 
 _USUAL_EFFECTS = (2.0, 3.0, 4.0)
 #: The quartiles over the traits of real networks, from `benches/networks.py`.
-REAL_EFFECTS = (5.0, 8.0, 21.0)
+REAL_EFFECTS = (6.0, 9.0, 28.0)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -52,7 +52,7 @@ lint: build
 	$(BIN)/python -m mypy.stubtest --concise --allowlist .ci/stubtest-allowlist hiddenpop._core
 
 # The release that the timings are compared with.
-RELEASE := 555bea4
+RELEASE := 3e99ef6
 target/release-$(RELEASE): | .venv/ready
 	$(BIN)/pip install --quiet --no-deps --target $@ "git+file://localhost$(CURDIR)@$(RELEASE)"
 

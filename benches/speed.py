@@ -72,7 +72,7 @@ def sizes() -> Iterator[Row]:
     yield "Stopping `hp.Gibbs` on Ctrl-C", first, "Stopping visibility", second
 
 
-def bootstrap(estimator: str, interval: str, size: int = 1000, **options: int) -> float:
+def proportion(estimator: str, interval: str, size: int = 1000, **options: int) -> float:
     settings = {"estimator": estimator, "interval": interval, "population_size": size, **options}
     return seconds(lambda: hp.proportion(MADRONA, "disease", seed=1, **settings))
 
@@ -95,20 +95,27 @@ def rdstools(replicates: int = 5) -> float:
     return (more - few) / (2 * replicates) * 1000
 
 
-def bootstraps() -> Iterator[Row]:
-    yield "Tree bootstrap", bootstrap("rds2", "tree"), "RDSTools", rdstools()
-    time = bootstrap("ss", "gile")
-    yield "Gile's bootstrap", time, "One thread", bootstrap("ss", "gile", threads=1)
-    yield "The same, N of 1,000", time, "N of 1,000,000", bootstrap("ss", "gile", 10**6)
-    yield '`estimator="auto"`', bootstrap("auto", "auto"), '`"ss"`', bootstrap("ss", "auto")
+def proportions() -> Iterator[Row]:
+    yield "Tree bootstrap", proportion("rds2", "tree"), "RDSTools", rdstools()
+    time = proportion("ss", "gile")
+    yield "Gile's bootstrap", time, "One thread", proportion("ss", "gile", threads=1)
+    yield "The same, N of 1,000", time, "N of 1,000,000", proportion("ss", "gile", 10**6)
+    yield "A proportion by default", proportion("ss", "auto"), "By Gile's bootstrap", time
+    yield '`estimator="auto"`', proportion("auto", "auto"), '`"ss"`', proportion("ss", "auto")
+    small, large = (
+        seconds(partial(hp.proportion, survey(n), "trait", population_size=3 * n))
+        for n in (5000, 50_000)
+    )
+    yield "A proportion, 5,000 simulated", small, "50,000 people", large
     frames = [MADRONA.frame.with_columns(site=pl.lit(name)) for name in "abc"]
     sample = hp.Sample(
         pl.concat(frames), id="id", recruiter="recruiter.id", degree="degree", site="site"
     )
-    share = partial(hp.proportion, variable="disease", seed=1)
-    pooled = seconds(lambda: share(sample, population_size=dict.fromkeys("abc", 1000)))
-    apart = seconds(lambda: [share(site, population_size=1000) for site in sample.sites.values()])
-    yield "A share pooled over 3 sites", pooled, "Each site alone, added up", apart
+    estimate = partial(hp.proportion, variable="disease", seed=1)
+    pooled = seconds(lambda: estimate(sample, population_size=dict.fromkeys("abc", 1000)))
+    sites = sample.sites.values()
+    apart = seconds(lambda: [estimate(site, population_size=1000) for site in sites])
+    yield "A proportion pooled over 3 sites", pooled, "Each site alone, added up", apart
 
 
 def misreports() -> Iterator[Row]:
@@ -196,8 +203,12 @@ def memory() -> Iterator[tuple[str, float]]:
         "Visibility, 5,000 people",
         megabytes(SURVEY.format(5000), fit.format(20_000, True)),
     )
+    for people in (5000, 50_000):
+        job = f"hp.proportion(s, 'trait', population_size={3 * people})"
+        yield f"A proportion, {people:,} people", megabytes(SURVEY.format(people), job)
     for replicates in (1000, 20_000):
-        job = f"hp.proportion(s, 'trait', population_size=15_000, replicates={replicates})"
+        options = f"population_size=15_000, interval='gile', replicates={replicates}"
+        job = f"hp.proportion(s, 'trait', {options})"
         yield (
             f"Bootstrap, 5,000 people, {replicates:,} replicates",
             megabytes(SURVEY.format(5000), job),
@@ -220,7 +231,7 @@ def cells(job: str, time: float, other: str | None, its: float | None) -> list[s
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = (misreports, sizes, bootstraps, table_speed.rows, studies, pipelines)
+    parts = (misreports, sizes, proportions, table_speed.rows, studies, pipelines)
     timings = [cells(*row) for part in parts for row in part()]
     header = ["Job", "Time", "Compared with", "Its time", "Ratio"]
     publish("performance.md", "speed", header, timings)

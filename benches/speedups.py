@@ -1,4 +1,4 @@
-"""This version beside the release in the folder `HIDDENPOP_RELEASED`. About three minutes."""
+"""This version beside the release in the folder `HIDDENPOP_RELEASED`. About two minutes."""
 
 import os
 import statistics
@@ -8,30 +8,26 @@ from benches.measure import fresh, shown
 from benches.pages import publish
 
 SETUP = f"""
-import itertools, numpy as np, hiddenpop as hp
+import numpy as np, hiddenpop as hp
 from benches.measure import seconds
-madrona = hp.read({str(public("fauxmadrona.csv"))!r})
-jazz = hp.read({str(public("nyjazz.rdsat"))!r})
-rng, seeds = np.random.default_rng(1), itertools.count()
+path = {str(public("fauxmadrona.csv"))!r}
+madrona = hp.read(path)
+rng = np.random.default_rng(1)
 more = {{f"x{{i}}": rng.integers(0, (2, 2, 3, 5)[i % 4], 500) for i in range(100)}}
 frame = madrona.frame.with_columns(**more)
 wide = hp.Sample(frame, id="id", recruiter="recruiter.id", degree="degree")
-def size(sample, median, **options):
-    return hp.population_size(sample, prior=hp.priors.beta(median=median), **options).interval()
-def share(estimator, interval, sample=madrona, variable="disease"):
+def proportion(estimator, interval="auto", sample=madrona, variable="disease"):
     options = dict(estimator=estimator, interval=interval, population_size=1000, seed=1)
     return hp.proportion(sample, variable, **options).to_frame()
 """
 JOBS = {
-    "Exact size": "size(madrona, 1000)",
-    "Exact size, jazz musicians: degrees in the hundreds": "size(jazz, 5000)",
-    "The same, Poisson-lognormal": "size(jazz, 5000, degrees=hp.DegreeModel('poisson_lognormal'))",
-    "Visibility, 1,000 effective draws": "size(madrona, 1000, visibility=True, seed=next(seeds))",
-    "Salganik's bootstrap": "share('rds2', 'salganik')",
-    "Tree bootstrap": "share('rds2', 'tree')",
-    "Gile's bootstrap": "share('ss', 'gile')",
-    "HCG, Gile's bootstrap": "share('hcg', 'gile')",
-    "Shares of 100 variables": "share('ss', 'auto', wide, list(more))",
+    'A proportion, `estimator="auto"`': "proportion('auto')",
+    "The same, 100 variables": "proportion('auto', 'auto', wide, list(more))",
+    "Reading the file, then one such proportion": "proportion('auto', sample=hp.read(path))",
+    "A proportion, default estimator": "proportion('ss')",
+    "Default estimator, 100 variables": "proportion('ss', 'auto', wide, list(more))",
+    "Gile's bootstrap": "proportion('ss', 'gile')",
+    "Exact size": "hp.population_size(madrona, prior=hp.priors.beta(median=1000)).interval()",
 }
 
 

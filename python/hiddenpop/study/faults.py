@@ -45,6 +45,8 @@ class Faults:
     #: The study file's name and text, if there is a file.
     name: str | None = None
     text: str = ""
+    #: A doubt about the whole file, which may be the cause of its faults.
+    doubt: Message | None = None
     recorded: list[tuple[KeyPath, Message]] = field(default_factory=list)
 
     def add(self, path: KeyPath, message: Message) -> None:
@@ -66,4 +68,6 @@ class Faults:
         heading = Message("faults.in_settings", count=len(faults))
         if self.name:
             heading = Message("faults.in_file", name=self.name, count=len(faults))
+        if self.doubt is not None:
+            heading = Message("sentences", messages=[self.doubt, heading])
         return StudyError(heading, sorted(faults, key=lambda fault: fault.line or 0))

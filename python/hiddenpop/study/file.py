@@ -2,16 +2,15 @@
 
 import hashlib
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
 
 from hiddenpop._common import checks
+from hiddenpop._common.notes import Severity
 from hiddenpop._common.progress import LineFor, Progress
 from hiddenpop.errors import DataError
-from hiddenpop.io.decode import as_utf8
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.faults import Faults
@@ -21,6 +20,7 @@ from hiddenpop.study.parsing import parsed_settings
 from hiddenpop.study.results import StudyResults
 from hiddenpop.study.run import run
 from hiddenpop.study.settings import Settings
+from hiddenpop.study.toml_text import parsed_toml
 from hiddenpop.study.validation import check_columns, check_values, numbered
 
 MOST_BYTES = 1_000_000
@@ -96,14 +96,13 @@ def load(path: str | os.PathLike[str]) -> Study:
         raise DataError(message) from error
     if len(content) > MOST_BYTES:
         raise DataError(Message("study_file.too_large", name=source.name))
-    text = as_utf8(content, None)[0].decode().removeprefix("\ufeff")
-    try:
-        given = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        message = Message("study_file.not_toml", name=source.name, reason=str(error))
-        raise DataError(message) from None
+    given, text, encoding = parsed_toml(content, source.name)
     inputs = Inputs(source.parent, {source.name: hashlib.sha256(content).hexdigest()})
-    return _checked(given, source, inputs, Faults(source.name, text))
+    doubt = encoding and encoding.message
+    study = _checked(given, source, inputs, Faults(source.name, text, doubt))
+    if encoding is not None:
+        inputs.notes.append(encoding.warned() if encoding.severity > Severity.REMARK else encoding)
+    return study
 
 
 def from_dict(settings: Mapping[str, object], *, folder: str | os.PathLike[str] = ".") -> Study:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from hiddenpop._common.notes import Note
 from hiddenpop._common.words import silenced
 from hiddenpop.io.read import SampleOptions, read, read_frame
 from hiddenpop.sample.frames import found_name
@@ -23,6 +24,8 @@ class Inputs:
     folder: Path
     #: The SHA-256 of each file, by the name that the study gives it.
     hashes: dict[str, str] = field(default_factory=dict)
+    #: What was noticed in the study file itself.
+    notes: list[Note] = field(default_factory=list)
 
     @property
     def paths(self) -> list[Path]:

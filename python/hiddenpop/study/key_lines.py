@@ -10,6 +10,10 @@ _TOKEN = re.compile(
 )
 
 
+def without_comments(text: str) -> str:
+    return _TOKEN.sub(lambda token: "" if token["comment"] else token[0], text)
+
+
 def key_lines(text: str) -> dict[KeyPath, int]:
     lines: dict[KeyPath, int] = {}
     tables: dict[KeyPath, int] = {}

@@ -65,7 +65,7 @@ def findings_of(request: Request, progress: Progress) -> Findings:
             "cascade": cascade.notes,
             "regressions": regressions.notes,
             "trends": trends.notes,
-            "checks": [note for site in evidence for note in site.notes()],
+            "checks": [*request.file_notes, *(note for site in evidence for note in site.notes())],
             "indicators": [
                 *(failure.note() for failure in request.failures if not failure.is_size),
                 *(note for result in results if not result.is_main for note in result.notes),

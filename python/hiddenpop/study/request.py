@@ -47,6 +47,8 @@ class Request:
     rounds: Sequence[Sample] = ()
     #: The sizes and subgroups that could not be made.
     failures: Sequence[Failure] = ()
+    #: What was noticed in the study file itself.
+    file_notes: Sequence[Note] = ()
 
     def label(self, column: str | None, value: str | None) -> str | None:
         """The words that the settings give a column's value, or the value itself."""

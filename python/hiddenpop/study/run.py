@@ -65,6 +65,7 @@ def run(
             compared=_COMPARED,
             rounds=rounds,
             failures=failures,
+            file_notes=inputs.notes,
         )
         return StudyResults(findings_of(request, progress), inputs)
 

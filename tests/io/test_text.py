@@ -139,9 +139,9 @@ def test_an_unclear_column_blocks_only_its_own_use(read):
         hp.mean(sample, "income")
 
 
-def test_a_recruiter_column_is_never_ignored(read):
+def test_a_recruiter_column_is_never_ignored_silently(read):
     content = TEXT.replace("id,", "numero,")
-    with pytest.raises(hp.DataError, match=r"'recruiter' holds .* `id`"):
+    with pytest.warns(hp.DataWarning, match=r"'recruiter' may hold .* `id`"):
         read(content)
     assert (read(content, id="numero").n_seeds, read(content, recruiter=None).n_seeds) == (1, 0)
 

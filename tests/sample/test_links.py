@@ -72,6 +72,22 @@ def test_prefix_coupons():
     assert tree["is_seed"].to_list() == [True, True, False, False, False]
 
 
+def test_a_repeated_coupon_counts_once_however_often_it_is_listed():
+    sample = by_coupons([None] * 5, ["y", "z", "z", "y", "z"])
+    issues = sample.issues.filter(kind="repeated_coupon")
+    assert issues["id"].to_list() == ["1", "2"]
+    assert issues["message"][1].endswith("Coupon 'z' is in rows 2, 3 and 5.")
+
+
+def test_a_tenth_seed_is_in_doubt_though_the_ninth_never_came():
+    def doubts(*recruits):
+        frame = pl.DataFrame({"c": [*"12345678", *recruits], "d": 4})
+        sample = hp.Sample(frame, degree="d", coupon="c", coupons="prefix")
+        return [who for kind, who in kinds(sample) if kind == "seed_or_recruit"]
+
+    assert (doubts("10", "11", "21"), doubts("10", "11", "20")) == (["9"], [])
+
+
 def test_harmless_repeats_of_a_coupon_are_only_issues():
     sample = by_coupons([None, "a", "a"], ["a", "z", "z"])
     assert {kind for kind, _ in kinds(sample)} == {"repeated_coupon", "coupon_redeemed_twice"}

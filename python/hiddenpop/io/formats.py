@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -39,11 +40,15 @@ _COMPRESSED: dict[bytes, tuple[str, Any]] = {
     rb"\xfd7zXZ": ("xz", lzma.open),
 }
 _REFUSED = {
-    rb".{8}ENCRYPTED": PROTECTED,
+    rb".\x00{7}ENCRYPTED": PROTECTED,
     rb"\*\*COMPRESSED\*\*": Message("bad_file.cport"),
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": Message("bad_file.compression"),
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|table|\?xml)": Message("bad_file.web_page"),
 }
+#: What Python and TOML make of a backslash in a path, as in "data\final.csv", and what was meant.
+_FROM_BACKSLASHES = str.maketrans(
+    {"\\": "/"} | {c: f"/{key}" for c, key in zip("\0\a\b\f\n\r\t\v", "0abfnrtv", strict=True)}
+)
 
 
 def read_table(path: Path, request: Request) -> Table:
@@ -77,15 +82,24 @@ def read_table(path: Path, request: Request) -> Table:
 
 def _contents(path: Path) -> bytes:
     try:
+        if "\0" in str(path):
+            raise FileNotFoundError
         limits.check_bytes(path.stat().st_size)
         with path.open("rb") as stream:
             data = stream.read() if path.is_file() else stream.read(limits.MOST_BYTES + 1)
     except OSError as error:
-        raise DataError(
-            Message("bad_file.unreadable", path=str(path), reason=error.strerror)
-        ) from error
+        raise DataError(_why_unreadable(str(path), error)) from error
     limits.check_bytes(len(data))
     return data
+
+
+def _why_unreadable(path: str, error: OSError) -> Message:
+    mended = path.translate(_FROM_BACKSLASHES)
+    if mended != path.replace(os.sep, "/"):
+        return Message("bad_file.backslash", path=mended)
+    if isinstance(error, PermissionError) and not os.path.isdir(path):
+        return Message("bad_file.locked", path=path)
+    return Message("bad_file.unreadable", path=path, reason=error.strerror)
 
 
 def _unpacked(data: bytes) -> bytes:

@@ -125,7 +125,10 @@ def _holds_labels(rows: Sequence[Row], names: list[str], request: Request) -> bo
 def unique_names(header: list[str], request: Request) -> tuple[list[str], list[Issue]]:
     """Names blank and repeated columns after their place, unless one of them was asked for."""
     names: dict[str, None] = {}
-    issues, asked = [], request.named(list(dict.fromkeys(header)))
+    issues, distinct = [], list(dict.fromkeys(header))
+    asked = request.named(distinct)
+    if request.lacks_id(distinct) and "recruiter" not in request.options:
+        asked -= request.named(distinct, "id", "recruiter")
     for place, name in enumerate(header, 1):
         if name in names and name in asked:
             raise DataError(Message("bad_column.repeated", column=name))

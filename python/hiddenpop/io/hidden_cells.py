@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from hiddenpop.errors import DataError
+from hiddenpop.io import xlsb
 from hiddenpop.io.damage import PROTECTED
 from hiddenpop.io.limits import check_bytes, check_cells
 from hiddenpop.messages.message import Message
@@ -65,6 +66,8 @@ def uncovered(data: bytes) -> tuple[bytes, dict[str | None, Hidden]]:
                 raise DataError(PROTECTED)
             sheets = ElementTree.fromstring(archive.read("content.xml")).iter(f"{_TABLE}table")
             return data, {sheet.get(f"{_TABLE}name"): _open_document(sheet) for sheet in sheets}
+        if "xl/workbook.bin" in names:
+            return data, {name: _binary(sheet) for name, sheet in xlsb.sheets(archive)}
         books = [name for name in names if name.lower().startswith("xl/workbook")]
         if not books:
             raise DataError(Message("bad_file.zip"))
@@ -104,6 +107,23 @@ def _xls_errors(data: bytes) -> Iterator[tuple[Place, str]]:
         place, code = filter(None, match.groups())
         if code[0] in _XLS_CODES:
             yield struct.unpack("<HH", place), _XLS_CODES[code[0]]
+
+
+def _binary(sheet: bytes) -> Hidden:
+    hidden, row, height, width = Hidden(), 0, 0, 0
+    for kind, body in xlsb.records(sheet):
+        if kind == xlsb.ROW:
+            row = int.from_bytes(body[:4], "little")
+        elif kind == xlsb.MERGED:
+            top, bottom, left, right = struct.unpack_from("<4I", body)
+            hidden.merged.append(((top, left), (bottom, right)))
+        elif xlsb.NUMBER <= kind <= xlsb.FAILED_FORMULA:
+            column = int.from_bytes(body[:4], "little")
+            height, width = max(height, row + 1), max(width, column + 1)
+            if kind in (xlsb.ERROR, xlsb.FAILED_FORMULA):
+                hidden.cells[row, column] = _XLS_CODES.get(body[8], "#VALUE!")
+    check_cells(height * width)
+    return hidden
 
 
 def _open_document(sheet: ElementTree.Element) -> Hidden:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,18 @@ from hiddenpop.io.limits import check_cells
 from hiddenpop.io.stored import DAY, Clock, Stored, stored_table
 from hiddenpop.io.table import Request, Table
 from hiddenpop.messages.message import Message
+from hiddenpop.sample.frames import column as plain_column
+from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.text import blanked
+from hiddenpop.sample.times import interview_times, utc_offsets
 
 #: The attributes in which an `rds.data.frame` names its columns.
-_ROLES = {"id": "id", "recruiter": "recruiter.id", "degree": "network.size.variable"}
+_ROLES = {
+    "id": "id",
+    "recruiter": "recruiter.id",
+    "degree": "network.size.variable",
+    "time": "time",
+}
 _CLOCKS = {"Date": Clock("date", DAY), "POSIXct": Clock("datetime", 1), "hms": Clock("time", 1)}
 #: The flags by which R marks a text's encoding.
 _LATIN1, _UTF8 = 4, 8
@@ -29,13 +38,13 @@ _LATIN1, _UTF8 = 4, 8
 
 def read_r(data: bytes, request: Request) -> Table:
     parser = require("rdata.parser")
-    reader = _FrameReader(request.encoding)
+    reader, is_time_given = _FrameReader(request.encoding), "time" in request.options
     with reading("R"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         extension = ".rda" if data.startswith(b"RD") else ".rds"
-        parsed = parser.parse_data(
-            data, altrep_constructor_dict=_limited(parser), extension=extension
-        )
+        makers = _limited(parser)
+        makers[b"deferred_string"] = partial(_numbers_as_text, makers[b"deferred_string"])
+        parsed = parser.parse_data(data, altrep_constructor_dict=makers, extension=extension)
         frames = dict(reader.frames("", parsed.object))
         if not frames:
             raise DataError(Message("bad_file.no_data_frame"))
@@ -56,7 +65,28 @@ def read_r(data: bytes, request: Request) -> Table:
     table = stored_table(columns, request)
     if reader.assumed:
         issues.append(ASSUMED)
-    return replace(table, issues=table.issues + issues, options=stated[name])
+    options = stated[name]
+    if "time" in options and not is_time_given and not _has_times(table, options["time"], request):
+        issues.append(Issue(Message("time_unused", column=options.pop("time")), serious=True))
+    return replace(table, issues=table.issues + issues + reader.issues, options=options)
+
+
+def _has_times(table: Table, name: str, request: Request) -> bool:
+    try:
+        series = plain_column(table.frame, name, "time")
+        times, _ = interview_times(series, request.options.get("date_format"))
+    except DataError:
+        return False
+    return not np.isnan(times).any()
+
+
+def _numbers_as_text(make: Any, state: Any) -> Any:
+    """R stores `as.character(x)` as the numbers, and `rdata` would turn their NA into text."""
+    info, cells = make(state)
+    numbers = state.value[0].value
+    for row in np.flatnonzero(np.ma.getmaskarray(numbers) | np.isnan(np.ma.getdata(numbers))):
+        cells[row].value = None
+    return info, cells
 
 
 def _limited(parser: Any) -> dict[bytes, Any]:
@@ -89,6 +119,7 @@ class _FrameReader:
         self.encoding = encoding
         #: Whether some text of unknown encoding was taken for Windows-1252.
         self.assumed = False
+        self.issues: list[Issue] = []
 
     def text(self, node: Any) -> str | None:
         if node.value is None:
@@ -183,7 +214,21 @@ class _FrameReader:
                 for c in values.to_list()
             ]
             values = blanked(values, np.array(absent, dtype=np.bool_))
+        if "POSIXct" in classes and values.dtype.is_numeric():
+            values = self.local_seconds(values, next(iter(self.attribute(node, "tzone")), ""))
         return Stored(values, labels, next((_CLOCKS[c] for c in classes if c in _CLOCKS), None))
+
+    def local_seconds(self, values: pl.Series, zone: str) -> pl.Series:
+        """R stores a time in UTC, and shows it in the column's zone or else the computer's."""
+        seconds = values.cast(pl.Float64).to_numpy()
+        if (offsets := utc_offsets(seconds, zone)) is not None:
+            return pl.Series(values.name, seconds + offsets, nan_to_null=True)
+        if zone:
+            message = Message("time_zone.unknown", column=values.name, zone=zone)
+        else:
+            message = Message("time_zone.absent", column=values.name)
+        self.issues.append(Issue(message, serious=bool(zone)))
+        return values
 
     def values(self, name: str, node: Any, classes: list[str]) -> pl.Series | None:
         kind = _type(node)

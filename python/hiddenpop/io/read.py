@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -12,7 +13,8 @@ from hiddenpop._common import checks
 from hiddenpop._common.words import warn
 from hiddenpop.errors import DataError
 from hiddenpop.io.formats import read_table
-from hiddenpop.io.table import Request, Table
+from hiddenpop.io.own_ids import agreeing_id
+from hiddenpop.io.table import Request, Table, other_ids
 from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
 from hiddenpop.sample.frames import first_columns, found_name, is_plain
@@ -81,6 +83,8 @@ def read(
         value_labels=value_labels,
     )
     table = _table(path, request)
+    if request.with_defaults(table.options).lacks_id(table.frame.columns):
+        table, request = _with_id_settled(table, request)
     options = request.with_defaults(table.options).completed(table.frame.columns)
     columns = first_columns(table.frame.columns)
     if options.get("degree") is None:
@@ -90,6 +94,28 @@ def read(
     for name in table.unusable:
         table.issues.append(Issue(Message("unusable_column", column=name)))
     return Sample(table, **options)
+
+
+def _with_id_settled(table: Table, request: Request) -> tuple[Table, Request]:
+    """Takes a column such as `record_id` for the id if the links agree, or goes without a tree."""
+    options = request.with_defaults(table.options).completed(table.frame.columns)
+    candidates = other_ids(table.frame.columns)
+    if options.get("degree") is None or ("recruiter" in request.options and not candidates):
+        return table, request
+    column, reasons = agreeing_id(table, options, candidates)
+    if column is not None and column == options.get("id"):
+        return table, request
+    settled: dict[str, Any] = {"id": column}
+    if column is None:
+        settled |= {"recruiter": None, "seeds": None}
+    request = replace(request, options={**request.options, **settled})
+    # A column's role decides whether it is read as text, and with its value labels.
+    if table.path is not None and table.path.is_file():
+        table = _table(table.path, request)
+    if column is None:
+        message = Message("recruiter_unused", column=options["recruiter"], reasons=reasons)
+        table.issues.append(Issue(message, serious=True))
+    return table, request
 
 
 def read_frame(path: str | os.PathLike[str], **reading: Any) -> pl.DataFrame:
@@ -117,7 +143,7 @@ def _table(path: object, request: Request) -> Table:
     if request.decimal is not None:
         checks.choice("decimal", request.decimal, (".", ","))
     checks.flag("value_labels", request.value_labels)
-    source = Path(path).expanduser()
+    source = Path(os.path.expanduser(path))
     table = _without_repeating_forms(read_table(source, request))
     table.path = source.absolute()
     return table

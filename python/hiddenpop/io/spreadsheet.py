@@ -18,6 +18,7 @@ from hiddenpop.io.limits import check_cells
 from hiddenpop.io.table import Request, Table
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import number_label
+from hiddenpop.sample.dates import portable
 from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.text import among
 from hiddenpop.sample.written_numbers import FORMULA_ERRORS
@@ -42,7 +43,7 @@ def read_spreadsheet(data: bytes, request: Request) -> Table:
             for name in tables_named(book.sheet_names, request.sheet)
         }
     # With date_format="%Y-%d-%m", only its time of day tells a true date from one typed as text.
-    with_clock = str(request.options.get("date_format")).startswith("%Y-%d")
+    with_clock = portable(str(request.options.get("date_format"))).startswith("%Y-%d")
     grids = {name: grid for name, cells in sheets.items() if (grid := _rows(cells, with_clock))}
     if not grids:
         raise DataError(Message("bad_workbook.empty"))

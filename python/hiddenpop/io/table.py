@@ -15,7 +15,7 @@ USUAL_NAMES = {
     "recruiter": ("recruiter", "recruiterid"),
     "degree": ("degree", "networksize"),
 }
-#: These are taken for the id only where a column of recruiters needs one.
+#: These are taken for the id only where a column of recruiters needs one, and agrees with it.
 _OTHER_IDS = tuple(
     f"{who}id" for who in ("record", "participant", "respondent", "subject", "study")
 )
@@ -28,6 +28,16 @@ def _run_together(names: list[str]) -> list[str]:
     for between in " \t\n\xa0._-":
         joined = joined.replace(between, "")
     return joined.split("\0") if names else []
+
+
+def _called(columns: list[str], keys: list[str], names: tuple[str, ...]) -> list[str]:
+    alike = [column for column, key in zip(columns, keys, strict=False) if key in names]
+    return [column for column in alike if column in names] or alike
+
+
+def other_ids(columns: list[str]) -> list[str]:
+    """The columns with names such as `record_id`."""
+    return _called(columns, _run_together(columns), _OTHER_IDS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,18 +63,21 @@ class Request:
     def completed(self, columns: list[str]) -> dict[str, Any]:
         """The options, with the columns that have their usual names filled in."""
         options, keys = dict(self.options), _run_together(columns)
-
-        def called(names: tuple[str, ...]) -> list[str]:
-            alike = [column for column, key in zip(columns, keys, strict=False) if key in names]
-            return [column for column in alike if column in names] or alike
-
         untied = options.get("coupon") is None and options.get("id", "") is not None
         for role, names in USUAL_NAMES.items():
-            if len(candidates := called(names)) == 1 and (role != "recruiter" or untied):
+            candidates = _called(columns, keys, names)
+            if len(candidates) == 1 and (role != "recruiter" or untied):
                 options.setdefault(role, candidates[0])
-        if options.get("recruiter") is not None and len(candidates := called(_OTHER_IDS)) == 1:
+        candidates = _called(columns, keys, _OTHER_IDS)
+        if options.get("recruiter") is not None and len(candidates) == 1:
             options.setdefault("id", candidates[0])
         return options
+
+    def lacks_id(self, columns: list[str]) -> bool:
+        """Whether there is a column of recruiters, but no column is named or called `id`."""
+        called_id = _called(columns, _run_together(columns), USUAL_NAMES["id"])
+        has_recruiters = self.completed(columns).get("recruiter") is not None
+        return has_recruiters and "id" not in self.options and len(called_id) != 1
 
     def named(self, columns: list[str], *roles: str) -> set[str]:
         """Which of these columns the options name for these roles, or for any."""

@@ -51,7 +51,7 @@ class Reader:
             parts.append(entry.detail)
         if self.remedies:
             parts.append(entry.remedy_on(self.surface.name))
-        return " ".join(self._filled(part, message) for part in parts if part)
+        return " ".join(filter(None, (self._filled(part, message) for part in parts if part)))
 
     def remedy(self, message: Message) -> str:
         """The remedy alone, or nothing."""

@@ -120,8 +120,17 @@ def _check_repeats(
                 column=links.cells.column.name,
             )
         )
-    coupons = as_list(issued.coupons.gather(again))
-    links.issues.append(people_issue("repeated_coupon", holders, coupons))
+    # Each coupon counts once, under its first holder.
+    order = np.lexsort((holders, first))
+    places, starts = np.unique(first[order], return_index=True)
+    coupons = as_list(issued.coupons.gather(places))
+    rows_of_each = np.split(links.cells.rows[holders[order]], starts[1:])
+    hints = [
+        Message("hint.repeated_coupon", coupon=coupon, rows=np.unique(rows))
+        for coupon, rows in zip(coupons, rows_of_each, strict=True)
+    ]
+    issue = people_issue("repeated_coupon", holders[order][starts], coupons, hints=hints)
+    links.issues.append(issue)
 
 
 def _infer_seeds(links: Links, unmatched: Integers, match: Match, issued: _Issued) -> None:

@@ -22,20 +22,40 @@ _MONTH_NAMES = (
     "dec dic dez",
 )
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_CLOCK = re.compile(r"[ t,]+(\d{1,2})[:h](\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.? ?m\.?)?$")
+#: A space, a comma, ISO's T, or the colon that SAS writes after 01MAR24 or 01MAR2024.
+_BEFORE_CLOCK = r"(?:[ ,]|(?<=\d)t)[ t,]*|(?<=[a-z]\d\d):|(?<=[a-z]\d{4}):"
+_CLOCK = re.compile(
+    f"(?:{_BEFORE_CLOCK})" r"(\d{1,2})[:h](\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.? ?m\.?)?$"
+)
+#: A directive, with the flags by which some systems change its padding or letter case.
+_DIRECTIVE = re.compile(r"%[-#_0^:]*(.)")
+#: The directives that only some systems, or some versions of Python, know.
+_SYNONYMS = {
+    "e": "%d",
+    "h": "%b",
+    "k": "%H",
+    "l": "%I",
+    "P": "%p",
+    "D": "%m/%d/%y",
+    "F": "%Y-%m-%d",
+    "R": "%H:%M",
+    "T": "%H:%M:%S",
+}
+#: The digits of each directive that does not have two.
+_DIGITS = {"Y": 4, "G": 4, "j": 3, "f": 6, "u": 1, "w": 1}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _FIELD = re.compile(r"\d+|[^\W\d]+")
 _FILLERS = frozenset({"de", "st", "nd", "rd", "th", "er", "of"})
 #: The places of the year, the month and the day.
 _ORDERS = {"%d/%m/%Y": (2, 1, 0), "%m/%d/%Y": (2, 0, 1), "%Y/%m/%d": (0, 1, 2)}
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 #: No survey lasts this many days, so a reading that does has the year in the wrong place.
 TOO_LONG = 3 * 365
 
 
 def _days(moment: datetime) -> float:
     aware = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-    return (aware - _EPOCH).total_seconds() / 86400
+    return (aware - EPOCH).total_seconds() / 86400
 
 
 def _attempt(read: Callable[[str], float], text: str) -> float:
@@ -45,10 +65,16 @@ def _attempt(read: Callable[[str], float], text: str) -> float:
         return math.nan
 
 
+def portable(date_format: str) -> str:
+    """The pattern as `strptime` takes it on every system. `%d` reads all that `%-d` writes."""
+    return _DIRECTIVE.sub(lambda match: _SYNONYMS.get(match[1], f"%{match[1]}"), date_format)
+
+
 def with_format(texts: Sequence[str], date_format: str) -> list[float]:
     """Days since 1970, and NaN for a text that does not fit."""
+    date_format = portable(date_format)
     # Digits alone may have lost a leading zero, without which 1032024 would be 10 March.
-    width = len(datetime(2000, 11, 11).strftime(date_format)) if date_format.isprintable() else 0
+    width = len(_DIRECTIVE.sub(lambda match: "0" * _DIGITS.get(match[1], 2), date_format))
     texts = [text.zfill(width) if text.isdigit() else text for text in texts]
 
     def read(text: str) -> float:

@@ -10,7 +10,7 @@ from hiddenpop._common.checks import with_suggestion
 from hiddenpop._common.fork import guarded
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
-from hiddenpop.sample.pandas_frames import from_pandas
+from hiddenpop.sample.pandas_frames import UNCONVERTIBLE, from_arrow, from_pandas, in_known_units
 from hiddenpop.sample.source import SourceTable
 
 _MOST_OFFERED = 12
@@ -28,15 +28,11 @@ def as_source(data: Any) -> SourceTable:
         if type(data).__module__.partition(".")[0] == "pandas" and hasattr(data, "columns"):
             return from_pandas(data)
         if isinstance(data, Mapping):
-            return SourceTable(pl.DataFrame(data, strict=False))
+            columns = {name: in_known_units(values) for name, values in data.items()}
+            return SourceTable(pl.DataFrame(columns, strict=False))
         if hasattr(data, "__arrow_c_stream__"):
-            return SourceTable(guarded(lambda: pl.DataFrame(data)))
-    except (
-        pl.exceptions.PolarsError,
-        pl.exceptions.PanicException,
-        TypeError,
-        ValueError,
-    ) as error:
+            return SourceTable(guarded(lambda: from_arrow(data)))
+    except UNCONVERTIBLE as error:
         reason = str(error).partition("\n")[0]
         raise DataError(Message("bad_table.unconvertible", reason=reason)) from error
     raise DataError(Message("bad_table.type", type=type(data).__name__))

@@ -1,6 +1,7 @@
-"""A pandas frame as a Polars one. It goes through NumPy, and so needs no PyArrow."""
+"""Tables of pandas and Arrow as Polars frames. pandas goes through NumPy, and needs no PyArrow."""
 
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,43 @@ import polars as pl
 
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.source import SourceTable
+
+UNCONVERTIBLE = (
+    pl.exceptions.PolarsError,
+    pl.exceptions.PanicException,
+    TypeError,
+    ValueError,
+    OverflowError,
+)
+
+
+def in_known_units(values: Any) -> Any:
+    """Polars takes NumPy's dates and durations in only a few of their units."""
+    if not isinstance(values, np.ndarray) or values.dtype.kind not in "mM":
+        return values
+    unit = np.datetime_data(values.dtype)[0]
+    if unit in ("ms", "us", "ns"):
+        return values
+    if values.dtype.kind == "M" and unit in ("Y", "M", "W", "D"):
+        return values.astype("M8[D]")
+    return values.astype(f"{values.dtype.kind}8[us]")
+
+
+def from_arrow(data: Any) -> pl.DataFrame:
+    """A column of a type that Polars lacks stops only the analyses that use it."""
+    try:
+        return pl.DataFrame(data)
+    except UNCONVERTIBLE:
+        # A stream can be read only once.
+        if not hasattr(data, "column_names"):
+            raise
+    return pl.DataFrame([_arrow_column(data, place) for place in range(data.num_columns)])
+
+
+def _arrow_column(data: Any, place: int) -> pl.Series:
+    with suppress(*UNCONVERTIBLE):
+        return pl.DataFrame(data.select([place])).to_series()
+    return pl.Series(data.column_names[place], list(data.column(place)), pl.Object)
 
 
 def from_pandas(data: Any) -> SourceTable:
@@ -22,7 +60,7 @@ def from_pandas(data: Any) -> SourceTable:
                 name += f"_{place}"
         try:
             columns[name] = _series(name, values)
-        except (pl.exceptions.PolarsError, TypeError, ValueError, OverflowError):
+        except UNCONVERTIBLE:
             columns[name] = pl.Series(name, values.tolist(), pl.Object)
         if getattr(values.dtype, "ordered", False) and columns[name].dtype == pl.String:
             levels[name] = list(dict.fromkeys(map(str, values.dtype.categories.tolist())))
@@ -31,10 +69,7 @@ def from_pandas(data: Any) -> SourceTable:
 
 def _series(name: str, values: Any) -> pl.Series:
     if isinstance(values.dtype, np.dtype) and values.dtype != object:
-        array = values.to_numpy()
-        if array.dtype.kind in "mM" and np.datetime_data(array.dtype)[0] == "s":
-            array = array.astype(f"{array.dtype.kind}8[us]")
-        return pl.Series(name, array.copy(), nan_to_null=True)
+        return pl.Series(name, in_known_units(values.to_numpy()).copy(), nan_to_null=True)
     cells = values.astype(object).where(values.notna(), None).tolist()
     kinds = set(map(type, cells)) - {type(None)}
     names = {kind.__name__ for kind in kinds}

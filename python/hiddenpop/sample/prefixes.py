@@ -93,7 +93,11 @@ def _note_letter_case(links: Links) -> None:
 def _note_tenth_seed(links: Links, coupons: pl.Series) -> None:
     """After the seeds 1 to 9, coupon 10 may be the next seed or a recruit of 1."""
     seeds = set(as_list(coupons.gather(np.flatnonzero(links.recruiter == SEED))))
-    tenths = {seed[:-1] + "10" for seed in seeds if seed.endswith("9") and seed[:-1] + "1" in seeds}
+    # Where no other recruit is numbered 0, it is in doubt even if the last seeds never came.
+    numbered_zero = text.matching(coupons, "0$") & (links.recruiter >= 0)
+    last = ("9",) if numbered_zero.sum() > 1 else ("7", "8", "9")
+    stems = {seed[:-1] for seed in seeds if seed.endswith(last)}
+    tenths = {f"{stem}10" for stem in stems if f"{stem}1" in seeds}
     rows = np.flatnonzero(text.among(coupons, tenths) & (links.recruiter >= 0))
     hints = [Message("hint.tenth_seed", coupon=cell) for cell in links.cells.at(rows)]
     links.note("seed_or_recruit", rows, serious=True, hints=hints)

@@ -1,6 +1,8 @@
 """Interview times."""
 
 import math
+from datetime import UTC, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
@@ -26,6 +28,8 @@ _PER_DAY = {"ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
 _LAST_DAY = 50_000
 #: So many different runs of digits show whether they are dates.
 _JUDGED = 2000
+#: In seconds. Clocks are changed only at the start of one.
+_QUARTER_HOUR = 900
 
 
 def interview_times(series: pl.Series, date_format: str | None) -> tuple[Floats, bool]:
@@ -33,6 +37,9 @@ def interview_times(series: pl.Series, date_format: str | None) -> tuple[Floats,
     if series.dtype == pl.Date or isinstance(series.dtype, pl.Datetime):
         per_day = _PER_DAY[series.dtype.time_unit] if isinstance(series.dtype, pl.Datetime) else 1
         times, dated = as_floats(series.to_physical()) / per_day, True
+        zone = series.dtype.time_zone if isinstance(series.dtype, pl.Datetime) else None
+        if zone and (offsets := utc_offsets(times * 86_400, zone)) is not None:
+            times = times + offsets / 86_400
     elif is_text(series) or date_format is not None:
         times, dated = _from_text(series, date_format)
     else:
@@ -43,6 +50,25 @@ def interview_times(series: pl.Series, date_format: str | None) -> tuple[Floats,
     if np.isnan(times).all():
         raise DataError(Message("bad_time.blank", column=series.name))
     return times, dated
+
+
+def utc_offsets(seconds: Floats, zone_name: str) -> Floats | None:
+    """The seconds by which a zone's clocks are ahead at these times. None for an unknown zone."""
+    try:
+        zone = UTC if zone_name in ("UTC", "GMT") else ZoneInfo(zone_name)
+    except (KeyError, ValueError, OSError):
+        return None
+
+    def offset(quarter: float) -> float:
+        # Not `fromtimestamp`, which fails on Windows for times before 1970.
+        try:
+            moment = dates.EPOCH + timedelta(seconds=quarter * _QUARTER_HOUR)
+            return (moment.astimezone(zone).utcoffset() or timedelta()).total_seconds()
+        except (OverflowError, ValueError):
+            return 0.0
+
+    quarters, codes = np.unique(np.floor(seconds / _QUARTER_HOUR), return_inverse=True)
+    return np.array([offset(quarter) for quarter in quarters.tolist()])[codes]
 
 
 def _from_text(series: pl.Series, date_format: str | None) -> tuple[Floats, bool]:

@@ -101,6 +101,11 @@ def test_a_guessed_column_may_be_repeated(tmp_path, header):
     }
 
 
+def test_a_second_spelling_of_a_usual_name_does_not_hide_the_first(saved):
+    path = saved(PEOPLE.rename({"degree": "Degree"}), **{"network\xa0size": pl.lit(1)})
+    assert hp.read(path, id="numero").tree.equals(BASE.tree)
+
+
 def test_the_command_line_runs_and_names_its_flag(saved, capsys):
     assert main(["check", str(saved(study_id=pl.lit(7)))]) == 0
     assert "--id" in capsys.readouterr().out

@@ -88,6 +88,25 @@ def test_a_tenth_seed_is_in_doubt_though_the_ninth_never_came():
     assert (doubts("10", "11", "21"), doubts("10", "11", "20")) == (["9"], [])
 
 
+@pytest.mark.parametrize(
+    ("brought", "coupons"),
+    [
+        (["s1", "s2", "a", "b"], ["a b", "b c", None, None]),
+        (["s1", "s2", "a", "B"], ["a", "b", "b", None]),
+        (["100", "110", "110", "111"], "prefix"),
+        (["1", "1-1", "1-1", "1-1-1"], "prefix"),
+    ],
+)
+def test_a_link_that_is_unclear_only_once_interpreted_is_an_orphan(brought, coupons):
+    data = {"d": [4] * 4, "c": brought}
+    if coupons != "prefix":
+        data, coupons = data | {"given": coupons}, ["given"]
+    with pytest.warns(hp.DataWarning, match="more than one recruiter"):
+        sample = hp.Sample(data, degree="d", coupon="c", coupons=coupons)
+    assert {("coupon_of_several", "4"), ("orphan", "4")} <= set(kinds(sample))
+    assert sample.tree["recruiter"][2:].to_list() == ["1", None]
+
+
 def test_harmless_repeats_of_a_coupon_are_only_issues():
     sample = by_coupons([None, "a", "a"], ["a", "z", "z"])
     assert {kind for kind, _ in kinds(sample)} == {"repeated_coupon", "coupon_redeemed_twice"}

@@ -88,6 +88,11 @@ def test_a_path_with_backslashes_is_shown_with_slashes(load, path):
     assert str(caught.value).endswith(path.replace("\\", "/") + '".')
 
 
+def test_a_no_break_space_is_named(load):
+    with pytest.raises(hp.DataError, match="line 2 has a no-break space"):
+        load(file='\xa0"survey.csv"')
+
+
 def test_other_faults_are_not_blamed_on_backslashes(load):
     with pytest.raises(hp.DataError, match="not a valid study file"):
         load(file=r'"data\\s.csv"', title='a"b', comment=r'file = "C:\Users"')

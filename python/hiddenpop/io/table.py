@@ -32,7 +32,9 @@ def _run_together(names: list[str]) -> list[str]:
 
 def _called(columns: list[str], keys: list[str], names: tuple[str, ...]) -> list[str]:
     alike = [column for column, key in zip(columns, keys, strict=False) if key in names]
-    return [column for column in alike if column in names] or alike
+    exact = [column for column in alike if column in names]
+    # A name with a line break or a no-break space gives way to one without.
+    return exact or [column for column in alike if column.isprintable()] or alike
 
 
 def other_ids(columns: list[str]) -> list[str]:

@@ -64,7 +64,9 @@ def from_coupons(redeemed: LabelCells, handed_out: Sequence[LabelCells]) -> Link
         taken = np.isin(places[loose], np.delete(places, loose))
         places[loose[taken | (issued.holders(places[loose]) == loose)]] = -1
     links.recruiter[places >= 0] = issued.holders(places[places >= 0])
-    _check_repeats(links, match, issued, handed_out)
+    unclear = _check_repeats(links, match, issued, handed_out)
+    links.recruiter[unclear], failed[unclear] = ORPHAN, True
+    links.note("coupon_of_several", unclear, serious=True)
     links.mark_seeds(marked)
     links.keep_loose_links(match.leeway)
     places[links.recruiter < 0] = -1
@@ -101,13 +103,15 @@ def _split(issued: _Issued, brought: pl.Series, whole: Match) -> tuple[_Issued, 
 
 def _check_repeats(
     links: Links, match: Match, issued: _Issued, columns: Sequence[LabelCells]
-) -> None:
+) -> Integers:
+    """The people whose coupon has several holders. Where it plainly has, that is an error."""
     again = np.flatnonzero(repeated(match.known_places))
     if not again.size:
-        return
+        return again
     first, holders = match.known_places[again], issued.holders(again)
-    contested = np.intersect1d(first[holders != issued.holders(first)], match.places)
-    if contested.size:
+    unclear = np.flatnonzero(np.isin(match.places, first[holders != issued.holders(first)]))
+    contested = np.unique(match.places[unclear[match.leeway[unclear] < CASE]])
+    if contested.size and issued.cells is None:
         where, coupon = again[first == contested[0]], issued.coupons[int(contested[0])]
         used = np.unique(issued.cell(where) // issued.people).tolist()
         raise DataError(
@@ -120,6 +124,8 @@ def _check_repeats(
                 column=links.cells.column.name,
             )
         )
+    if unclear.size:
+        return unclear
     # Each coupon counts once, under its first holder.
     order = np.lexsort((holders, first))
     places, starts = np.unique(first[order], return_index=True)
@@ -131,6 +137,7 @@ def _check_repeats(
     ]
     issue = people_issue("repeated_coupon", holders[order][starts], coupons, hints=hints)
     links.issues.append(issue)
+    return unclear
 
 
 def _infer_seeds(links: Links, unmatched: Integers, match: Match, issued: _Issued) -> None:

@@ -37,15 +37,18 @@ def from_prefixes(redeemed: LabelCells) -> Links:
     if (places < 0).all():
         coupons = _follow_padding(links, coupons)
     shared = repeated(first := text.first_rows(coupons))
-    if (unclear := np.intersect1d(first[shared], links.recruiter)).size:
-        where = np.flatnonzero(np.isin(first, unclear))
-        raise redeemed.error(where, "bad_link.shared_prefix")
+    unclear = np.flatnonzero(np.isin(links.recruiter, first[shared]))
+    holders = links.recruiter[unclear]
+    if not {cell[:-1] for cell in redeemed.at(unclear)}.isdisjoint(redeemed.at(holders)):
+        raise redeemed.error(np.flatnonzero(np.isin(first, holders)), "bad_link.shared_prefix")
     links.note("coupon_redeemed_twice", np.flatnonzero(shared))
     roots = np.flatnonzero(links.recruiter < 0)
     # Among coupons in parts, 1-2-1 extends 1, but 12 does not.
     ended = text.replaced(coupons, f"([^{_MARKS}]+)[{_MARKS}]*", "${1}-") if in_parts else coupons
     lost = extend(as_list(ended.gather(roots)), ended, 3 if in_parts else 1) | failed[roots]
     links.recruiter[roots] = np.where(lost, ORPHAN, SEED)
+    links.recruiter[unclear] = ORPHAN
+    links.note("coupon_of_several", unclear, serious=True)
     _note_tenth_seed(links, coupons)
     note_long_seeds(links, coupons)
     if has_capitals:

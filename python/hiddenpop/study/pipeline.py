@@ -61,11 +61,11 @@ def findings_of(request: Request, progress: Progress) -> Findings:
         notes={
             "size": [*request.size_notes, *(f.note() for f in request.failures if f.is_size)],
             "main": [note for result in results if result.is_main for note in result.notes],
-            "design": of_design(design, subgroups_of(design)),
+            "design": [*request.file_notes, *of_design(design, subgroups_of(design))],
             "cascade": cascade.notes,
             "regressions": regressions.notes,
             "trends": trends.notes,
-            "checks": [*request.file_notes, *(note for site in evidence for note in site.notes())],
+            "checks": [note for site in evidence for note in site.notes()],
             "indicators": [
                 *(failure.note() for failure in request.failures if not failure.is_size),
                 *(note for result in results if not result.is_main for note in result.notes),

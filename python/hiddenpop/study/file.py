@@ -98,7 +98,7 @@ def load(path: str | os.PathLike[str]) -> Study:
         raise DataError(Message("study_file.too_large", name=source.name))
     given, text, encoding = parsed_toml(content, source.name)
     inputs = Inputs(source.parent, {source.name: hashlib.sha256(content).hexdigest()})
-    doubt = encoding and encoding.message
+    doubt = None if encoding is None else encoding.message
     study = _checked(given, source, inputs, Faults(source.name, text, doubt))
     if encoding is not None:
         inputs.notes.append(encoding.warned() if encoding.severity > Severity.REMARK else encoding)

@@ -69,8 +69,8 @@ def run() -> None:
         "Reports",
         "Size by report",
         "Size by visibility",
-        "Share by report",
-        "Share by visibility",
+        "Proportion by report",
+        "Proportion by visibility",
     ]
     publish(
         "papers.md", "visibility", header, in_parallel(visibility, [(name,) for name in REPORTS])

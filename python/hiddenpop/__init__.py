@@ -43,6 +43,7 @@ if _typing.TYPE_CHECKING:
     from hiddenpop.size.models.misreports import Misreports
     from hiddenpop.size.models.visibility.settings import Visibility
     from hiddenpop.size.multiplier import multiplier
+    from hiddenpop.size.national.extrapolate import extrapolate
     from hiddenpop.size.population_size import population_size
     from hiddenpop.size.posterior import SizePosterior
     from hiddenpop.size.sites import SiteSizes
@@ -85,6 +86,7 @@ __all__ = [
     "degree_distribution",
     "diagnose",
     "dual_component",
+    "extrapolate",
     "incidence",
     "mean",
     "multiplier",
@@ -137,6 +139,7 @@ _HOMES = {
     "size.models.gibbs": ("Gibbs",),
     "size.models.misreports": ("Misreports",),
     "size.multiplier": ("multiplier",),
+    "size.national.extrapolate": ("extrapolate",),
     "size.population_size": ("population_size",),
     "size.sites": ("SiteSizes",),
     "size.posterior": ("SizePosterior",),

@@ -15,11 +15,11 @@ from hiddenpop._common.size import Posterior
 from hiddenpop.design.autocorrelation import autocorrelations, standardised
 from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
-from hiddenpop.design.intervals import population_limits
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import By, Where, subgroups_of
 from hiddenpop.design.variables import Variable, indicator
 from hiddenpop.estimate.method_used import described, settings_used
+from hiddenpop.estimate.people import PEOPLE, numbers_of_people
 from hiddenpop.estimate.result import TableResult, settings_of
 from hiddenpop.estimate.rows import CellFigures, by_columns, columns_of
 from hiddenpop.estimate.steps import Steps
@@ -179,9 +179,10 @@ def _table(steps: Steps, recorded: Integers, question: CascadeQuestion, by: By) 
     ]
     notes = [*_of_denominators(steps, parts[:3])]
     if math.isfinite(design.size) and design.method.name != "unweighted":
-        numbers = np.stack(list(_people(steps)) * 2, axis=2).round()
-        names = ("people", "people_lower", "people_upper")
-        columns += columns_of({}, dict(zip(names, numbers.reshape(3, -1), strict=True)))
+        reached = (steps.figures(steps.passing(0, step)) for step in (1, 2, 3))
+        people = [numbers_of_people(steps.cells, proportion) for proportion in reached]
+        numbers = np.stack(people * 2, axis=2).round()
+        columns += columns_of({}, dict(zip(PEOPLE, numbers.reshape(3, -1), strict=True)))
         notes += _of_people(steps)
     codes = np.repeat(np.arange(count), len(parts)).tolist()
     return Cascade(
@@ -222,28 +223,6 @@ def _of_denominators(steps: Steps, parts: list[CellFigures]) -> Iterator[Note]:
                 message = Message("small_denominator.nobody", note=message)
             yield Note(message.replacing(variable=steps.variables[step].name), Severity.CAUTION)
         yield from steps.blanks(step)
-
-
-def _people(steps: Steps) -> Iterator[Floats]:
-    """How many reached each stage, with limits that join those of their share and the population.
-
-    People who were not tested are taken to be like the others.
-    """
-    cells = steps.cells
-    everyone, tested = (
-        np.bincount(cells.subgroups.codes + 1, cells.weights * x)[1:]
-        for x in (1, cells.variable.group >= 0)
-    )
-    with np.errstate(divide="ignore", invalid="ignore"):
-        population, ends = cells.population * everyone / tested, population_limits(cells)
-    for step in (1, 2, 3):
-        share = steps.figures(steps.passing(0, step))
-        own = np.array([share.lower, share.upper])
-        with np.errstate(divide="ignore", invalid="ignore"):
-            reach = np.hypot(np.log(own / share.estimate), np.log(ends)) * [[-1], [1]]
-            limits = np.where(share.estimate > 0, share.estimate * np.exp(reach), own * ends)
-        # Those who were interviewed are certainly there.
-        yield np.maximum(np.vstack((share.estimate, limits)) * population, share.cases)
 
 
 def _of_people(steps: Steps) -> Iterator[Note]:

@@ -30,13 +30,23 @@ def draw_size(
     chart, rows = Chart(ax, reader, height=1.3 + 0.35 * len(picture.rows)), picture.rows
     for number, row in enumerate(rows):
         colour, marker = (ORANGE, "D") if row.is_summary else (BLUE, "o")
+        if row.is_predicted:
+            colour = GREY
         chart.ax.hlines(number, row.lower, row.upper, colour, lw=1.8)
-        chart.ax.plot(row.estimate, number, marker, color=colour)
+        face = "white" if row.is_predicted else colour
+        chart.ax.plot(row.estimate, number, marker, color=colour, mfc=face)
     chart.rows([literal(row.label) if isinstance(row.label, str) else row.label for row in rows])
     chart.ax.set_xscale("log")
     chart.ax.grid(axis="x", color=GRID)
     chart.plain_numbers(chart.ax.xaxis)
     title = Message("plot.size.intervals", count=len(rows), level=percent(picture.level))
+    if picture.left_out:
+        title = Message("plot.size.largest_areas", title=title, count=picture.left_out)
+    if any(row.is_predicted for row in rows):
+        (filled,) = chart.ax.plot([], [], "o-", color=BLUE)
+        (hollow,) = chart.ax.plot([], [], "o-", color=GREY, mfc="white")
+        entries = [(filled, Message("plot.size.surveyed")), (hollow, Message("plot.size.predicted"))]
+        chart.legend(entries, beside=True)
     return chart.finish(title, _SIZE_AXIS)
 
 

@@ -70,12 +70,12 @@ def consensus(
         raise DataError(Message("bad_consensus.sites"))
     trust = _confidences(confidence, estimates)
     sources = [
-        _source(_title(name), size, trust.get(name, 1.0)) for name, size in estimates.items()
+        source_estimate(_title(name), size, trust.get(name, 1.0)) for name, size in estimates.items()
     ]
     results = {
         _title(n): s for n, s in estimates.items() if isinstance(s, SizePosterior | SizeEstimate)
     }
-    seen = {name: _people(size) for name, size in results.items()}
+    seen = {name: people_seen(size) for name, size in results.items()}
     people, largest = max([1, *seen.values()]), _core.size.MAX_SIZE
     if at_least is not None:
         at_least = checks.whole("at_least", at_least, least=1, most=largest)
@@ -117,7 +117,7 @@ def _confidences(confidence: object, names: Mapping[Name, Stated]) -> dict[Name,
     }
 
 
-def _people(size: SizePosterior | SizeEstimate) -> int:
+def people_seen(size: SizePosterior | SizeEstimate) -> int:
     return fit_of(size).prior.people if isinstance(size, SizePosterior) else size._people
 
 
@@ -125,7 +125,7 @@ def _title(name: object) -> Text:
     return name if isinstance(name, Message) else str(name)
 
 
-def _source(name: Text, size: object, confidence: float) -> SourceEstimate:
+def source_estimate(name: Text, size: object, confidence: float = 1) -> SourceEstimate:
     if isinstance(size, SizePosterior | SizeEstimate):
         limits = (size.lower, size.upper) if size.level == 0.95 else size.interval(0.95)
         is_known = isinstance(size, SizePosterior) and bool(fit_of(size).prior.known)

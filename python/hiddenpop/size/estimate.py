@@ -11,6 +11,7 @@ from hiddenpop._common import checks
 from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result
 from hiddenpop.messages.message import Message
+from hiddenpop.size.rounding import rounded_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,7 +78,10 @@ class SizeEstimate(Result):
         return {**figures, "bounded_above": self.bounded_above, "n": self._people, "method": method}
 
     def _title(self) -> Message:
-        size = headline(self.estimate, self.lower, self.upper, self.level)
+        figures = self.estimate, self.lower, self.upper
+        if self._settings["method"] == "sum":
+            figures = rounded_size(*figures)
+        size = headline(*figures, self.level)
         return Message(f"size_by.{self._settings['method']}", size=size)
 
     def _shown(self) -> None:

@@ -11,10 +11,11 @@ from hiddenpop.messages.message import Message
 from hiddenpop.size.degree_distribution import DegreeDistribution
 from hiddenpop.size.estimate import SizeEstimate
 from hiddenpop.size.models.consensus import ConsensusFit
+from hiddenpop.size.national.result import NationalSize
 from hiddenpop.size.posterior import SizePosterior, fit_of, second_answer
 from hiddenpop.size.sites import SiteSizes
 
-_MOST_BANDS = 25
+_MOST_BANDS, _MOST_AREAS = 25, 25
 
 
 class SizeRow(NamedTuple):
@@ -24,11 +25,15 @@ class SizeRow(NamedTuple):
     lower: float
     upper: float
     is_summary: bool = False
+    #: Whether it is an area without a survey.
+    is_predicted: bool = False
 
 
 class SizeIntervals(NamedTuple):
     rows: list[SizeRow]
     level: float
+    #: How many small areas of a national size have no row.
+    left_out: int = 0
 
 
 class SizeCurves(NamedTuple):
@@ -46,6 +51,8 @@ class SizeCurves(NamedTuple):
 
 
 def size_picture(size: SizePosterior | SizeEstimate | SiteSizes) -> SizeIntervals | SizeCurves:
+    if isinstance(size, NationalSize):
+        return _largest_areas(size)
     if isinstance(size, SiteSizes):
         rows = [SizeRow(name, site.estimate, site.lower, site.upper) for name, site in size.items()]
         if total := size.total:
@@ -62,6 +69,17 @@ def size_picture(size: SizePosterior | SizeEstimate | SiteSizes) -> SizeInterval
         rows.append(SizeRow(label, size.median, *size.interval(0.95), is_summary=True))
         return SizeIntervals(rows, 0.95)
     return _curves(estimated(size))
+
+
+def _largest_areas(size: NationalSize) -> SizeIntervals:
+    areas = sorted(size.areas.to_dicts(), key=lambda area: -area["estimate"])
+    rows = [
+        SizeRow(a["area"], a["estimate"], a["lower"], a["upper"], is_predicted=not a["surveyed"])
+        for a in areas[:_MOST_AREAS]
+    ]
+    label = Message("plot.size.national")
+    total = SizeRow(label, size.median, size.lower, size.upper, is_summary=True)
+    return SizeIntervals([*rows, total], size.level, len(areas) - len(rows))
 
 
 def estimated(size: SizePosterior) -> SizePosterior:

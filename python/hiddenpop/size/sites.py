@@ -12,7 +12,7 @@ from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import Note, Notes, grave, remark
 from hiddenpop._common.result import Result, notes_of
 from hiddenpop._common.size import distribution_of, known_size
-from hiddenpop._common.tables import TypedTable
+from hiddenpop._common.tables import Row, TypedTable
 from hiddenpop.design.sizes import PopulationSize, by_site
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
@@ -21,6 +21,7 @@ from hiddenpop.size.models.fit import KnownFit
 from hiddenpop.size.posterior import SizePosterior, fit_of, second_answer
 from hiddenpop.size.prior import resolve
 from hiddenpop.size.priors import known
+from hiddenpop.size.rounding import SIZE_COLUMNS, rounded_row, rounded_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -122,8 +123,8 @@ class SiteSizes(Result, Mapping[str, SizePosterior]):
         if self._second_answer is not None:
             others = self._second_answer.to_frame().get_columns()[1:4]
             columns += [series.alias(f"misreports_{series.name}") for series in others]
-        table, total = TypedTable.of(pl.DataFrame(columns)), Message("size_row.total")
-        return table.with_rows({**row, "site": row["site"] or total} for row in table.rows)
+        table = TypedTable.of(pl.DataFrame(columns))
+        return table.with_rows(row if row["site"] else _total_row(row) for row in table.rows)
 
     def _contents(self) -> dict[str, object]:
         return {
@@ -138,8 +139,16 @@ def no_size(site: str, reason: Message) -> Note:
     return grave("no_size.site", error=reason).under(site)
 
 
+def _total_row(row: Row) -> Row:
+    """Named, and rounded for a reader."""
+    for names in (SIZE_COLUMNS, tuple(f"misreports_{name}" for name in SIZE_COLUMNS)):
+        if names[0] in row:
+            row = rounded_row(row, names)
+    return {**row, "site": Message("size_row.total")}
+
+
 def _headline(size: SizeEstimate) -> Message:
-    return headline(size.estimate, size.lower, size.upper, size.level)
+    return headline(*rounded_size(size.estimate, size.lower, size.upper), size.level)
 
 
 def _total(sizes: list[SizePosterior], level: float) -> SizeEstimate:

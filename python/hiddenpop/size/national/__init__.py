@@ -1,0 +1,1 @@
+"""A national size, from the surveyed sites and a table of all the areas."""

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common import checks
-from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop._common.arrays import Integers
 from hiddenpop._common.notes import Note, Severity, caution, remark
 from hiddenpop._common.size import Posterior
 from hiddenpop.design.autocorrelation import autocorrelations, standardised

@@ -45,7 +45,10 @@ def draw_size(
     if any(row.is_predicted for row in rows):
         (filled,) = chart.ax.plot([], [], "o-", color=BLUE)
         (hollow,) = chart.ax.plot([], [], "o-", color=GREY, mfc="white")
-        entries = [(filled, Message("plot.size.surveyed")), (hollow, Message("plot.size.predicted"))]
+        entries = [
+            (filled, Message("plot.size.surveyed")),
+            (hollow, Message("plot.size.predicted")),
+        ]
         chart.legend(entries, beside=True)
     return chart.finish(title, _SIZE_AXIS)
 

@@ -26,6 +26,7 @@ from hiddenpop.reporting.document import (
 from hiddenpop.reporting.evidence import SiteDiagnostics
 from hiddenpop.reporting.figures import picture
 from hiddenpop.reporting.methods import methods, references
+from hiddenpop.reporting.national import national_findings, national_results
 from hiddenpop.reporting.sizes import size_findings, size_results
 from hiddenpop.study.cautions import ranked_cautions, remarks
 from hiddenpop.study.findings import Findings
@@ -83,6 +84,8 @@ def _site_headings(findings: Findings) -> dict[str | None, Text]:
 def _key(findings: Findings) -> Paragraph:
     """How to read a cell."""
     sentences = [Message("page.key", level=layouts.percent(findings.request.design.level))]
+    if layouts.has_people(findings.tables["indicators"].rows):
+        sentences.append(Message("page.key_people"))
     if fewest := findings.request.settings.privacy.hide_under:
         sentences.append(Message("page.key_hidden", limit=fewest))
     return Paragraph(Message("sentences", messages=sentences), "aside")
@@ -91,6 +94,7 @@ def _key(findings: Findings) -> Paragraph:
 def _findings(findings: Findings, reader: Reader) -> Iterator[Block]:
     sites, main = _site_headings(findings), [r for r in findings.indicators if r.is_main]
     yield from size_findings(findings)
+    yield from national_findings(findings)
     if main:
         numbers, rows = {result.number for result in main}, findings.tables["indicators"].rows
         rows = [row for row in rows if row["number"] in numbers and row.get("by") is None]
@@ -134,6 +138,7 @@ def _results(findings: Findings, reader: Reader) -> Iterator[Block]:
     yield from titled(Message("title.trends"), layouts.trends(tables["trends"].rows))
     yield from _cautions(findings.notes["trends"])
     yield from size_results(findings, reader)
+    yield from national_results(findings, reader)
 
 
 def _regressions(findings: Findings, reader: Reader) -> Iterator[Block]:

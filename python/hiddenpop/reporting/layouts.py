@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from hiddenpop._common.tables import Column, ColumnKind, Row, Text, TypedTable, grouped_rows, styled
 from hiddenpop.design.estimators import ESTIMATORS
+from hiddenpop.estimate.people import PEOPLE
 from hiddenpop.messages.message import Message
+from hiddenpop.size.rounding import rounded_size
 
 NOTHING = "–"
 #: The heading of each site's column. None is all the sites, or a sample that has none.
@@ -79,7 +81,19 @@ def _estimate(row: Row | None, *, with_design_effect: bool = False) -> object:
     if with_design_effect and row["design_effect"] is not None:
         effect = Message("cell.design_effect", value=row["design_effect"])
     limits = span(row["lower"], row["upper"], kind)
-    return styled(row["estimate"], kind), limits, _in_sample(row), effect
+    return styled(row["estimate"], kind), limits, _in_sample(row), effect, _people(row)
+
+
+def has_people(rows: Iterable[Row]) -> bool:
+    return any(row.get("people") is not None for row in rows)
+
+
+def _people(row: Row) -> Message | None:
+    """How many in the population an indicator stands for."""
+    if "indicator" not in row or any(row.get(name) is None for name in PEOPLE):
+        return None
+    size, lower, upper = rounded_size(*(row[name] for name in PEOPLE))
+    return Message("cell.people", count=size, limits=span(lower, upper, "size"))
 
 
 def _indicator(row: Row) -> tuple[Text, Message | None]:

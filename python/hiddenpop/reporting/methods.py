@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from hiddenpop._core import __version__
 from hiddenpop.design.design import Design
 from hiddenpop.messages.message import Message, items_of
-from hiddenpop.reporting.layouts import percent
+from hiddenpop.reporting.layouts import has_people, percent
+from hiddenpop.reporting.national import national_methods
 from hiddenpop.size.description import how_estimated
 from hiddenpop.study.findings import Findings
 from hiddenpop.study.request import Request
@@ -22,7 +23,8 @@ def methods(findings: Findings) -> list[Message]:
         Message("methods.seed", seed=str(request.settings.seed)),
     ]
     estimates = Message("sentences", messages=list(_estimates(request.design)))
-    return [*_sizes(request), estimates, Message("sentences", messages=others)]
+    sizes = [*_sizes(request), *national_methods(findings)]
+    return [*sizes, estimates, Message("sentences", messages=others)]
 
 
 def references(messages: Iterable[Message]) -> list[Message]:
@@ -74,6 +76,8 @@ def _estimates(design: Design) -> Iterator[Message]:
 
 def _analyses(findings: Findings) -> Iterator[Message]:
     settings = findings.request.settings
+    if has_people(findings.tables["indicators"].rows):
+        yield Message("methods.people")
     if findings.cascades:
         yield Message("methods.cascade")
     if findings.regressions:

@@ -12,13 +12,14 @@ from hiddenpop.reporting.figures import picture, site_slug
 from hiddenpop.reporting.layouts import NOTHING, head, laid_out, percent, span
 from hiddenpop.size.pictures import size_picture
 from hiddenpop.size.posterior import SizePosterior, fit_of
+from hiddenpop.size.rounding import rounded_row
 from hiddenpop.size.sites import SiteSizes
 from hiddenpop.study.findings import Findings
 
 
 def size_findings(findings: Findings) -> Iterator[Block]:
     """For the first page."""
-    rows, sites = findings.tables["size"].rows, findings.request.sample.sites
+    rows, sites = list(map(_as_shown, findings.tables["size"].rows)), findings.request.sample.sites
     yield Heading(Message("title.size"))
     whole = [row for row in rows if row["site"] is None]
     if not whole:
@@ -33,19 +34,27 @@ def size_findings(findings: Findings) -> Iterator[Block]:
         yield _by_site(rows, findings.request.design.level)
 
 
+def _as_shown(row: Row) -> Row:
+    return rounded_row(row) if row["method"] == "sum" else row
+
+
 def _lead(whole: Sequence[Row], sites: int) -> Iterator[Paragraph]:
     first, second = whole[0], whole[1] if len(whole) > 1 else whole[0].get("second_total")
     if sites:
-        yield Paragraph(Message("size_lead.sites", count=sites, size=_people(first)), "lead")
+        yield Paragraph(
+            Message("size_lead.sites", count=sites, size=people_with_limits(first)), "lead"
+        )
     else:
-        yield Paragraph(Message("size_lead.one", size=_people(first)), "lead")
+        yield Paragraph(Message("size_lead.one", size=people_with_limits(first)), "lead")
     if second is not None:
-        yield Paragraph(Message("size_lead.second", size=_people(second)), "lead")
+        yield Paragraph(
+            Message("size_lead.second", size=people_with_limits(_as_shown(second))), "lead"
+        )
     if not first["bounded_above"]:
         yield Paragraph(Message("size_lead.unbounded"))
 
 
-def _people(row: Row) -> Message:
+def people_with_limits(row: Row) -> Message:
     limits, level = span(row["lower"], row["upper"], "size"), percent(row["level"])
     return Message("size_lead.people", size=row["estimate"], level=level, limits=limits)
 

@@ -70,7 +70,8 @@ def consensus(
         raise DataError(Message("bad_consensus.sites"))
     trust = _confidences(confidence, estimates)
     sources = [
-        source_estimate(_title(name), size, trust.get(name, 1.0)) for name, size in estimates.items()
+        source_estimate(_title(name), size, trust.get(name, 1.0))
+        for name, size in estimates.items()
     ]
     results = {
         _title(n): s for n, s in estimates.items() if isinstance(s, SizePosterior | SizeEstimate)

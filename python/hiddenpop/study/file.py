@@ -16,6 +16,7 @@ from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.faults import Faults
 from hiddenpop.study.inputs import Inputs
 from hiddenpop.study.language import reader_of
+from hiddenpop.study.national import AreasFile, checked_areas
 from hiddenpop.study.parsing import parsed_settings
 from hiddenpop.study.results import StudyResults
 from hiddenpop.study.run import run
@@ -38,6 +39,7 @@ class Study:
     #: The second surveys by the place of their `[[size]]`, and the earlier rounds.
     _surveys: Mapping[int, Sample]
     _rounds: list[Sample]
+    _areas: AreasFile | None
 
     def run(
         self, *, threads: int | None = None, progress: Progress = None, cancel: Event | None = None
@@ -56,7 +58,7 @@ class Study:
         """
         if not callable(progress) and not isinstance(progress, LineFor):
             progress = LineFor(progress, reader_of(self._settings))
-        data = (self.sample, self._surveys, self._rounds)
+        data = (self.sample, self._surveys, self._rounds, self._areas)
         return run(self._settings, self._inputs, *data, checks.threads(threads), progress, cancel)
 
     def __repr__(self) -> str:
@@ -141,6 +143,7 @@ def _checked(
     for at, earlier in numbered(settings.round):
         with faults.at("round", at):
             rounds.append(inputs.sample(earlier, settings.data))
+    areas = checked_areas(settings, sample, inputs, faults)
     if faults.recorded:
         raise faults.error()
-    return Study(path, sample, settings, inputs, surveys, rounds)
+    return Study(path, sample, settings, inputs, surveys, rounds, areas)

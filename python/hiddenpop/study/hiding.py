@@ -10,6 +10,7 @@ from hiddenpop._common.notes import Note, remark
 from hiddenpop._common.tables import Row, grouped_rows
 from hiddenpop.design.design import Design
 from hiddenpop.design.variables import chosen_category
+from hiddenpop.estimate.people import PEOPLE
 from hiddenpop.estimate.rows import FIGURES
 from hiddenpop.messages.message import Message
 from hiddenpop.study.evidence import CheckedColumn
@@ -110,9 +111,9 @@ def _indicator(design: Design, result: IndicatorResult, fewest: int) -> Sequence
         if index := row.get("index"):
             hides_n, *hides = marks[index.division][index.view, index.subgroup]
             if row["n"] and hides[min(index.category, len(hides) - 1)]:
-                row = {**_blanked(row, *FIGURES, "cases", "estimator"), "status": "hidden"}
+                row = {**_blanked(row, *FIGURES, *PEOPLE, "cases", "estimator"), "status": "hidden"}
             if hides_n:
-                row = _blanked(row, "n")
+                row = _blanked(row, "n", *PEOPLE)
         rows.append({**row, "hides_total": True} if marks[0].any() else row)
     return rows
 
@@ -128,7 +129,7 @@ def _cascade(rows: Sequence[Row], fewest: int) -> Iterator[Row]:
         hides_counts = any_small if site is None else any(small)
         for row, hides in zip(steps, [*small, *np.logical_or.accumulate(small)], strict=True):
             if hides_counts:
-                row = _blanked(row, "cases", "n", "people", "people_lower", "people_upper")
+                row = _blanked(row, "cases", "n", *PEOPLE)
             yield _blanked(row, *_LIMITS) if hides else row
 
 

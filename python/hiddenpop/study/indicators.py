@@ -29,6 +29,7 @@ from hiddenpop.estimate import notes
 from hiddenpop.estimate.method_used import estimators_used
 from hiddenpop.estimate.rows import FIGURES, CellFigures
 from hiddenpop.messages.message import Message
+from hiddenpop.study.people import with_people
 from hiddenpop.study.privacy import check_column
 from hiddenpop.study.request import Breakdown, Request
 from hiddenpop.study.settings import Indicator
@@ -207,7 +208,11 @@ def _estimate(result: IndicatorResult, design: Design, request: Request) -> None
                 of_site = notes.of_variables(design, [cells])
                 result.notes += [note.under(view.site) if view.site else note for note in of_site]
                 result.notes += subgroups.notes
-            result.rows += _rows(request, result, cells, keys, (number, position))
+            rows = _rows(request, result, cells, keys, (number, position))
+            if number == 0 and result.is_main:
+                rows, on_people = with_people(rows, cells, view.numbers, result.indicator.where)
+                result.notes += [note.under(view.site) if view.site else note for note in on_people]
+            result.rows += rows
 
 
 def _rows(

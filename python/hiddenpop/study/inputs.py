@@ -7,11 +7,12 @@ from typing import Any
 
 from hiddenpop._common.notes import Note
 from hiddenpop._common.words import silenced
-from hiddenpop.io.read import SampleOptions, read, read_frame
+from hiddenpop.io.read import SampleOptions, read, read_frame, undescribed_table
+from hiddenpop.io.table import Table
 from hiddenpop.sample.frames import found_name
 from hiddenpop.sample.sample import Sample
 from hiddenpop.study.keys import keys_of
-from hiddenpop.study.settings import Data, Reading, stated
+from hiddenpop.study.settings import Data, NationalSettings, Reading, stated
 
 #: The options of `hp.read`, and those of them that say how the file is written.
 READING = {name: key for name, key in keys_of(Reading).items() if name != "file"}
@@ -38,9 +39,20 @@ class Inputs:
         # The data checks are in the report, so they are not warned of as well.
         with silenced():
             sample = read(path, **(_with_inherited(path, options, main) if main else options))
-        with path.open("rb") as stream:
-            self.hashes[reading.file] = hashlib.file_digest(stream, "sha256").hexdigest()
+        self._hash(reading.file, path)
         return sample
+
+    def areas(self, national: NationalSettings) -> Table:
+        path = self.folder / Path(national.file).expanduser()
+        options = {name: value for name, value in stated(national).items() if name in OF_THE_FILE}
+        with silenced():
+            table = undescribed_table(path, **options)
+        self._hash(national.file, path)
+        return table
+
+    def _hash(self, name: str, path: Path) -> None:
+        with path.open("rb") as stream:
+            self.hashes[name] = hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _with_inherited(path: Path, given: dict[str, Any], main: Data) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from hiddenpop.study.failure import Failure
 from hiddenpop.study.findings import Findings
 from hiddenpop.study.hiding import protected
 from hiddenpop.study.indicators import indicator_results
+from hiddenpop.study.national import national_rows
 from hiddenpop.study.request import Request
 from hiddenpop.study.tables import size_rows, source_rows, table_of
 
@@ -29,6 +30,7 @@ def findings_of(request: Request, progress: Progress) -> Findings:
     rows: dict[str, Iterable[Row]] = {
         "size": size_rows(request),
         "size_sources": source_rows(request),
+        "national": national_rows(request.national),
         "indicators": (row for result in results for row in result.rows),
         "cascade": cascade.rows,
         "regressions": regressions.rows,

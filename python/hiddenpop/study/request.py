@@ -11,6 +11,7 @@ from hiddenpop._common.notes import Note
 from hiddenpop.design.design import Design
 from hiddenpop.sample.categories import key_of
 from hiddenpop.sample.sample import Sample
+from hiddenpop.size.national.result import NationalSize
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.sites import SiteSizes
 from hiddenpop.study.failure import Failure
@@ -39,6 +40,7 @@ class Request:
     #: The estimated size or sizes, at the design's level.
     size: SizePosterior | SiteSizes | None
     size_notes: Sequence[Note]
+    national: NationalSize | None = None
     breakdowns: Sequence[Breakdown]
     #: The estimators under which the main indicators, or all of them, are estimated too.
     compared: Sequence[str]

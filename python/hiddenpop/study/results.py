@@ -91,7 +91,10 @@ class StudyResults(Result):
             line = Message("study_title.incomplete", title=line, count=len(findings.failures))
         if self.size is None:
             return line
-        return Message("study_title.with_size", title=line, size=title_of(self.size))
+        line = Message("study_title.with_size", title=line, size=title_of(self.size))
+        if (national := findings.request.national) is not None:
+            line = Message("study_title.with_size", title=line, size=title_of(national))
+        return line
 
     def _shown(self) -> TypedTable | None:
         table = self._findings.tables["indicators"]

@@ -19,6 +19,7 @@ from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.sites import SiteSizes, at_level
 from hiddenpop.study.failure import Failure
 from hiddenpop.study.inputs import Inputs
+from hiddenpop.study.national import AreasFile, national_result
 from hiddenpop.study.pipeline import findings_of
 from hiddenpop.study.request import Breakdown, Request
 from hiddenpop.study.results import StudyResults
@@ -34,6 +35,7 @@ def run(
     sample: Sample,
     surveys: Mapping[int, Sample],
     rounds: Sequence[Sample],
+    areas: AreasFile | None,
     threads: int,
     progress: Progress,
     cancel: Event | None,
@@ -48,6 +50,8 @@ def run(
             sizes = {site: size for site, size in sizes.items() if size != "unknown"}
         size = at_level(sample, sizes, design.level)
         breakdowns, failures = [], [failure for site in sites for failure in site.failures]
+        national = national_result(areas, sites, settings)
+        failures += national.failures
         for subgroup in settings.subgroup:
             try:
                 breakdowns.append(_breakdown(design, subgroup))
@@ -60,7 +64,8 @@ def run(
             design=design,
             sites=sites,
             size=size if isinstance(size, SizePosterior | SiteSizes) else None,
-            size_notes=[note for site in sites for note in site.notes],
+            size_notes=[*(note for site in sites for note in site.notes), *national.notes],
+            national=national.size,
             breakdowns=breakdowns,
             compared=_COMPARED,
             rounds=rounds,

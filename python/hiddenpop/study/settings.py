@@ -132,6 +132,19 @@ class SizeSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class NationalSettings:
+    file: str
+    area: LateColumn
+    population: LateColumn
+    predictors: list[LateColumn] = field(default_factory=list)
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | int | None = None
+    value_labels: bool | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Indicator:
     variable: Column
     title: str | None = None
@@ -189,6 +202,7 @@ class Settings:
     analysis: Analysis = Analysis()
     privacy: Privacy = Privacy()
     size: list[SizeSettings] = field(default_factory=list)
+    national: NationalSettings | None = None
     section: list[Section] = field(default_factory=list)
     subgroup: list[Subgroup] = field(default_factory=list)
     cascade: CascadeSettings | None = None

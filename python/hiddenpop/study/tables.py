@@ -24,9 +24,11 @@ _ESTIMATORS = " ".join(f"{name}:estimate" for name in dict.fromkeys(("auto", *ES
 COLUMNS = {
     "size": f"site {_SIZE}",
     "size_sources": f"site source {_SIZE}",
+    "national": """area surveyed population:size estimate:size lower:size upper:size level:number
+        unlike_sites extrapolated:proportion""",
     "indicators": f"""number:number section indicator variable statistic denominator site by
         subgroup category {_ESTIMATE} se:estimate design_effect:ratio cases:people n:people
-        estimator status message""",
+        estimator status message people:size people_lower:size people_upper:size""",
     "cascade": f"""site stage basis {_PROPORTION} target:proportion people:size people_lower:size
         people_upper:size""",
     "regressions": f"""model measure variable category n:people cases:people crude:estimate
@@ -50,7 +52,7 @@ COLUMNS = {
 
 def _column(written: str) -> Column:
     name, _, kind = written.partition(":")
-    blank = Message("all_sites") if name == "site" else None
+    blank = {"site": Message("all_sites"), "area": Message("all_areas")}.get(name)
     return Column(name, cast(ColumnKind, kind or "text"), Message(f"heading.{name}"), blank)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop import _core
-from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop._common.arrays import Floats
 from hiddenpop._common.checks import with_suggestion
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
@@ -46,7 +46,7 @@ class Areas:
         in_order = [texts[row] for row in order]
         return cls(names.name, population.name, columns, in_order, values[:, 0], values[:, 1:])
 
-    def positions(self, sites: Sequence[str]) -> Integers:
+    def positions(self, sites: Sequence[str]) -> list[int]:
         """Where each site is among the areas."""
         by_key = {key_of(name): position for position, name in enumerate(self.names)}
         if absent := [site for site in sites if key_of(site) not in by_key]:
@@ -56,9 +56,9 @@ class Areas:
             raise DataError(with_suggestion(message, absent[0], self.names))
         if repeats := _repeats(sites):
             raise DataError(Message("bad_sites.repeated", sites=[sites[at] for at in repeats]))
-        return np.array([by_key[key_of(site)] for site in sites], dtype=np.int64)
+        return [by_key[key_of(site)] for site in sites]
 
-    def design_matrix(self, surveyed: Integers) -> Floats:
+    def design_matrix(self, surveyed: list[int]) -> Floats:
         """A constant and the predictors for every area, as orthogonal columns over the sites.
 
         Each column has a mean square of 1 there. With flat priors, that changes no prediction.

@@ -93,11 +93,11 @@ def national_size(
     """The `unsized` sites were surveyed but have no size, so they are predicted."""
     names = [number_label(name) if isinstance(name, float) else str(name) for name in sites]
     positions = areas.positions([*names, *unsized])[: len(names)]
-    surveyed, given = np.sort(positions), list(sites.values())
+    surveyed, given = sorted(positions), list(sites.values())
     design, population = areas.design_matrix(surveyed), areas.population
     sizes = [surveyed_size(names[at], given[at], level) for at in np.argsort(positions)]
-    for size, most in zip(sizes, population[surveyed].tolist(), strict=True):
-        check_size(size.site, size.figures[0], most, areas)
+    for size, position in zip(sizes, surveyed, strict=True):
+        check_size(size.site, size.figures[0], areas, position)
     is_surveyed = np.isin(np.arange(len(population)), surveyed)
 
     rng, levels = np.random.default_rng(seed), np.array([1, 1 - level, 1 + level]) / 2
@@ -139,9 +139,9 @@ def national_size(
     )
 
 
-def check_size(site: str, size: float, population: float, areas: Areas) -> None:
+def check_size(site: str, size: float, areas: Areas, position: int) -> None:
+    population, column = areas.population[position], areas.population_column
     if size > population:
-        column = areas.population_column
         raise DataError(
             Message("bad_sites.too_large", site=site, size=size, most=population, column=column)
         )

@@ -36,6 +36,12 @@ RESULTS = {
         SAMPLE, positive="hiv", recent=pl.col("age") < 27, window=130, false_recent=0
     ),
     "consensus": lambda: hp.consensus({"<script>\x1b": (900, 600, 1500), "b": (1200, 800, 1700)}),
+    "national": lambda: hp.extrapolate(
+        {"<script>\x1b": (900, 600, 1500), "b": 1200, "c": 700},
+        {"area": ["<script>\x1b", "b", "c", "<script>d"], "adults": [9e4, 8e4, 7e4, 1e3]},
+        area="area",
+        population="adults",
+    ),
     "sample size": lambda: hp.plan.share(0.2, half_width=0.05),
     "precision": lambda: hp.plan.survey(hp.simulate.network(300), 60, surveys=10),
     "network": lambda: hp.simulate.network(100),

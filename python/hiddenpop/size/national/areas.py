@@ -18,7 +18,7 @@ from hiddenpop.sample.frames import column
 from hiddenpop.sample.values import as_floats, as_text, bad_cells, numbers, yes_or_no
 
 MOST_AREAS, MOST_SITES, MOST_PREDICTORS = 10_000, 1000, 20
-#: The fraction of a predictor's spread over the sites that earlier predictors must leave unexplained.
+#: Earlier predictors must leave this fraction of a predictor's spread unexplained.
 _LEAST_UNEXPLAINED = 1e-4
 
 

@@ -4,8 +4,8 @@ A site's log(N / P) is observed as y with an error s, the mean and the standard 
 own draws. β is flat and τ is half-normal. Given τ, let W hold the precisions 1 / (τ² + s²). Then β
 is Normal(A y, (XᵀWX)⁻¹), where A = (XᵀWX)⁻¹XᵀW, and integrating it out leaves τ on a grid.
 
-β is drawn as A (θ + τ z), where θ is the sites' own draw and z is standard normal. That has the mean
-and the variance above. It also ties the predictions to the sites: where a draw makes the sites
+β is drawn as A (θ + τ z), where θ is the sites' own draw and z is standard normal. That has the
+mean and the variance above. It also ties the predictions to the sites: where a draw makes the sites
 large, it makes the other areas large too.
 
 No sum over draws goes through BLAS, whose results can depend on the number of threads.
@@ -16,6 +16,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hiddenpop._common.arrays import Floats, read_only
 
@@ -23,8 +24,12 @@ DRAWS = 4000
 TAU_SCALE = 0.5
 #: Equal steps of log τ.
 _TAUS = np.geomspace(1e-4, 10, 240)
-#: This many areas are drawn at a time, which bounds the memory.
-_BATCH = 32
+#: This many areas are drawn at a time, so that their draws stay in the cache.
+_BATCH = 8
+#: Past this many areas, the limits of each come from every second draw. Sorting takes the most time.
+_MANY_AREAS = 300
+#: The areas take their own variation from a pool of this many normal numbers.
+_POOL = 2**17
 _MIDDLES = (np.arange(DRAWS) + 0.5) / DRAWS
 
 
@@ -87,19 +92,23 @@ def predictions(
 ) -> Predictions:
     """For areas without a survey, which all share each draw of β and τ.
 
-    Single precision halves the time, and its rounding is far below the error of the draws.
+    Each area reads one pool of random numbers from a start of its own. So within a draw the areas
+    are independent, at a small part of the cost. Single precision halves the time again, and its
+    rounding is far below the error of the draws.
     """
     tau, beta = draws.tau.astype(np.float32), draws.beta.astype(np.float32)
-    ranks = np.ceil(levels * DRAWS).astype(np.int64).clip(1, DRAWS) - 1
+    step = 2 if len(population) > _MANY_AREAS else 1
+    ranks = (levels * (DRAWS // step - 1)).round().astype(np.int64)
     total, quantiles = np.zeros(DRAWS), np.empty((len(population), len(levels)))
-    for start in range(0, len(population), _BATCH):
-        batch = slice(start, start + _BATCH)
-        rows = design[batch].astype(np.float32)
-        logs = tau * rng.standard_normal((len(rows), DRAWS), dtype=np.float32)
-        logs += np.einsum("ai,id->ad", rows, beta)
+    noise = sliding_window_view(rng.standard_normal(_POOL + DRAWS, dtype=np.float32), DRAWS)
+    starts = rng.choice(_POOL, len(population), replace=False)
+    for first in range(0, len(population), _BATCH):
+        batch = slice(first, first + _BATCH)
+        logs = noise[starts[batch]]
+        logs *= tau
+        logs += np.einsum("ai,id->ad", design[batch].astype(np.float32), beta)
         # No area has more of these people than its whole reference population.
-        proportions = np.exp(np.minimum(logs, 0))
-        total += np.einsum("a,ad->d", population[batch], proportions)
-        proportions.sort(axis=1)
-        quantiles[batch] = population[batch, None] * proportions[:, ranks]
+        proportions = np.exp(logs.clip(-np.inf, 0, out=logs), out=logs)
+        total += np.einsum("a,ad->d", population[batch].astype(np.float32), proportions)
+        quantiles[batch] = population[batch, None] * np.sort(proportions[:, ::step])[:, ranks]
     return Predictions(total, quantiles)

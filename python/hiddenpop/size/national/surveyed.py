@@ -53,7 +53,8 @@ def surveyed_size(site: str, size: object, level: float) -> SurveyedSize:
     else:
         draws = np.maximum(_sizes_at(source, normal_scores()), min(people, source.lower))
     doubts = tuple(note.under(site) for note in notes_of(size) if note.severity == Severity.GRAVE)
-    figures = (size.estimate, *size.interval(level))
+    lower, upper = size.interval(level)
+    figures = (size.estimate, lower, upper)
     return SurveyedSize(site, figures, draws, source.bounded_above, people, doubts)
 
 

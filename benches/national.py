@@ -15,7 +15,6 @@ from benches.pages import APPENDIX, publish
 from hiddenpop._common.notes import Severity
 from hiddenpop._common.result import notes_of
 
-TRIALS = 1000
 #: The standard errors of the sites' log sizes lie between these.
 ERRORS = {"small": (0.05, 0.15), "usual": (0.1, 0.4), "large": (0.3, 0.6)}
 
@@ -50,10 +49,10 @@ TYPICAL = [
     Case(8, 20, 0.4, "large"),
     Case(8, 100, 0.2, "small"),
     Case(10, 50, 0.4, predictor="urban"),
-    Case(10, 300, 0.7),
+    Case(10, 100, 0.7),
     Case(15, 20, 0.4),
     Case(15, 100, 0.2, "large"),
-    Case(15, 300, 0.7, "small", "urban"),
+    Case(15, 100, 0.7, "small", "urban"),
 ]
 EXTREME = [Case(5, 50, 0.05), Case(5, 50, 1.0), Case(15, 50, 1.0)]
 LARGEST = [
@@ -113,12 +112,12 @@ def cpu_seconds(case: Case) -> float:
     return statistics.median(times)
 
 
-def table(name: str, cases: list[Case], first_seed: int) -> None:
+def table(name: str, cases: list[Case], trials: int, first_seed: int) -> None:
     header = ["Sites", "Areas", "τ", "Site errors", "Predictor", "Coverage, %"]
     header += ["Estimate / truth", "Upper / lower", "Caution, %"]
     rows = []
     for seed, case in enumerate(cases, first_seed):
-        coverage, cautioned, ratio, span = simulated(case, TRIALS, seed)
+        coverage, cautioned, ratio, span = simulated(case, trials, seed)
         figures = f"{coverage:.1f}", f"{ratio:.2f}", f"{span:.1f}", f"{cautioned:.0f}"
         rows.append([*case[:4], case.predictor or "none", *figures])
     publish(APPENDIX, name, header, rows)
@@ -127,6 +126,6 @@ def table(name: str, cases: list[Case], first_seed: int) -> None:
 if __name__ == "__main__":
     for count in (1000, 10_000):
         print(f"{count:,} areas: {shown(cpu_seconds(Case(15, count, 0.4, predictor='urban')))}")
-    table("national", TYPICAL, 100)
-    table("national extremes", EXTREME, 200)
-    table("national largest", LARGEST, 300)
+    table("national", TYPICAL, 1000, 100)
+    table("national extremes", EXTREME, 400, 200)
+    table("national largest", LARGEST, 200, 300)

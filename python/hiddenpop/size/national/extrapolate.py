@@ -10,7 +10,7 @@ from hiddenpop import _core
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.notes import caution, remark
-from hiddenpop._common.size_distribution import SizeDistribution, smoothed
+from hiddenpop._common.size_distribution import SizeDistribution
 from hiddenpop.design.subgroups import names_in
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
@@ -153,9 +153,10 @@ def _people(sizes: Sequence[SurveyedSize]) -> int:
 
 def _distribution(total: Floats) -> SizeDistribution:
     """Each draw stands for the sizes up to the next, so that none in between is ruled out."""
-    sizes, counts = np.unique(total.round(), return_counts=True)
-    grid, density = smoothed(total.round())
-    mode = round(grid[np.argmax(density)])
+    draws, tenth = np.sort(total.round()), DRAWS // 10
+    sizes, counts = np.unique(draws, return_counts=True)
+    # The middle of the fifth of the draws that lie closest together.
+    mode = int(draws[tenth + np.argmin(draws[2 * tenth :] - draws[: -2 * tenth])])
     return SizeDistribution(np.append(sizes, sizes[-1] + 1), counts / DRAWS, mode)
 
 

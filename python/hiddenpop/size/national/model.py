@@ -26,7 +26,7 @@ TAU_SCALE = 0.5
 _TAUS = np.geomspace(1e-4, 10, 240)
 #: This many areas are drawn at a time, so that their draws stay in the cache.
 _BATCH = 8
-#: Past this many areas, the limits of each come from every second draw. Sorting takes the most time.
+#: Past this many areas, the limits of each come from every second draw, as sorting is slow.
 _MANY_AREAS = 300
 #: The areas take their own variation from a pool of this many normal numbers.
 _POOL = 2**17

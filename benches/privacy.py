@@ -12,8 +12,8 @@ from collections import Counter
 from pathlib import Path
 
 from benches.pages import markdown
-from tests.privacy.audit import audit, hidden_cells
-from tests.privacy.running import write_outputs
+from tests.privacy.audit import Audit
+from tests.privacy.running import languages, write_outputs
 from tests.privacy.studies import generate
 
 #: Figures are slow, so only one study in this many draws them.
@@ -21,14 +21,15 @@ DRAWS_EVERY = 15
 
 
 def report(seeds: range) -> None:
-    """Prints each study's first leak of each kind, and then the totals."""
+    """Prints each study's first leak of each kind, then the totals. The languages take turns."""
     studies, leaks, hidden, cells = Counter[str](), Counter[str](), 0, 0
     for seed in seeds:
         with tempfile.TemporaryDirectory() as name:
             study, results = generate(seed, Path(name)), Path(name, "results")
-            write_outputs(study, results, draws=seed % DRAWS_EVERY == 0)
-            of_study = audit(study, results)
-            hidden_here, cells_here = hidden_cells(study, results)
+            language = languages()[seed % len(languages())]
+            write_outputs(study, results, draws=seed % DRAWS_EVERY == 0, language=language)
+            audit = Audit(study, results)
+        of_study, (hidden_here, cells_here) = audit.leaks(), audit.hidden_cells()
         hidden, cells = hidden + hidden_here, cells + cells_here
         examples = dict(reversed(of_study))
         for kind, detail in examples.items():

@@ -4,6 +4,7 @@ It uses no code of hiddenpop. The data serve only to tell which people each numb
 """
 
 import re
+from collections import Counter
 from typing import NamedTuple
 
 from tests.privacy import figures, passages
@@ -26,33 +27,12 @@ class Leak(NamedTuple):
 
 def audit(study, folder, hide_under=5):
     """Every leak in the files that the study wrote to the folder."""
-    return sorted(set(_Audit(study, Written(folder), hide_under).leaks()))
+    return Audit(study, folder, hide_under).leaks()
 
 
-def hidden_cells(study, folder):
-    """How many of the figures that the study asks for are not shown, and how many there are.
-
-    A figure counts if anyone is in its denominator, even if its row is left out of the table.
-    """
-    sets, written = Sets(study), Written(folder)
-    estimated = ShownSets(written, sets).estimated
-    is_pooled = sum(bool(row["site"] and row["estimate"]) for row in written.table("size"))
-    is_pooled = is_pooled == len(sets.sites) - 1
-    site_positions = {"indicators": 2, "cascade": 1, "trends": 2}
-    wanted = [
-        key
-        for key, cell in sets.cells.items()
-        if cell.n.any()
-        and (
-            key[0] == "regressions"
-            or (key[0] in site_positions and (is_pooled or key[site_positions[key[0]]]))
-        )
-    ]
-    return len(set(wanted) - estimated), len(wanted)
-
-
-class _Audit:
-    def __init__(self, study, written, hide_under):
+class Audit:
+    def __init__(self, study, folder, hide_under=5):
+        written = Written(folder)
         self.study, self.written, self.hide_under = study, written, hide_under
         self.sets = Sets(study)
         self.tables = ShownSets(written, self.sets)
@@ -64,13 +44,30 @@ class _Audit:
             for key in ("model", "subgroup", "category", "denominator"):
                 names.update(row[key] for row in table if row.get(key))
         names = [name for name in names if re.search(r"\d", name) and not name.isdigit()]
-        patterns = map(re.escape, sorted([*names, "SHA-256"], key=len, reverse=True))
-        self.names = re.compile("|".join([*patterns, rf"{_OPENS}\d+{_CLOSES}"]))
+        patterns = map(re.escape, sorted(names, key=len, reverse=True))
+        self.names = re.compile("|".join([*patterns, r"\w-256", rf"{_OPENS}\d+{_CLOSES}"]))
         checks = [row for row in written.table("diagnostics") if row["check"] != _OF_PEOPLE]
         checks = [passages.digits(self._bare(row["meaning"] or "")) for row in checks]
         self.checks = [digits for digits in checks if digits.total() > 1]
 
     def leaks(self):
+        return sorted(set(self._leaks()))
+
+    def hidden_cells(self):
+        """How many of the estimates that the study asks for are not shown, and of how many.
+
+        An estimate counts if anyone is in its denominator, even if its row is left out.
+        """
+        sized = [row for row in self.written.table("size") if row["site"] and row["estimate"]]
+        is_pooled = len(sized) == len(self.sets.sites) - 1
+        site_positions = {"indicators": 2, "cascade": 1, "trends": 2}
+        cells = {key for key, cell in self.sets.cells.items() if cell.n.any()}
+        wanted = {key for key in cells if key[0] == "regressions"}
+        for table, position in site_positions.items():
+            wanted |= {key for key in cells if key[0] == table and (is_pooled or key[position])}
+        return len(wanted - self.tables.estimated), len(wanted)
+
+    def _leaks(self):
         yield from (Leak("unexplained number", fault) for fault in self.tables.faults)
         yield from self._in_sentences()
         yield from self._derived()
@@ -108,6 +105,8 @@ class _Audit:
         for row in self.written.table("diagnostics"):
             if row["variable"] and row["value"] is not None:
                 in_site = self.sets.sites[row.get("site")] & self.sets.present
+                if self._is_small(self.sets.answered(row["variable"]) & in_site):
+                    yield Leak("small group", f"{row.get('site')}: {row['meaning']}")
                 for label, level in self.sets.levels(row["variable"]).items():
                     if self._is_small(level & in_site) and _quotes(row["meaning"], label):
                         yield Leak("small group", f"{row.get('site')}: {row['meaning']}")
@@ -121,6 +120,7 @@ class _Audit:
             of_checks = self._numbers_of_checks(text)
             for sentence in passages.sentences(text):
                 for number in self._counts_in(sentence) - of_checks:
+                    self._show_model_total(sentence, number)
                     is_of_blanks = self._show_counted(sentence, number)
                     if 0 < number < self.hide_under and not is_of_blanks:
                         yield Leak("count in a sentence", f"{file}: {sentence}")
@@ -145,15 +145,28 @@ class _Audit:
         # A long list ends with "and 3 more".
         if sentence.count(", ") >= 5 and re.search(r"\s\d+\D{1,12}$", sentence):
             numbers = numbers[:-1]
-        counts = set(numbers)
+        counts = Counter(numbers)
         # "339 people in 2 sites"
         if any(int(number) > 100 for number in passages.digits(self._bare(sentence))):
-            counts.discard(len(self.sets.sites) - 1)
+            counts[len(self.sets.sites) - 1] -= 1
         # "The effect of 'age' is for a rise of 1."
         for key in self.sets.cells:
             if key[0] == "regressions" and key[-1] is None and _quotes(sentence, key[2]):
-                counts.discard(1)
-        return counts
+                counts[1] -= 1
+        # "With 30 cases for 4 terms, under 10 a term"
+        if 10 in counts and len(numbers) == 3:
+            counts -= Counter(self._terms())
+        return set(+counts)
+
+    def _terms(self):
+        """For each regression, its levels apart from the references."""
+        terms = Counter()
+        for key, cell in self.sets.cells.items():
+            if key[0] == "regressions" and cell.n.any():
+                terms[key[1]] += 1
+        for number, model in enumerate(self.sets.settings.get("regression", []), 1):
+            terms[number] -= sum(not self.sets.is_continuous(name) for name in model["predictors"])
+        return terms.values()
 
     def _show_counted(self, sentence, number):
         """Whether the number is of those with no answer in a column that the sentence names."""
@@ -168,6 +181,15 @@ class _Audit:
             self.tables.shown[f"{number} in: {sentence}"] = matches[0]
         return bool(matches)
 
+    def _show_model_total(self, sentence, number):
+        """As in "Risks: With 17 cases, under 10 a term"."""
+        if number in (self.hide_under, 10):
+            return
+        for title, cell in self.sets.models.items():
+            for people in cell.sets().values():
+                if title and title in sentence and people.sum() == number:
+                    self.tables.shown[f"{number} in: {sentence}"] = people
+
     def _beyond_results(self):
         sites = self.written.table("recruitment")
         overall = {
@@ -177,7 +199,10 @@ class _Audit:
             "waves": max(site["waves"] or 0 for site in sites),
             "level": self.written.results["settings"]["analysis"]["level"],
         }
-        known = passages.KnownRows([[overall], *self.written.results["tables"].values()])
+        # A class of numbers is named by its limits, in the reader's language.
+        divided = [*self.sets.indicators, *self.sets.settings.get("subgroup", [])]
+        limits = [dict(enumerate(one["breaks"])) for one in divided if "breaks" in one]
+        known = passages.KnownRows([[overall], limits, *self.written.results["tables"].values()])
         for sheet, numbers in self.written.sheet_rows:
             if not known.hold([[(abs(number), 1e-9)] for number in numbers]):
                 yield Leak("not in results.json", f"tables.xlsx, {sheet}: {numbers}")

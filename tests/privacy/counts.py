@@ -151,9 +151,14 @@ def derivations(shown, wanted):
         for pivot, other in basis.items():
             if pivot in row:
                 a, b = other[pivot], row[pivot]
-                row = {k: a * row.get(k, 0) - b * other.get(k, 0) for k in row | other}
-                divisor = math.gcd(*row.values())
-                row = {k: value // divisor for k, value in row.items() if value}
+                if b % a:
+                    row, b = {k: a * value for k, value in row.items()}, a * b
+                for k, value in other.items():
+                    row[k] = row.get(k, 0) - b // a * value
+                    if not row[k]:
+                        del row[k]
+        divisor = math.gcd(*row.values())
+        row = {k: value // divisor for k, value in row.items()}
         return row, next((k for k in row if isinstance(k, int)), None)
 
     for name, flags in sorted(zip(shown, patterns, strict=False), key=lambda pair: pair[1].sum()):

@@ -1,6 +1,6 @@
 """Runs a study with whichever hiddenpop is on the path: this version, or release 3e99ef6."""
 
-import importlib
+import importlib.util
 import sys
 import warnings
 from contextlib import ExitStack
@@ -11,14 +11,22 @@ import hiddenpop as hp
 _BLANK = b"<svg/>"
 
 
-def write_outputs(study, folder, *, draws=True):
+def languages():
+    """The release has only English."""
+    if importlib.util.find_spec("hiddenpop.messages") is None:
+        return ["en"]
+    return importlib.import_module("hiddenpop.messages.translation").known_languages()
+
+
+def write_outputs(study, folder, *, draws=True, language="en"):
     """Drawing takes most of the time. Without it, every figure is blank."""
     with warnings.catch_warnings(), ExitStack() as stack:
         warnings.simplefilter("ignore", hp.DataWarning)
         if not draws:
             for blanking in _blank_figures():
                 stack.enter_context(blanking)
-        hp.study.load(study.path).run().write(folder)
+        options = {} if language == "en" else {"language": language}
+        hp.study.load(study.path).run().write(folder, **options)
 
 
 def _blank_figures():

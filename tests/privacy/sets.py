@@ -49,6 +49,8 @@ class Sets:
         self.cells = {}
         #: Those who gave no answer, by column and site. They need no protection.
         self.blanks = []
+        #: All the people in each regression, by its title.
+        self.models = {}
         for site, in_site in self.sites.items():
             self._add_indicators(site, in_site)
             self._add_cascade(site, in_site & self.present)
@@ -115,6 +117,7 @@ class Sets:
             groups = {(None, None): self.present}
             for subgroup in self.settings.get("subgroup", []):
                 by = subgroup["variable"]
+                self.blanks.append((by, site, asked & self.present & ~self.answered(by)))
                 if by != column:
                     levels = self.levels(by, subgroup.get("breaks"))
                     groups |= {(by, label): level & self.present for label, level in levels.items()}
@@ -155,6 +158,7 @@ class Sets:
             self.blanks += [(name, None, asked & ~given) for name, given in answers.items()]
             complete = asked & np.all(list(answers.values()), axis=0)
             self.blanks += [(name, None, asked & ~complete) for name in answers]
+            self.models[model.get("title")] = Cell(complete, complete & yes)
             for name in model["predictors"]:
                 levels = {None: complete} if self.is_continuous(name) else self.levels(name)
                 for label, level in levels.items():
@@ -179,4 +183,4 @@ class Sets:
             trees.setdefault(paths[id][0], []).append(id)
         by_size = sorted(trees.values(), key=lambda t: (len(t), max(len(paths[id]) for id in t)))
         for number, tree in enumerate(reversed(by_size), 1):
-            self._add(("seeds", site, number), np.isin(ids, tree[1:]))
+            self._add(("seeds", site, number), self.people["id"].is_in(tree[1:]).to_numpy())

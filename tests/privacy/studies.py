@@ -138,6 +138,9 @@ def _answers(rng, n):
     comment = np.full(n, None, object)
     for person in rng.choice(n, 2, replace=False):
         comment[person] = "quux" + "".join(rng.choice(list("bdfgklmp"), 6))
+    # In some sites, a few people on treatment said that they did not know their status.
+    if n % 4 == 0:
+        aware[np.flatnonzero(treated == "yes")[: n % 7]] = "no"
     return {
         "hiv": hiv,
         "aware": aware,

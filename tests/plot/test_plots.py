@@ -143,11 +143,9 @@ def test_every_word_and_number_comes_from_the_language(name, arguments, example,
 
 
 def test_figures_follow_a_studys_titles_and_labels(example):
+    frame = example.frame.with_columns(pl.col("gender").replace("woman", "Femme $y$"))
+    example = hp.Sample(frame, id="id", recruiter="recruiter", degree="degree", time="date")
     reader = Reader(titles={"gender": "Genre $x$", "hiv": "VIH"})
-
-    def words(column, category):
-        return {("gender", "woman"): "Femme $y$"}.get((column, category))
-
     checks = variable_checks_of(hp.diagnose(example, "gender"))
     for draw, computed in (
         (results.draw_regression, hp.regression(example, "hiv", "gender")),
@@ -156,7 +154,7 @@ def test_figures_follow_a_studys_titles_and_labels(example):
         (samples.draw_convergence, checks),
         (samples.draw_bottlenecks, checks),
     ):
-        written = " ".join(texts(draw(computed, reader, words)))
+        written = " ".join(texts(draw(computed, reader)))
         assert r"Genre \$x\$" in written
         assert r"Femme \$y\$" in written
         assert not re.search("gender|woman|hiv", written.replace("transgender", ""))

@@ -8,14 +8,17 @@ from pathlib import Path
 from hiddenpop.messages.reader import Reader
 from hiddenpop.messages.surface import literal
 from hiddenpop.study.keys import accepted, keys_of, shapes_of
-from hiddenpop.study.settings import Data, Reading, Settings
+from hiddenpop.study.settings import Data, OtherSurvey, Reading, Round, Settings, SurveyFile
 from hiddenpop.study.surface import STUDY
 
 PAGE = Path(__file__).parents[2] / "docs" / "study.md"
 START, END = "<!-- keys: written by tests/study/manual.py -->\n", "<!-- end of keys -->\n"
 READER = Reader(surface=STUDY)
 SHORT_TYPES = {"key_type.str": "text", "key_type.list": "a list"}
-INHERITS = "It needs a `file`, which is read with the keys of `[data]` unless you give it its own."
+INHERITS = (
+    "It needs a `file`. It takes the keys of `[data]` and `[derive]` unless you give it its own, "
+    "but not `seeds` or `join`."
+)
 
 
 def row(key):
@@ -36,7 +39,8 @@ def tables(table, path=()):
     keys = list(keys_of(table).values())
     if table is not Data and issubclass(table, Reading):
         yield INHERITS
-        keys = [key for key in keys if key.name not in keys_of(Reading)]
+        shown_elsewhere = keys_of(SurveyFile if table is Round else OtherSurvey)
+        keys = [key for key in keys if key.name not in shown_elsewhere]
     if rows := [row(key) for key in keys if not key.table]:
         yield "\n".join(["| Key | Takes | Default | Meaning |", "| --- | --- | --- | --- |", *rows])
     for key in (key for key in keys if key.table):

@@ -3,6 +3,7 @@
 import argparse
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -69,7 +70,9 @@ def _add_question(parser: argparse.ArgumentParser, command: str) -> None:
         add_number("--breaks", nargs="+", help="between classes")
     elif command == "trend":
         add_column("--variable", help="a yes-or-no column or a condition")
-        parser.add_argument("--category", help="the value that means yes, in any other column")
+        parser.add_argument(
+            "--category", action="append", help="a value that means yes; may be repeated"
+        )
         add_number("--times", nargs="+", help="such as the years")
         flags.add_estimator(parser)
         help = "a number, the word unknown, or SITE=N,SITE=N; once, or for each round"
@@ -91,6 +94,8 @@ def run(function: Callable[..., TableResult], options: argparse.Namespace) -> No
         table_destination(options.output, [records_of(sample).source for sample in samples])
     options.seed = checks.seed(options.seed)
     settings = flags.given(options, *inspect.signature(function).parameters)
+    if "category" in settings:
+        settings["category"] = flags.one_or_list(options.category)
     if function is trend:
         sizes = options.population_size or [None]
         settings["population_size"] = sizes if sizes[1:] else sizes[0]
@@ -114,5 +119,15 @@ def _of_sample(function: object, sample: Sample, options: argparse.Namespace) ->
         if not all(sign for _, sign, _ in pairs):
             raise DataError(Message("flags.reference"))
         settings["reference"] = {name: level for name, _, level in pairs}
+        settings["breaks"] = dict(map(_breaks_of_column, options.breaks or ()))
         settings["predictors"] = flags.split(options.predictors, records_of(sample).frame.columns)
     return settings
+
+
+def _breaks_of_column(item: str) -> tuple[str, list[float]]:
+    """Reads `age=25,35`."""
+    name, _, ends = item.rpartition("=")
+    with suppress(ValueError):
+        if name:
+            return name, [flags.number(end) for end in ends.split(",")]
+    raise DataError(Message("flags.breaks", given=item))

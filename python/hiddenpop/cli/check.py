@@ -33,7 +33,12 @@ def run(options: argparse.Namespace) -> None:
     records = records_of(sample)
     names = split(options.variable or (), records.frame.columns)
     diagnostics = [diagnose(sample, name) for name in names] or [diagnose(sample)]
-    roles = {*records.identifying, records.degree_column, records.site_column}
+    roles = {
+        *records.identifying,
+        records.degree_column,
+        records.site_column,
+        *records.roles["site"],
+    }
     answers = (name for name in records.frame.columns if name not in roles)
     notes = [note for name in answers for note in records.column_notes(name)]
     if options.json:

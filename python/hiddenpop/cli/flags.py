@@ -43,6 +43,9 @@ def add_keys(parser: "argparse._ActionsContainer", table: type, *left_out: str) 
         how: dict[str, Any] = {"metavar": metavar, "type": int if shapes == {int} else None}
         if not shapes:
             how = {"choices": choices_of(key.kind)}
+        elif shapes >= {str, list}:
+            # It takes one word at a time, so that FILE may follow it.
+            how["action"] = "append"
         elif shapes & {list, dict}:
             how = {"metavar": "X" if dict in shapes else metavar, "nargs": "+", "action": "extend"}
         parser.add_argument(flag_of(key.name), required=key.is_required, help=help, **how)
@@ -75,8 +78,7 @@ def add_subgroups(parser: argparse.ArgumentParser) -> None:
 
 
 def subgroups(options: argparse.Namespace, sample: Sample) -> str | list[str] | None:
-    names = split(options.by or (), sample.frame.columns)
-    return names[0] if len(names) == 1 else names or None
+    return one_or_list(split(options.by or (), sample.frame.columns))
 
 
 def add_bootstrap(parser: argparse.ArgumentParser) -> None:
@@ -120,3 +122,7 @@ def given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
 def split(items: Iterable[str], whole: Iterable[str] = ()) -> list[str]:
     """Allows `a,b` for `a b`, except for the names in `whole`."""
     return [part for item in items for part in ([item] if item in whole else item.split(","))]
+
+
+def one_or_list(items: list[str]) -> str | list[str] | None:
+    return items[0] if len(items) == 1 else items or None

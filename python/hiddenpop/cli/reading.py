@@ -3,12 +3,14 @@
 import argparse
 from typing import Any
 
-from hiddenpop.cli.flags import add_json, add_keys, given, split
+from hiddenpop._common.words import silenced
+from hiddenpop.cli.flags import add_json, add_keys, given, one_or_list, split
 from hiddenpop.errors import DataError
-from hiddenpop.io.read import read
+from hiddenpop.io.read import read, read_frame
 from hiddenpop.messages.message import Message
+from hiddenpop.sample.frames import found_name
 from hiddenpop.sample.sample import Sample
-from hiddenpop.study.inputs import READING
+from hiddenpop.study.inputs import OF_THE_FILE, READING
 from hiddenpop.study.settings import Reading
 
 
@@ -30,11 +32,23 @@ def reading_options(options: argparse.Namespace) -> dict[str, Any]:
         stated["delimiter"] = "\t"
     if options.coupons:
         stated["coupons"] = "prefix" if options.coupons == ["prefix"] else split(options.coupons)
+    if options.site:
+        stated["site"] = one_or_list(_site_columns(options, stated))
     if options.missing:
         stated["missing"] = _by_name(options.missing, options.degree or "degree")
     if options.seeds:
         stated["seeds"] = _by_name(options.seeds, "") if options.site else split(options.seeds)
     return stated
+
+
+def _site_columns(options: argparse.Namespace, stated: dict[str, Any]) -> list[str]:
+    """Allows `a,b`, unless that is the name of one column."""
+    if not any("," in name for name in options.site):
+        return list(options.site)
+    path = options.file[0] if isinstance(options.file, list) else options.file
+    with silenced():
+        columns = read_frame(path, **{k: v for k, v in stated.items() if k in OF_THE_FILE}).columns
+    return split(options.site, [name for name in options.site if found_name(columns, name)])
 
 
 def _by_name(items: list[str], unnamed: str) -> list[str] | dict[str, list[str]]:

@@ -27,16 +27,20 @@ from hiddenpop.study.init.proposal import propose
 from hiddenpop.study.language import reader_of, stated_language
 from hiddenpop.study.results import StudyResults, parts_of
 from hiddenpop.study.surface import STUDY
+from hiddenpop.study.untidy_example import SIZE, untidy_files
 
 #: The exit code when the outputs were written, but some results are missing from them.
 INCOMPLETE = 1
+_DEMO_PAGE = Path("hiddenpop-demo.html")
 
 
 def add_to(commands: flags.Commands) -> None:
     command = partial(flags.command, commands, surface=STUDY)
     parser = command("demo", "write and run an example study of three sites", demo)
     help = "the report (default %(default)s); the study goes in a folder of the same name"
-    parser.add_argument("-o", "--output", type=Path, default=Path("hiddenpop-demo.html"), help=help)
+    parser.add_argument("-o", "--output", type=Path, default=_DEMO_PAGE, help=help)
+    help = "another example, whose files need preparing; its report is hiddenpop-untidy.html"
+    parser.add_argument("--untidy", action="store_true", help=help)
     _add_language(parser, "default en")
     parser = command("init", "write a first study file for a survey", init)
     parser.add_argument("-o", "--output", default="study.toml", help="default study.toml")
@@ -70,17 +74,19 @@ def _results(study: Study, options: argparse.Namespace, threads: int | None = No
 
 def demo(options: argparse.Namespace) -> None:
     _speak(options)
+    files, start = _example(options.untidy)
+    if options.untidy and options.output is _DEMO_PAGE:
+        options.output = Path("hiddenpop-untidy.html")
     is_page = options.output.suffix.lower() in (".html", ".htm")
     copy = destination(options.output) if is_page else None
-    folder, files = options.output.with_suffix("") if is_page else options.output, example_files()
+    folder = options.output.with_suffix("") if is_page else options.output
     for name, text in files.items():
         if (folder / name).exists() and (folder / name).read_bytes() != text.encode():
             raise DataError(Message("demo.changed", path=str(folder / name)))
     with replacing_all(folder, (), ()) as staged:
         for name, text in files.items():
             (staged / name).write_bytes(text.encode())
-    truth = sum(size for size, _, _ in SITES.values())
-    say(Message("demo.start", size=truth), options)
+    say(start, options)
     results = _results(load(folder / "study.toml"), options)
     print(f"\n{text_of(results, options.reader)}\n")
     try:
@@ -94,6 +100,13 @@ def demo(options: argparse.Namespace) -> None:
             shutil.copyfile(page, temporary)
     say(Message("demo.folder", folder=str(folder)), options)
     say(Message("cli.report", path=str(options.output if is_page else page)), options)
+
+
+def _example(is_untidy: bool) -> tuple[dict[str, str], Message]:
+    """Its files, and what it is."""
+    if is_untidy:
+        return untidy_files(), Message("demo.untidy", size=SIZE)
+    return example_files(), Message("demo.start", size=sum(size for size, _, _ in SITES.values()))
 
 
 def init(options: argparse.Namespace) -> None:

@@ -87,3 +87,8 @@ def _periods(people: People) -> Integers:
     if len(counts) > _MOST_PERIODS:
         period = ((np.cumsum(counts) - counts) * _MOST_PERIODS // len(period))[period]
     return np.asarray(period, dtype=np.int64)
+
+
+def in_rows(values: Integers, order: Integers) -> Integers:
+    """Values that are in the respondents' `order`, in the order of the table's rows."""
+    return values[np.argsort(order)]

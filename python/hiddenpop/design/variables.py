@@ -1,7 +1,7 @@
 """A column as a variable to estimate."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -19,6 +19,7 @@ from hiddenpop.design.classes import (
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import categories, key_of, number_label, spelling_key
+from hiddenpop.sample.file_rows import naming_file_rows
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.values import numbers
 
@@ -50,6 +51,8 @@ class Variable:
     display_order: tuple[int, ...] = ()
     #: What messages call the groups, where the labels are not the data's.
     titles: tuple[Message, ...] = ()
+    #: The label of each code that has one, by the code's key.
+    words: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of_groups(cls, name: str, group: Integers, labels: tuple[str, ...]) -> "Variable":
@@ -107,8 +110,13 @@ def variable_of(
     """A column, with a warning if some of its values seem to be codes for no answer."""
     if statistic == "proportion" and breaks is None:
         variable = categorical(records.column(name, "variable"), order)
+        variable = replace(variable, words=records.words(variable.name))
     else:
-        variable = numeric(records.numeric_column(name, "variable"), order, breaks)
+        series = records.numeric_column(name, "variable")
+        if records.ticks(series.name):
+            raise DataError(Message("bad_multiple.numbers_wanted", column=series.name))
+        with naming_file_rows(records.columns.source):
+            variable = numeric(series, order, breaks)
     codes = tuple(note.warned() for note in records.column_notes(variable.name))
     return replace(variable, statistic=statistic, notes=codes + variable.notes)
 
@@ -128,10 +136,17 @@ def grouped(records: Records, name: object, order: Integers, breaks: object = No
     return variable_of(records, name, order, statistic, checked_breaks("breaks", breaks))
 
 
+def position_of(labels: Sequence[str], words: Mapping[str, str], category: object) -> int | None:
+    """Where the category that a user names stands. A code stands for the word that it has."""
+    keys, key = list(map(spelling_key, labels)), key_of(category)
+    key = spelling_key(words.get(key, key))
+    return keys.index(key) if key in keys else None
+
+
 def chosen_category(variable: Variable, category: object) -> int:
     """The index of the category that a user names."""
-    keys = [spelling_key(label) for label in variable.labels]
-    if key_of(category) not in keys:
+    position = position_of(variable.labels, variable.words, category)
+    if position is None:
         raise DataError(
             Message(
                 "bad_variable.no_category",
@@ -140,23 +155,7 @@ def chosen_category(variable: Variable, category: object) -> int:
                 categories=variable.labels,
             )
         )
-    return keys.index(key_of(category))
-
-
-def indicator(
-    records: Records, what: object, order: Integers, role: str, category: object = None
-) -> Variable:
-    """No and yes, from a yes-or-no column, a condition, or one `category` of a column."""
-    if category is not None:
-        variable = variable_of(records, what, order, "proportion")
-        answers = np.where(
-            variable.group < 0, -1, variable.group == chosen_category(variable, category)
-        )
-        return replace(Variable.of_groups(variable.name, answers, YES_OR_NO), notes=variable.notes)
-    truths, notes = records.answers(what, role)
-    answers = np.nan_to_num(truths, nan=-1).astype(np.int64)[order]
-    name = what if isinstance(what, str) else role
-    return replace(Variable.of_groups(name, answers, YES_OR_NO), notes=notes)
+    return position
 
 
 def _check_answered(series: pl.Series, values: int) -> None:

@@ -15,9 +15,11 @@ from hiddenpop._common.size import Posterior
 from hiddenpop.design.autocorrelation import autocorrelations, standardised
 from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
+from hiddenpop.design.respondents import in_rows
+from hiddenpop.design.selection import indicator
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import By, Where, subgroups_of
-from hiddenpop.design.variables import Variable, indicator
+from hiddenpop.design.variables import Variable
 from hiddenpop.estimate.method_used import described, settings_used
 from hiddenpop.estimate.people import PEOPLE, numbers_of_people
 from hiddenpop.estimate.result import TableResult, settings_of
@@ -25,6 +27,7 @@ from hiddenpop.estimate.rows import CellFigures, by_columns, columns_of
 from hiddenpop.estimate.steps import Steps
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.skip_notes import uncounted_skips
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -177,7 +180,7 @@ def _table(steps: Steps, recorded: Integers, question: CascadeQuestion, by: By) 
             "target", [target for targets in _TARGETS.values() for target in targets] * count
         ),
     ]
-    notes = [*_of_denominators(steps, parts[:3])]
+    notes = [*_of_skips(steps, recorded, question), *_of_denominators(steps, parts[:3])]
     if math.isfinite(design.size) and design.method.name != "unweighted":
         reached = (steps.figures(steps.passing(0, step)) for step in (1, 2, 3))
         people = [numbers_of_people(steps.cells, proportion) for proportion in reached]
@@ -210,6 +213,20 @@ def _recoded(steps: Steps, recorded: Integers) -> Iterator[Note]:
         "recoded.not_positive": int(np.sum(~is_positive & (given[1] == 1))),
     }
     return (remark(id, count=count) for id, count in changes.items() if count)
+
+
+def _of_skips(steps: Steps, recorded: Integers, question: CascadeQuestion) -> Iterator[Note]:
+    """Only the people who reached a step should have been asked about it."""
+    records, order = steps.design.records, steps.design.order
+    stopped = in_rows(
+        np.where(steps.cells.subgroups.codes < 0, -1, steps.cells.variable.group), order
+    )
+    for step, stage in enumerate(STAGES, 1):
+        name, answers = steps.variables[step].name, in_rows(recorded[step - 1], order)
+        # A blank that a later answer fills in leaves nobody out.
+        is_filled = (answers < 0) & (stopped > 2 * step - 1)
+        reached = (stopped >= 2 * step - 1) & ~is_filled
+        yield from uncounted_skips(records, getattr(question, stage), name, answers, reached)
 
 
 def _of_denominators(steps: Steps, parts: list[CellFigures]) -> Iterator[Note]:

@@ -122,7 +122,8 @@ def crosstab_of(
     forest, weights = Forest(design.recruiter, cells.members), cells.weights[cells.members]
     test = association(forest, weights, first, second)
     # Everyone recruits within their own site, which is no sign of homophily.
-    within = [c for n, c in ((name, first), (other, second)) if n != design.records.site_column]
+    of_sites = (design.records.site_column, *design.records.roles["site"])
+    within = [c for n, c in ((name, first), (other, second)) if n not in of_sites]
     is_extreme = forest.is_extreme(test.reach, *(contrasts(codes, weights) for codes in within))
     table = question.tabulated(design, subgroups, outcomes)
     *columns, n = table._frame.get_columns()

@@ -14,9 +14,9 @@ from hiddenpop._common.size import Posterior
 from hiddenpop.design.design import Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.intervals import normal_critical
+from hiddenpop.design.selection import indicator
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import By, Where, subgroups_of
-from hiddenpop.design.variables import indicator
 from hiddenpop.errors import DataError, EstimationError
 from hiddenpop.estimate.method_used import described, settings_used
 from hiddenpop.estimate.result import TableResult, settings_of

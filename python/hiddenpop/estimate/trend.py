@@ -18,16 +18,16 @@ from hiddenpop.design.design import INTERVALS, Design, Interval, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.intervals import normal_critical
 from hiddenpop.design.replicates import cells_of
+from hiddenpop.design.selection import indicator, selection_of
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import Where, subgroups_of
-from hiddenpop.design.variables import YES_OR_NO, Variable, indicator, variable_of
 from hiddenpop.errors import DataError, EstimationError, HiddenPopError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.compare import by_round
 from hiddenpop.estimate.result import TableResult, p_message, settings_of, subject
 from hiddenpop.estimate.rows import CellFigures, columns_of
 from hiddenpop.messages.message import Message
-from hiddenpop.sample.categories import key_of, number_label, spelling_key
+from hiddenpop.sample.categories import number_label, spelling_key
 from hiddenpop.sample.sample import Sample
 
 if TYPE_CHECKING:
@@ -142,7 +142,7 @@ def trend(
         variable: A yes-or-no column, SQL text or a Polars expression; or any column, with
             `category`.
         times: A number for each round, such as its year. By default 1, 2, 3 and so on.
-        category: The value of `variable` whose proportion is wanted.
+        category: The value of `variable` whose proportion is wanted, or a list of them.
         population_size: As for `proportion`, or a list with one for each round.
 
     The other options are `proportion`'s.
@@ -271,13 +271,13 @@ def _estimated(design: Design, question: TrendQuestion) -> EstimatedRound:
         variable = indicator(design.records, what, design.order, "variable")
     else:
         # Unlike a single survey, a round may lack the category.
-        whole = variable_of(design.records, what, design.order, "proportion")
-        is_category = np.array([spelling_key(label) == key_of(category) for label in whole.labels])
-        answers = np.where(whole.group < 0, -1, is_category[whole.group])
-        variable = replace(Variable.of_groups(whole.name, answers, YES_OR_NO), notes=whole.notes)
-        if not is_category.any():
-            absent = caution("category_absent.from_round", variable=whole.name, category=category)
-            variable = replace(variable, notes=(absent.warned(), *whole.notes))
+        selection = selection_of(design.records, what, design.order, category)
+        variable = selection.yes_or_no
+        absent = (
+            caution("category_absent.from_round", variable=variable.name, category=value).warned()
+            for value in selection.absent
+        )
+        variable = replace(variable, notes=(*absent, *variable.notes))
     cells = cells_of(design, variable, subgroups_of(design, None, where))
     if not cells.members.size:
         raise DataError(Message("bad_question.no_answers", variable=variable.name))

@@ -17,6 +17,7 @@ from hiddenpop._common.fork import may_be_forked
 from hiddenpop.io.table import Request, Table
 from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
+from hiddenpop.sample.frames import found_name
 from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.values import bad_cells
 from hiddenpop.sample.written_numbers import (
@@ -49,6 +50,7 @@ def typed_table(
     """A spreadsheet has no delimiter. `trimmed` cells have no outer spaces, and no empty text."""
     names = list(written)
     as_text = request.identifying(names)
+    as_text |= {name for given in request.text_columns if (name := found_name(names, given))}
     if request.options.get("date_format") is not None:
         as_text |= request.named(names, "time")
     first = {name: cells.slice(0, 4).to_list() for name, cells in written.items()}

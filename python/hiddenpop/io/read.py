@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -33,7 +32,7 @@ class SampleOptions(TypedDict, total=False):
     date_format: str | None
     max_coupons: int | None
     missing: Missing
-    site: str | None
+    site: str | Sequence[str] | None
 
 
 def read(
@@ -82,9 +81,10 @@ def read(
         sheet=sheet,
         value_labels=value_labels,
     )
-    table = _table(path, request)
-    if request.with_defaults(table.options).lacks_id(table.frame.columns):
-        table, request = _with_id_settled(table, request)
+    return sample_of_table(*with_id_settled(table_of_file(path, request), request))
+
+
+def sample_of_table(table: Table, request: Request) -> Sample:
     options = request.with_defaults(table.options).completed(table.frame.columns)
     columns = first_columns(table.frame.columns)
     if options.get("degree") is None:
@@ -96,8 +96,12 @@ def read(
     return Sample(table, **options)
 
 
-def _with_id_settled(table: Table, request: Request) -> tuple[Table, Request]:
+def with_id_settled(
+    table: Table, request: Request, *, may_read_again: bool = True
+) -> tuple[Table, Request]:
     """Takes a column such as `record_id` for the id if the links agree, or goes without a tree."""
+    if not request.with_defaults(table.options).lacks_id(table.frame.columns):
+        return table, request
     options = request.with_defaults(table.options).completed(table.frame.columns)
     candidates = other_ids(table.frame.columns)
     if options.get("degree") is None or ("recruiter" in request.options and not candidates):
@@ -108,10 +112,10 @@ def _with_id_settled(table: Table, request: Request) -> tuple[Table, Request]:
     settled: dict[str, Any] = {"id": column}
     if column is None:
         settled |= {"recruiter": None, "seeds": None}
-    request = replace(request, options={**request.options, **settled})
+    request = request.with_options(settled)
     # A column's role decides whether it is read as text, and with its value labels.
-    if table.path is not None and table.path.is_file():
-        table = _table(table.path, request)
+    if may_read_again and table.path is not None and table.path.is_file():
+        table = table_of_file(table.path, request)
     if column is None:
         message = Message("recruiter_unused", column=options["recruiter"], reasons=reasons)
         table.issues.append(Issue(message, serious=True))
@@ -125,7 +129,7 @@ def read_frame(path: str | os.PathLike[str], **reading: Any) -> pl.DataFrame:
 
 def undescribed_table(path: str | os.PathLike[str], **reading: Any) -> Table:
     """The same, with all that the file says about its columns. `reading` is as in `read`."""
-    table = _table(path, Request(options={}, **reading))
+    table = table_of_file(path, Request(options={}, **reading))
     for issue in table.issues:
         if issue.serious and issue.count:
             warn(issue.message)
@@ -137,7 +141,7 @@ def undescribed_table(path: str | os.PathLike[str], **reading: Any) -> Table:
     return table
 
 
-def _table(path: object, request: Request) -> Table:
+def table_of_file(path: object, request: Request) -> Table:
     if not isinstance(path, str | os.PathLike):
         raise DataError(Message("bad_reading.path", type=type(path).__name__))
     if request.decimal is not None:

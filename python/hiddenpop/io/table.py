@@ -51,6 +51,11 @@ class Request:
     decimal: str | None = None
     sheet: str | int | None = None
     value_labels: bool = True
+    #: Columns that stay text, whatever they hold.
+    text_columns: tuple[str, ...] = ()
+
+    def with_options(self, options: Mapping[str, Any]) -> "Request":
+        return replace(self, options={**self.options, **options})
 
     def with_defaults(self, defaults: Mapping[str, Any]) -> "Request":
         """Adds the options that a file states, unless the user gave the tree in another way."""

@@ -17,8 +17,8 @@ from hiddenpop.design.design import design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.intervals import normal_critical
 from hiddenpop.design.replicates import cells_of
+from hiddenpop.design.selection import indicator
 from hiddenpop.design.subgroups import subgroups_of
-from hiddenpop.design.variables import indicator
 from hiddenpop.errors import DataError
 from hiddenpop.estimate.result import TableResult
 from hiddenpop.estimate.rows import CellFigures, columns_of

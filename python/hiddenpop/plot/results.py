@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Floats
+from hiddenpop.design.subgroups import names_in
 from hiddenpop.errors import DataError
 from hiddenpop.estimate.cascade import STAGES, Cascade
 from hiddenpop.estimate.regression.regression import Regression
@@ -15,7 +16,7 @@ from hiddenpop.estimate.result import Estimate, view_of
 from hiddenpop.estimate.trend import Trend
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
-from hiddenpop.plot.style import BLUE, COLOURS, GREY, GRID, ORANGE, CategoryWords, Chart, percent
+from hiddenpop.plot.style import BLUE, COLOURS, GREY, GRID, ORANGE, Chart, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,12 +25,10 @@ _MOST_ROWS, _MOST_SUBGROUPS = 120, 12
 _HATCHES = ("", "//")
 
 
-def draw_estimates(
-    table: Estimate, reader: Reader, words: CategoryWords = None, *, ax: Axes | None = None
-) -> Axes:
+def draw_estimates(table: Estimate, reader: Reader, *, ax: Axes | None = None) -> Axes:
     frame, _, settings = view_of(table)
     rows, statistic = _rows(frame), settings["statistic"]
-    chart = Chart(ax, reader, words, 1.1 + 0.26 * frame.height)
+    chart = Chart(ax, reader, 1.1 + 0.26 * frame.height)
     ax, (estimate, lower, upper) = chart.ax, _numbers(frame, "estimate", "lower", "upper")
     ax.hlines(rows, lower, upper, BLUE, lw=1.8)
     ax.plot(estimate, rows, "o", color=BLUE, ms=5)
@@ -53,19 +52,17 @@ def draw_estimates(
 def _estimate_label(chart: Chart, row: dict[str, Any], by: list[str]) -> str:
     label = chart.column(row["variable"])
     if row["category"] is not None:
-        label += f": {chart.category(row['variable'], row['category'])}"
-    subgroup = ", ".join(f"{chart.column(name)} = {chart.category(name, row[name])}" for name in by)
+        label += f": {chart.category(row['category'])}"
+    subgroup = ", ".join(f"{chart.column(name)} = {chart.category(row[name])}" for name in by)
     return f"{subgroup} | {label}" if by else label
 
 
-def draw_cascade(
-    table: Cascade, reader: Reader, words: CategoryWords = None, *, ax: Axes | None = None
-) -> Axes:
+def draw_cascade(table: Cascade, reader: Reader, *, ax: Axes | None = None) -> Axes:
     frame, _, settings = view_of(table)
     count, by = frame.height // 6, frame.columns[: frame.columns.index("stage")]
     if count > _MOST_SUBGROUPS:
         raise DataError(Message("plot.too_many_subgroups", count=count, limit=_MOST_SUBGROUPS))
-    chart = Chart(ax, reader, words)
+    chart = Chart(ax, reader)
     width = 0.8 / count
     middles = np.array([0, 1, 2, 3.5, 4.5, 5.5])
     ax = chart.ax
@@ -76,7 +73,7 @@ def draw_cascade(
         hatch, colour = divmod(number, _MOST_SUBGROUPS // 2)
         look: dict[str, Any] = {"color": COLOURS[colour], "hatch": _HATCHES[hatch]}
         bars = ax.bar(across, estimate, width, alpha=0.85, edgecolor="white", **look)
-        subgroup = ", ".join(chart.category(name, frame[name][6 * number]) for name in by)
+        subgroup = ", ".join(chart.category(frame[name][6 * number]) for name in by)
         entries.append((bars, subgroup if by else Message("plot.cascade.estimate")))
         ax.vlines(across, lower, upper, "black", lw=1.2)
         if count == 1:
@@ -99,14 +96,12 @@ def draw_cascade(
     return chart.finish(title, "", Message("plot.proportion_of_people"))
 
 
-def draw_regression(
-    table: Regression, reader: Reader, words: CategoryWords = None, *, ax: Axes | None = None
-) -> Axes:
+def draw_regression(table: Regression, reader: Reader, *, ax: Axes | None = None) -> Axes:
     frame, _, settings = view_of(table)
     # A level that a report hides has no p-value either, but it has no estimate.
     estimate, p_value = _numbers(frame, "estimate", "p_value")
     rows, is_reference = _rows(frame), np.isnan(p_value) & ~np.isnan(estimate)
-    chart = Chart(ax, reader, words, 1.3 + 0.36 * frame.height)
+    chart = Chart(ax, reader, 1.3 + 0.36 * frame.height)
     ax, entries = chart.ax, []
     for names, shift, colour, marker, label in (
         (("crude", "crude_lower", "crude_upper"), -0.16, GREY, "s", Message("plot.crude")),
@@ -132,7 +127,7 @@ def _effect_label(chart: Chart, variable: str, category: str | None, is_referenc
     name = chart.column(variable)
     label = Message("plot.effect.of_number", name=name)
     if category is not None:
-        label = Message("plot.effect", name=name, category=chart.category(variable, category))
+        label = Message("plot.effect", name=name, category=chart.category(category))
     return Message("plot.effect.reference", label=label) if is_reference else label
 
 
@@ -140,11 +135,10 @@ def draw_trend(
     table: Trend,
     line: tuple[Floats, Floats],
     reader: Reader,
-    words: CategoryWords = None,
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    chart, (frame, _, settings) = Chart(ax, reader, words), view_of(table)
+    chart, (frame, _, settings) = Chart(ax, reader), view_of(table)
     ax = chart.ax
     times, estimate, lower, upper = _numbers(frame, "time", "estimate", "lower", "upper")
     ax.vlines(times, lower, upper, BLUE, lw=1.8)
@@ -161,7 +155,7 @@ def draw_trend(
 def _title(chart: Chart, variable: str, category: object, level: float) -> Message:
     subject = chart.column(variable)
     if category is not None:
-        subject += f" = {chart.category(variable, category)}"
+        subject += f" = {', '.join(map(chart.category, names_in(category)))}"
     return Message("plot.with_intervals", subject=subject, level=percent(level))
 
 

@@ -23,7 +23,6 @@ from hiddenpop.plot.style import (
     GREY,
     MARKERS,
     ORANGE,
-    CategoryWords,
     Chart,
 )
 
@@ -64,10 +63,8 @@ def draw_degree_trend(series: DegreeSeries, reader: Reader, *, ax: Axes | None =
     return chart.finish(Message("plot.degree_trend"), across, Message("plot.degree_log"))
 
 
-def draw_forest(
-    layout: ForestLayout, reader: Reader, words: CategoryWords = None, *, ax: Axes | None = None
-) -> Axes:
-    chart, tree, variable = Chart(ax, reader, words, 4.2), layout.tree, layout.variable
+def draw_forest(layout: ForestLayout, reader: Reader, *, ax: Axes | None = None) -> Axes:
+    chart, tree, variable = Chart(ax, reader, 4.2), layout.tree, layout.variable
     ax, points = chart.ax, np.column_stack((layout.across, tree.wave))
     recruits = np.flatnonzero(tree.recruiter >= 0)
     links = np.stack((points[tree.recruiter[recruits]], points[recruits]), axis=1)
@@ -85,7 +82,7 @@ def draw_forest(
     for number, category in enumerate(layout.categories):
         label: Message | str = Message("plot.forest.others")
         if variable is not None and category is not None:
-            label = chart.category(variable, category)
+            label = chart.category(category)
         entries.append((dots(number, COLOURS[number], MARKERS[number]), label))
     if (layout.group < 0).any():
         entries.append((dots(-1, GREY, "."), Message("plot.forest.no_answer")))
@@ -100,10 +97,8 @@ def draw_forest(
     return chart.finish(title, "", Message("plot.forest.wave"))
 
 
-def draw_convergence(
-    checks: VariableChecks, reader: Reader, words: CategoryWords = None, *, ax: Axes | None = None
-) -> Axes:
-    chart = Chart(ax, reader, words)
+def draw_convergence(checks: VariableChecks, reader: Reader, *, ax: Axes | None = None) -> Axes:
+    chart = Chart(ax, reader)
     interviews, curves = _by_category(checks, checks.convergence, "interviews")
     ax, lines = chart.ax, {}
     for number, (category, values) in enumerate(curves.items()):
@@ -118,12 +113,10 @@ def draw_convergence(
     return chart.finish(title, Message("plot.convergence.interviews"), upward)
 
 
-def draw_bottlenecks(
-    checks: VariableChecks, reader: Reader, words: CategoryWords = None, *, ax: Axes | None = None
-) -> Axes:
+def draw_bottlenecks(checks: VariableChecks, reader: Reader, *, ax: Axes | None = None) -> Axes:
     if checks.bottlenecks is None:
         raise DataError(Message("no_tree"))
-    chart = Chart(ax, reader, words)
+    chart = Chart(ax, reader)
     sizes, by_tree = _by_category(checks, checks.bottlenecks, "n")
     _, running = _by_category(checks, checks.convergence, "interviews")
     ax, sizes, markers = chart.ax, sizes[:_MOST_TREES], {}
@@ -160,6 +153,6 @@ def _estimate_axis(chart: Chart, variable: str, artists: dict[str | None, Any]) 
     low, high = chart.ax.get_ylim()
     chart.ax.set_ylim(max(low, -0.03), min(high, 1.03))
     chart.percentages(chart.ax.yaxis)
-    entries = [(artist, chart.category(variable, name)) for name, artist in artists.items()]
+    entries = [(artist, chart.category(name)) for name, artist in artists.items()]
     chart.legend(entries, beside=True)
     return Message("plot.estimated_proportion")

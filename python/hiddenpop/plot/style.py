@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,29 +27,23 @@ WIDTH, HEIGHT = 6.8, 3.6
 DENSE = 1000
 _LONGEST_LABEL = 36
 
-#: Gives the words for a category, from its column's name and its own.
-CategoryWords: TypeAlias = Callable[[str, str], str | None] | None
-
 
 class Chart:
     """Axes, with all that puts words and numbers on them for one reader."""
 
-    def __init__(
-        self, ax: Axes | None, reader: Reader, words: CategoryWords = None, height: float = HEIGHT
-    ) -> None:
+    def __init__(self, ax: Axes | None, reader: Reader, height: float = HEIGHT) -> None:
         if ax is None:
             pyplot = require("matplotlib.pyplot")
             ax = pyplot.subplots(figsize=(WIDTH, height), layout="constrained")[1]
         ax.spines[["top", "right"]].set_visible(False)
         self.ax: Axes = ax
-        self.reader, self.words = reader, words
+        self.reader = reader
 
     def column(self, name: str) -> str:
         return literal(self.reader.titles.get(name, name))
 
-    def category(self, column: str, value: object) -> str:
-        words = self.words(column, str(value)) if self.words else None
-        return literal(self.reader.name(words or str(value)))
+    def category(self, value: object) -> str:
+        return literal(self.reader.name(str(value)))
 
     def text(self, label: Message | str) -> str:
         """A user's text, alone or in a message, must have been through `literal`."""

@@ -6,6 +6,7 @@ from functools import partial
 
 from hiddenpop._common.notes import Note, Severity
 from hiddenpop._common.tables import Text, grouped_rows
+from hiddenpop.design.subgroups import names_in
 from hiddenpop.estimate.cascade import STAGES
 from hiddenpop.estimate.result import blanked, view_of
 from hiddenpop.messages.message import Message
@@ -27,6 +28,7 @@ from hiddenpop.reporting.evidence import SiteDiagnostics
 from hiddenpop.reporting.figures import picture
 from hiddenpop.reporting.methods import methods, references
 from hiddenpop.reporting.national import national_findings, national_results
+from hiddenpop.reporting.preparation import preparation
 from hiddenpop.reporting.sizes import size_findings, size_results
 from hiddenpop.study.cautions import ranked_cautions, remarks
 from hiddenpop.study.findings import Findings
@@ -142,17 +144,16 @@ def _results(findings: Findings, reader: Reader) -> Iterator[Block]:
 
 
 def _regressions(findings: Findings, reader: Reader) -> Iterator[Block]:
-    label = findings.request.label
     models = grouped_rows(findings.tables["regressions"].rows, "model")
     for number, (title, result) in enumerate(findings.regressions.items(), 1):
         rows, settings = models[title,], view_of(result).settings
         outcome, case = settings["outcome"], settings["category"]
         if case is not None:
-            outcome = f"{outcome} = {label(outcome, case)}"
+            outcome = f"{outcome} = {', '.join(map(str, names_in(case)))}"
         heading = Message("title.regression", title=title, outcome=outcome)
         yield from titled(heading, layouts.regression(rows))
         if len(rows) <= _MOST_EFFECTS:
-            draw = partial(draw_regression, blanked(result, rows), reader, label)
+            draw = partial(draw_regression, blanked(result, rows), reader)
             caption, height = Message("caption.regression"), 1.4 + 0.35 * len(rows)
             yield picture(f"regression-{number}", caption, draw, height, png=True)
     yield from _cautions(findings.notes["regressions"])
@@ -161,6 +162,7 @@ def _regressions(findings: Findings, reader: Reader) -> Iterator[Block]:
 def _recruitment(findings: Findings) -> Iterator[Block]:
     tables = findings.tables
     yield Paragraph(Message("page.strobe"), "aside")
+    yield from preparation(findings)
     yield from titled(Message("title.recruitment"), layouts.recruitment(tables["recruitment"]))
     yield from titled(Message("title.seeds"), layouts.seeds(tables["seeds"].rows))
     if any(row["unknown_recruiter"] != 0 for row in tables["recruitment"].rows):

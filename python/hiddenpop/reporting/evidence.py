@@ -82,9 +82,12 @@ class SiteDiagnostics:
         request, records = self.findings.request, records_of(self.evidence.sample)
         can_draw = records.people.tree is not None and len(self.evidence.sample) <= MOST_IN_FOREST
         if request.settings.privacy.forest and can_draw:
-            variable = next((column.name for column in self.evidence.by_column), None)
-            draw = partial(samples.draw_forest, words=request.label)
-            yield self._picture("forest", draw, forest_layout(records, variable), height=4)
+            variable = next(
+                (column.name for column in self.evidence.by_column if not column.is_answer), None
+            )
+            yield self._picture(
+                "forest", samples.draw_forest, forest_layout(records, variable), height=4
+            )
         yield self._picture("degrees", samples.draw_degrees, degree_counts(records))
         yield self._picture("degree_trend", samples.draw_degree_trend, degree_series(records))
 

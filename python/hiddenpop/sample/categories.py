@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,9 @@ import polars as pl
 from hiddenpop import _core
 from hiddenpop._common.arrays import Integers
 from hiddenpop._common.notes import Notes, caution
+from hiddenpop._common.words import silenced
 from hiddenpop.messages.message import Message
-from hiddenpop.sample.values import as_floats, distinct, is_text
+from hiddenpop.sample.values import as_floats, as_text, distinct, is_text
 from hiddenpop.sample.written_numbers import MISSING_TEXT
 
 #: No cell has this level. It marks an Enum whose order is only for display.
@@ -47,7 +49,9 @@ def spelling_key(text: str) -> str:
 
 
 def key_of(value: object) -> str:
-    """The `spelling_key` of the category that a user names."""
+    """The `spelling_key` of the category that a user names. A list names a site by its columns."""
+    if isinstance(value, list | tuple):
+        return "/".join(map(key_of, value))
     return spelling_key(number_label(value) if isinstance(value, float) else str(value))
 
 
@@ -84,6 +88,23 @@ def categories(series: pl.Series) -> Categories:
 def shown_in_order(series: pl.Series, levels: list[str]) -> pl.Series:
     """Text whose categories are displayed in this order, and otherwise ordered as text."""
     return series.cast(pl.Enum([_DISPLAY_ONLY, *levels]))
+
+
+def with_words(series: pl.Series, words: Mapping[str, str]) -> pl.Series:
+    """Each code as its word, if it has one. A word stands where the first of its codes stood."""
+    with silenced():
+        coded = categories(series)
+    cells: list[str | None] = [words.get(key_of(label)) for label in coded.labels]
+    # Text without a word keeps its spellings, so that they are still noted.
+    labels = [*coded.labels, None]
+    written = as_text(series) if is_text(series) else [labels[code] for code in coded.codes]
+    by_row = [
+        None if code < 0 else cells[code] or text
+        for code, text in zip(coded.codes.tolist(), written, strict=True)
+    ]
+    ranks = np.append(np.argsort(coded.display_order), -1)[coded.codes]
+    levels = dict.fromkeys(filter(None, (by_row[row] for row in np.argsort(ranks).tolist())))
+    return pl.Series(series.name, by_row, pl.Enum(list(levels)))
 
 
 def _declared(series: pl.Series) -> dict[str, int]:

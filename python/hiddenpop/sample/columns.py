@@ -8,7 +8,7 @@ import polars as pl
 
 from hiddenpop._common.arrays import Integers
 from hiddenpop.errors import DataError
-from hiddenpop.sample.categories import shown_in_order
+from hiddenpop.sample.categories import shown_in_order, with_words
 from hiddenpop.sample.frames import column
 from hiddenpop.sample.missing import Codes
 from hiddenpop.sample.source import SourceTable
@@ -41,6 +41,21 @@ class Columns:
         series = self.get(name, role)
         levels = self.source.levels.get(series.name)
         return series if levels is None else shown_in_order(series, levels)
+
+    def in_words(self, name: object, role: str) -> pl.Series:
+        """The same, with a study's labels in place of the codes."""
+        series = self.ordered(name, role)
+        words = self.source.words.get(series.name)
+        return (
+            series
+            if words is None or series.name in self.source.ticks
+            else with_words(series, words)
+        )
+
+    def holds_numbers(self, name: str) -> bool:
+        """Whether the column holds numbers, of which only some may have value labels."""
+        labelled = self.source.labelled.get(name)
+        return labelled.partial if labelled else self.source.frame[name].dtype.is_numeric()
 
     def as_written(self, *, as_text: bool) -> list[pl.Series]:
         """Every column as the file had it, to be written back.

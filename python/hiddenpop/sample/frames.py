@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping
+from itertools import chain, count
 from typing import Any
 
 import polars as pl
@@ -67,6 +68,13 @@ def real_name(columns: list[str], name: object, role: str) -> str:
             Message("bad_column.unknown", problem=problem, columns=first_columns(columns))
         )
     return real
+
+
+def unused_name(columns: list[str], name: str) -> str:
+    """This name, or if a column has it, the same with a number."""
+    taken = set(map(_folded, columns))
+    numbered = (f"{name}_{number}" for number in count(2))
+    return next(new for new in chain([name], numbered) if _folded(new) not in taken)
 
 
 def first_columns(columns: list[str]) -> list[str | Message]:

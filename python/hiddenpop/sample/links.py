@@ -29,6 +29,8 @@ class Links:
     #: The most coupons that the data show one person to have been given.
     most_coupons: int | None = None
     coupons_issued: int | None = None
+    #: The orphans whose recruiter is known, but was dropped.
+    cut_off: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))
 
     def note(
         self,
@@ -95,7 +97,9 @@ class Links:
             raise self.cells.error(cycle, "bad_link.cycle") from None
 
     def note_orphans(self) -> None:
-        self.note("orphan", np.flatnonzero(self.recruiter == ORPHAN), serious=True)
+        orphans = np.flatnonzero(self.recruiter == ORPHAN)
+        self.note("orphan", np.setdiff1d(orphans, self.cut_off), serious=True)
+        self.note("orphan.by_keep", self.cut_off)
 
 
 def from_recruiters(recruiters: LabelCells, ids: LabelCells) -> Links:

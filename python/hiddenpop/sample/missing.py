@@ -1,7 +1,7 @@
 """Codes that mean "no answer": those that the user lists, and those that only look like it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 
@@ -17,6 +17,8 @@ from hiddenpop.sample.frames import found_name, real_name
 from hiddenpop.sample.source import ValueLabels
 from hiddenpop.sample.values import as_floats, by_row, distinct, is_text
 from hiddenpop.sample.written_numbers import NO_VALUE, parse_number
+
+EVERY_COLUMN = "*"
 
 _HIGH_CODES = [77, 88, 97, 98, 99, 99.9, 99.99, 666, 777, 888, 996, 997, 998, 999, 999.9, 999.99]
 _HIGH_CODES += [int(d * n) for n in range(4, 11) for d in "789"]
@@ -50,6 +52,8 @@ class Codes:
 
 
 def codes_of(given: object) -> Codes:
+    if isinstance(given, Codes):
+        return given
     several = isinstance(given, Iterable) and not isinstance(given, str)
     words, numbers = set(), set()
     for code in given if several else [given]:  # type: ignore[attr-defined]
@@ -64,18 +68,30 @@ def codes_of(given: object) -> Codes:
 
 
 def codes_by_column(
-    missing: object, columns: list[str], roles: Mapping[str, Sequence[str]]
+    missing: object,
+    columns: list[str],
+    roles: Mapping[str, Sequence[str]],
+    not_answers: Collection[str] = (),
 ) -> dict[str, Codes]:
-    """A key of `missing` is a column, or else an option such as "degree" that names columns."""
+    """A key of `missing` is a column, or else an option such as "degree" that names columns.
+
+    `EVERY_COLUMN` leaves out ids, links, times, sites and `not_answers`.
+    """
     by_column: dict[str, Codes] = {}
     coupons = [*roles["coupon"], *roles["coupons"]]
     by_key = missing if isinstance(missing, Mapping) else {roles["degree"][0]: missing}
     for key, given in by_key.items():
-        is_role = roles.get(key) and found_name(columns, key) is None
-        names = roles[key] if is_role else [real_name(columns, key, "missing")]
+        if key == EVERY_COLUMN and key not in columns:
+            others = {name for role in roles if role != "degree" for name in roles[role]}
+            names: Sequence[str] = [n for n in columns if n not in others and n not in not_answers]
+        elif roles.get(key) and found_name(columns, key) is None:
+            names = roles[key]
+        else:
+            names = [real_name(columns, key, "missing")]
+        codes = codes_of(given)
         # What is not a coupon in one column is not a coupon in another.
-        for name in coupons if names[0] in coupons else names:
-            by_column[name] = by_column.get(name, Codes()) | codes_of(given)
+        for name in coupons if set(names) & set(coupons) else names:
+            by_column[name] = by_column.get(name, Codes()) | codes
     return {name: codes for name, codes in by_column.items() if codes != Codes()}
 
 

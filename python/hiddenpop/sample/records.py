@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,6 +16,7 @@ from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample import conditions
 from hiddenpop.sample.columns import Columns
+from hiddenpop.sample.file_rows import naming_file_rows, with_file_rows
 from hiddenpop.sample.frames import found_name, is_plain, real_name
 from hiddenpop.sample.issues import Issue
 from hiddenpop.sample.labels import MARKERS, labels
@@ -35,6 +37,8 @@ class Records:
     #: The columns that identify people, which reports must not show.
     identifying: tuple[str, ...]
     degree_column: str
+    #: The columns that each option of `Sample` names, such as "time".
+    roles: Mapping[str, tuple[str, ...]]
     #: These people's rows in the whole table.
     rows: Integers
     #: How many coupons were handed out in one site, if the columns list them.
@@ -70,17 +74,25 @@ class Records:
 
     def column(self, name: object, role: str) -> pl.Series:
         """The column that the option `role` names, with its `missing` codes as nulls."""
-        return self.columns.ordered(name, role)
+        return self.columns.in_words(name, role)
 
     def numeric_column(self, name: object, role: str) -> pl.Series:
         """The same, but a column with value labels gives its numbers."""
         return self.columns.get(name, role, numbers=True)
 
     def is_numeric(self, name: str) -> bool:
-        """Whether the column holds numbers, of which only some may have labels."""
-        name = real_name(self.frame.columns, name, "variable")
-        labelled = self.columns.source.labelled.get(name)
-        return labelled.partial if labelled else self.frame[name].dtype.is_numeric()
+        """Whether the column holds quantities. One with a study's labels holds codes."""
+        name, source = real_name(self.frame.columns, name, "variable"), self.columns.source
+        are_codes = name in source.words or name in source.ticks
+        return self.columns.holds_numbers(name) and not are_codes
+
+    def words(self, name: str) -> Mapping[str, str]:
+        """The word that a study's labels give the `key_of` each code."""
+        return self.columns.source.words.get(found_name(self.frame.columns, name) or "", {})
+
+    def ticks(self, name: str) -> dict[str, str]:
+        """If its cells hold several answers, the yes-or-no column of each."""
+        return self.columns.source.ticks.get(found_name(self.frame.columns, name) or "", {})
 
     def column_notes(self, name: str) -> Notes:
         """Notes, not yet warned of, on values that seem to be codes for no answer."""
@@ -100,7 +112,7 @@ class Records:
 
         It is an error if nobody does.
         """
-        answers, notes = conditions.answers(self.columns, where, role)
+        answers, notes = self._condition_answers(where, role)
         if not (answers == 1).any():
             problem = Message("bad_condition.nobody", condition=str(where))
             reasons = [note.message for note in notes]
@@ -112,9 +124,9 @@ class Records:
 
     def answers(self, what: object, role: str) -> tuple[Floats, Notes]:
         """1, 0 or NaN for each person, from a column or a condition, and warned notes."""
-        if self._is_name(what):
+        if self.is_name(what):
             return self._column_answers(what, role), self._code_notes(what, role)
-        answers, notes = conditions.answers(self.columns, what, role)
+        answers, notes = self._condition_answers(what, role)
         return answers, notes + self._code_notes(what, role)
 
     def yes_or_no(self, what: object, role: str) -> Floats:
@@ -126,9 +138,19 @@ class Records:
         names = self.columns_in(what, role)
         return tuple(note.warned() for name in names for note in self.column_notes(name))
 
+    def _condition_answers(self, condition: object, role: str) -> tuple[Floats, Notes]:
+        with naming_file_rows(self.columns.source):
+            answers, notes = conditions.answers(self.columns, condition, role)
+        source = self.columns.source
+        return answers, tuple(replace(n, message=with_file_rows(n.message, source)) for n in notes)
+
     def _column_answers(self, what: object, role: str) -> Floats:
+        if self.words(str(what)):
+            with suppress(DataError):
+                return yes_or_no(self.column(what, role))
         try:
-            return yes_or_no(self.column(what, role))
+            with naming_file_rows(self.columns.source):
+                return yes_or_no(self.columns.ordered(what, role))
         except DataError:
             # Labels such as "Infected" and "Healthy" say less than the 1 and 0 under them.
             numbers = self.numeric_column(what, role)
@@ -138,7 +160,7 @@ class Records:
 
     def columns_in(self, what: object, role: str) -> tuple[str, ...]:
         """The real names of the columns that a name or a condition reads."""
-        if self._is_name(what):
+        if self.is_name(what):
             return (real_name(self.frame.columns, what, role),)
         return conditions.columns_read(self.frame.columns, what, role)
 
@@ -149,7 +171,7 @@ class Records:
         ids = cells.union(*(re.split(r"[\s,;|/]+", cell) for cell in cells))
         return conditions.redacted(text, self.frame.columns, self.identifying, ids - MARKERS - {""})
 
-    def _is_name(self, what: object) -> bool:
+    def is_name(self, what: object) -> bool:
         return isinstance(what, str) and bool(
             found_name(self.frame.columns, what) or re.fullmatch(r"\s*[\w.]*\s*", what)
         )

@@ -9,6 +9,7 @@ import polars as pl
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.build import build, check_height, checked_roles
+from hiddenpop.sample.file_rows import naming_file_rows
 from hiddenpop.sample.frames import as_source
 from hiddenpop.sample.issues import issue_frame, warn_of
 from hiddenpop.sample.records import Records
@@ -33,9 +34,11 @@ class Sample:
         date_format: A `strptime` pattern for `time`, such as `"%d/%m/%Y"`.
         max_coupons: The most recruits allowed to one person.
         missing: Codes such as 999 that mean "no answer": a list for the degree, or a list for
-            each column, as in `{"degree": [999], "age": [99, 999]}`.
+            each column, as in `{"degree": [999], "age": [99, 999]}`. The name `"*"` stands for
+            every column of answers: not ids, coupons, times or sites.
         site: The column that tells several surveys apart. Ids and coupons are matched within a
-            site, and `seeds` may then be a list for each site.
+            site, and `seeds` may then be a list for each site. With a list of columns, each
+            combination is a site, named as in `"East / A"`, and `frame` gains a column of them.
 
     Returns:
         The survey with its recruitment `tree`, its `issues` and its `sites`.
@@ -60,20 +63,21 @@ class Sample:
         date_format: str | None = None,
         max_coupons: int | None = None,
         missing: Missing = (),
-        site: str | None = None,
+        site: str | Sequence[str] | None = None,
     ) -> None:
         source = as_source(data)
         check_height(source.frame)
-        names = {"id": id, "recruiter": recruiter, "coupon": coupon, "time": time, "site": site}
-        roles = checked_roles(source.frame.columns, coupons, degree=degree, **names)
-        self._records = build(
-            source,
-            roles,
-            seeds=seeds,
-            date_format=date_format,
-            max_coupons=max_coupons,
-            missing=missing,
-        )
+        names = {"id": id, "recruiter": recruiter, "coupon": coupon, "time": time}
+        roles = checked_roles(source.frame.columns, coupons, site, degree=degree, **names)
+        with naming_file_rows(source):
+            self._records = build(
+                source,
+                roles,
+                seeds=seeds,
+                date_format=date_format,
+                max_coupons=max_coupons,
+                missing=missing,
+            )
         self._sites = {name: _sample_of(part) for name, part in self._records.sites.items()}
         warn_of(self._records.issues)
 

@@ -1,7 +1,7 @@
 """Several surveys in one table."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ import polars as pl
 from hiddenpop._common.arrays import Integers
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
-from hiddenpop.sample.categories import categories
+from hiddenpop.sample.categories import categories, spelling_key
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.frames import is_plain
 from hiddenpop.sample.issues import Issue
@@ -18,7 +18,7 @@ from hiddenpop.sample.labels import LabelCells
 from hiddenpop.sample.people import People, Tree
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.text import first_rows
-from hiddenpop.sample.values import bad_cells, distinct
+from hiddenpop.sample.values import as_floats, bad_cells, distinct
 
 MOST_SITES = 1000
 
@@ -26,18 +26,39 @@ _SITE_NAME = re.compile("site|sitio|city|town|ville|ciudad|cidade|district|regio
 _MOST_TRIED = 200
 
 
-def rows_by_site(series: pl.Series) -> dict[str, Integers]:
-    sites = categories(series)
-    if (blank := np.flatnonzero(sites.codes < 0)).size:
+def check_named(series: pl.Series) -> None:
+    is_blank = np.isnan(as_floats(series)) if series.dtype.is_float() else distinct(series)[0] < 0
+    if (blank := np.flatnonzero(is_blank)).size:
         raise bad_cells(series, blank, "bad_site.blank")
+
+
+def site_names(columns: Columns, names: Sequence[str]) -> pl.Series:
+    """Each row's site. That of several columns is such as "East / A", or blank if any is."""
+    if len(names) == 1:
+        return columns.ordered(names[0], "site")
+    coded = [categories(columns.ordered(name, "site")) for name in names]
+    combinations, codes = np.unique([c.codes for c in coded], axis=1, return_inverse=True)
+    sites = [
+        None if min(each) < 0 else " / ".join(c.labels[n] for c, n in zip(coded, each, strict=True))
+        for each in combinations.T.tolist()
+    ]
+    levels = list(filter(None, sites))
+    if len(set(map(spelling_key, levels))) < len(levels):
+        raise DataError(Message("bad_site.same_name", columns=names))
+    return pl.Series(" / ".join(names), sites, pl.Enum(levels)).gather(codes.reshape(-1))
+
+
+def rows_by_site(series: pl.Series) -> dict[str, Integers]:
+    """Without the rows that have none."""
+    sites = categories(series)
     if len(sites.labels) > MOST_SITES:
         raise DataError(
             Message(
                 "bad_site.too_many", column=series.name, count=len(sites.labels), limit=MOST_SITES
             )
         )
-    order, ends = np.argsort(sites.codes, kind="stable"), np.cumsum(np.bincount(sites.codes))
-    return dict(zip(sites.labels, np.split(order, ends[:-1]), strict=True))
+    order, ends = np.argsort(sites.codes, kind="stable"), np.cumsum(np.bincount(sites.codes + 1))
+    return dict(zip(sites.labels, np.split(order, ends[:-1])[1:], strict=True))
 
 
 def likely_site_column(frame: pl.DataFrame, ids: LabelCells, twice: Integers) -> str | None:

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import polars as pl
 
-from hiddenpop._common.arrays import Integers
+from hiddenpop._common.arrays import Flags, Integers
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.issues import Issue
 
@@ -20,6 +20,20 @@ class ValueLabels:
     labels: Mapping[float, str]
     #: Whether the column shows some of them as numbers, for want of a label.
     partial: bool
+
+
+class JoinedRows(NamedTuple):
+    """The file that a column was joined from, and each person's row in it."""
+
+    file: str
+    rows: Integers
+
+
+class Dropping(NamedTuple):
+    """A table before some of its rows were dropped."""
+
+    table: "SourceTable"
+    is_kept: Flags
 
 
 @dataclass(eq=False)
@@ -35,6 +49,26 @@ class SourceTable:
     #: For a column that a file held as text, its cells before they were trimmed and typed.
     written: dict[str, pl.Series] = field(default_factory=dict)
     path: Path | None = None
+    #: Each row's place in the file, where that is not its place here.
+    file_rows: Integers | None = None
+    joined: dict[str, JoinedRows] = field(default_factory=dict)
+    derived: set[str] = field(default_factory=set)
+    #: For a column with a study's labels, the word for the `key_of` each code.
+    words: dict[str, dict[str, str]] = field(default_factory=dict)
+    #: For a column with several answers to a cell, the yes-or-no column of each answer.
+    ticks: dict[str, dict[str, str]] = field(default_factory=dict)
+    dropping: Dropping | None = None
+
+    def put(self, *columns: pl.Series) -> None:
+        """Adds columns. One that takes another's place takes nothing that was known of it."""
+        by_name = {series.name: series for series in (*self.frame.get_columns(), *columns)}
+        for name in {series.name for series in columns}.intersection(self.frame.columns):
+            for facts in (self.labelled, self.levels, self.unusable, self.written, self.joined):
+                facts.pop(name, None)
+        self.frame = pl.DataFrame(list(by_name.values()))
+
+    def remove(self, *names: str) -> None:
+        self.frame = pl.DataFrame([s for s in self.frame.get_columns() if s.name not in names])
 
     def part(self, rows: Integers) -> Self:
         """These rows alone, which must be in rising order."""
@@ -49,4 +83,7 @@ class SourceTable:
                 for name, column in self.labelled.items()
             },
             written={name: cells.gather(places) for name, cells in self.written.items()},
+            file_rows=rows if self.file_rows is None else self.file_rows[rows],
+            joined={name: JoinedRows(j.file, j.rows[rows]) for name, j in self.joined.items()},
+            dropping=None,
         )

@@ -14,14 +14,17 @@ from hiddenpop.design.design import INTERVALS, Design, Interval, design_of, one_
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.intervals import limits, normal_critical
 from hiddenpop.design.replicates import cells_of, point
+from hiddenpop.design.respondents import in_rows
+from hiddenpop.design.selection import indicator
 from hiddenpop.design.sizes import AssumedSize
 from hiddenpop.design.subgroups import subgroups_of
-from hiddenpop.design.variables import Variable, indicator
+from hiddenpop.design.variables import Variable
 from hiddenpop.errors import DataError, EstimationError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.method_used import settings_used
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample
+from hiddenpop.sample.skip_notes import uncounted_skips
 from hiddenpop.size.estimate import SizeEstimate
 
 
@@ -46,7 +49,7 @@ def multiplier(
         variable: The column that says who used the service, or was given the object.
         count: How many members of the population did, by the records.
         count_se: The standard error of `count`, if the records are uncertain.
-        category: The value of `variable` that means yes, unless that is plain.
+        category: The value of `variable` that means yes, or a list of them, unless that is plain.
 
     The other options are `proportion`'s. Weights that depend on the size are solved with it.
 
@@ -97,11 +100,18 @@ def multiplier_of(
     equation.stretches(design.level)
     settings = {"method": "multiplier", "variable": variable, "count": count, "count_se": count_se}
     settings |= {"share": cells.estimate[-1], **settings_used(design, [cells])}
+    answers = in_rows(counted.group, design.order)
+    asked = np.ones(len(answers), dtype=np.bool_)
+    skips = uncounted_skips(design.records, variable, counted.name, answers, asked)
     return SizeEstimate(
         estimate=size,
         level=design.level,
         seed=design.seed,
-        _notes=(*notes.of_cells(design, everyone, [cells]), caution("multiplier_independence")),
+        _notes=(
+            *skips,
+            *notes.of_cells(design, everyone, [cells]),
+            caution("multiplier_independence"),
+        ),
         _limits=equation.limits,
         _people=len(design.order),
         _settings=settings,

@@ -13,6 +13,7 @@ from hiddenpop.design.interviews import Interviews, interviews_of
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.degrees import degrees
+from hiddenpop.sample.file_rows import naming_file_rows
 from hiddenpop.sample.frames import column
 from hiddenpop.sample.links import ORPHAN
 from hiddenpop.sample.records import Records
@@ -143,11 +144,17 @@ def _answers(survey: Ordered, source: object) -> Flags:
     elif survey.records is None:
         raise DataError(Message("bad_recaptured.no_columns"))
     else:
-        series = survey.records.column(source, "recaptured")
+        series = survey.records.columns.ordered(source, "recaptured")
+        with naming_file_rows(survey.records.columns.source):
+            return _all_answered(series)
     if len(series) != len(survey.rows):
         raise DataError(
             Message("bad_recaptured.length", answers=len(series), count=len(survey.rows))
         )
+    return _all_answered(series)
+
+
+def _all_answered(series: pl.Series) -> Flags:
     answers = yes_or_no(series)
     blank = np.flatnonzero(np.isnan(answers))
     if blank.size:

@@ -16,7 +16,7 @@ from hiddenpop._common.tables import Row, Text
 from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.replicates import cells_or_raise
 from hiddenpop.design.sizes import AssumedSize, by_site
-from hiddenpop.design.variables import chosen_category, is_continuous
+from hiddenpop.design.variables import is_continuous
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate.cascade import Cascade, CascadeQuestion, cascade_of, pooled_and_by_site
 from hiddenpop.estimate.compare import by_round
@@ -28,6 +28,7 @@ from hiddenpop.sample.categories import categories
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.failure import Failure
 from hiddenpop.study.indicators import IndicatorResult
+from hiddenpop.study.privacy import check_column
 from hiddenpop.study.request import Request
 from hiddenpop.study.settings import RegressionSettings, stated
 from hiddenpop.study.sizes import same_site
@@ -82,29 +83,37 @@ def regression_analysis(request: Request, progress: Progress) -> AnalysisResult[
         if title in analysis.results:
             title = f"{title} ({number})"
         with analysis.trying(Message("verbatim", text=title)):
-            analysis.keep(title, result := _regression(request.design, model))
+            analysis.keep(title, result := _regression(request, model))
             frame, _, settings = view_of(result)
             keys = {"model": title, "measure": settings["measure"]}
             keys["kind"] = "number" if settings["measure"] == "difference" else "ratio"
-            for row in frame.to_dicts():
-                row["category"] = request.label(row["variable"], row["category"])
-                analysis.rows.append(keys | row)
+            analysis.rows += [keys | row for row in frame.to_dicts()]
     return analysis
 
 
-def _regression(design: Design, model: RegressionSettings) -> Regression:
-    records, references = design.records, {}
-    # Numbers with few values are categories, as they are for an indicator.
+def _regression(request: Request, model: RegressionSettings) -> Regression:
+    design, records, references = request.design, request.design.records, {}
+    predictors: list[str] = []
+    classed = {records.column(name, "breaks").name for name in model.breaks or ()}
     for series in (records.column(name, "predictors") for name in model.predictors):
-        if records.is_numeric(series.name) and not is_continuous(records, series.name):
-            references[series.name] = next(iter(categories(series).labels), None)
+        name = series.name
+        predictors += records.ticks(name).values() or [name]
+        if name in classed:
+            continue
+        if records.words(name) and not request.settings.privacy.show_ids:
+            check_column(records, name, lists_values=True)
+        # Numbers with few values are categories, as they are for an indicator.
+        if records.is_numeric(name) and not is_continuous(records, name):
+            references[name] = next(iter(categories(series).labels), None)
     given: Mapping[str, Any] = model.reference or {}
     references |= {records.column(name, "reference").name: given[name] for name in given}
     # Without every size there are no pooled weights, not even to compare with.
     if math.isinf(design.size) and not model.weighted:
         design = design.at_sizes([AssumedSize.exactly(math.inf)] * len(design.sites))
-    options = stated(model, "title", "reference")
-    return regression_of(design.with_estimator("ss"), reference=references, **options)
+    options = stated(model, "title", "reference", "predictors")
+    return regression_of(
+        design.with_estimator("ss"), predictors=predictors, reference=references, **options
+    )
 
 
 def trend_analysis(
@@ -113,6 +122,7 @@ def trend_analysis(
     """For the main indicators that name a category, in each site."""
     analysis, earlier_designs = AnalysisResult[Trend](), cache(partial(_earlier_designs, request))
     followed = [r for r in results if r.is_main and r.indicator.category is not None]
+    followed = [result for result in followed if result.answer_number is None]
     for result in tracked(Message("progress.trends"), followed if request.rounds else [], progress):
         for site in request.design.sites:
             part = Message("part.trend", title=result.title)
@@ -161,14 +171,14 @@ def _add_trend(
     earlier: Sequence[Design],
 ) -> None:
     indicator, variable, years = result.indicator, result.variable, _years(request)
-    if variable is None or site not in result.outcomes:
+    if variable is None or result.chosen is None or site not in result.outcomes:
         raise DataError(Message("no_trend.no_estimate"))
     if variable.statistic != "proportion" or indicator.breaks is not None:
         raise DataError(Message("no_trend.not_a_category"))
     cells = cells_or_raise(result.outcomes[site])
     if not cells.members.size:
         raise DataError(Message("no_trend.no_estimate"))
-    present = EstimatedRound(request.design, cells, chosen_category(variable, indicator.category))
+    present = EstimatedRound(request.design, cells, result.chosen)
     rounds: list[Design | EstimatedRound] = [*earlier, present]
     question = TrendQuestion(indicator.variable, indicator.category, indicator.where)
     in_order = [rounds[position] for position in np.argsort(years)]
@@ -176,5 +186,5 @@ def _add_trend(
     analysis.notes += [note.under(result.title) for note in notes_of(trend)]
     keys = result.keys | {"site": site, "slope": trend.slope, "p_value": trend.p_value}
     keys |= {"slope_lower": trend.lower, "slope_upper": trend.upper}
-    keys["category"] = request.label(variable.name, variable.labels[present.cell])
+    keys["category"] = variable.labels[present.cell]
     analysis.rows += [keys | row | {"year": row["time"]} for row in trend.to_frame().to_dicts()]

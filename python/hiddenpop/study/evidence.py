@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from hiddenpop._common.notes import Note
@@ -33,9 +33,13 @@ class CheckedColumn(NamedTuple):
 
     name: str
     breaks: tuple[float, ...] | None
+    #: Whether it is no column, but an answer that can be ticked in one.
+    is_answer: bool = False
 
     @classmethod
     def of(cls, result: IndicatorResult) -> "CheckedColumn":
+        if result.ticked is not None:
+            return cls(f"{result.indicator.variable}: {result.ticked}", None, is_answer=True)
         breaks = result.indicator.breaks
         return cls(result.indicator.variable, None if breaks is None else tuple(breaks))
 
@@ -87,10 +91,15 @@ def evidence_of(
     """For each site, with the main indicators first."""
     design, variables = request.design, {}
     estimated = [result for result in results if any("index" in row for row in result.rows)]
-    columns = map(CheckedColumn.of, sorted(estimated, key=lambda result: not result.is_main))
+    columns = {
+        CheckedColumn.of(r): r.variable for r in sorted(estimated, key=lambda r: not r.is_main)
+    }
     # The estimates have already said what is wrong with a column.
     with silenced():
-        for column in dict.fromkeys(columns):
+        for column, variable in columns.items():
+            if column.is_answer and variable is not None:
+                variables[column] = variable
+                continue
             with suppress(HiddenPopError):
                 variables[column] = grouped(
                     design.records, column.name, design.order, column.breaks
@@ -112,8 +121,7 @@ def _of_site(
     for column, variable in variables.items():
         with suppress(HiddenPopError):
             if (answers := site_variable(variable, site, column.breaks)) is not None:
-                labels = tuple(request.label(column.name, code) or code for code in answers.labels)
-                by_column[column] = variable_checks(design, replace(answers, labels=labels))
+                by_column[column] = variable_checks(design, answers)
     if size is not None:
         with suppress(HiddenPopError):
             by_prior = refits(size)

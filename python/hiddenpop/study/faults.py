@@ -40,6 +40,21 @@ class StudyError(DataError):
         return StudyError, (self.parts[0], self.faults)
 
 
+class _LocatedError(DataError):
+    path: KeyPath
+
+
+@contextmanager
+def at_key(*path: str | int) -> Iterator[None]:
+    """Tells `Faults.at` of a nearer key for any error, which still stops the work."""
+    try:
+        yield
+    except HiddenPopError as error:
+        located = _LocatedError(error.message)
+        located.path = path
+        raise located from None
+
+
 @dataclass
 class Faults:
     #: The study file's name and text, if there is a file.
@@ -57,6 +72,8 @@ class Faults:
         """Records an error of the library, and goes on."""
         try:
             yield
+        except _LocatedError as error:
+            self.add(error.path, error.message)
         except HiddenPopError as error:
             self.add(path, error.message)
 

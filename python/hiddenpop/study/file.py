@@ -15,6 +15,7 @@ from hiddenpop.messages.message import Message
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.faults import Faults
 from hiddenpop.study.inputs import Inputs
+from hiddenpop.study.keys import numbered
 from hiddenpop.study.language import reader_of
 from hiddenpop.study.national import AreasFile, checked_areas
 from hiddenpop.study.parsing import parsed_settings
@@ -22,7 +23,7 @@ from hiddenpop.study.results import StudyResults
 from hiddenpop.study.run import run
 from hiddenpop.study.settings import Settings
 from hiddenpop.study.toml_text import parsed_toml
-from hiddenpop.study.validation import check_columns, check_values, numbered
+from hiddenpop.study.validation import check_columns, check_values
 
 MOST_BYTES = 1_000_000
 
@@ -130,19 +131,20 @@ def _checked(
     check_values(settings, faults)
     sample, surveys, rounds = None, {}, []
     with faults.at("data"):
-        sample = inputs.sample(settings.data)
+        sample = inputs.sample(settings, settings.data, ("data",))
     if sample is None:
         raise faults.error()
     check_columns(settings, records_of(sample), faults)
     for at, size in numbered(settings.size):
         if other := size.earlier_survey or size.later_survey:
-            with faults.at("size", at, "later_survey" if size.later_survey else "earlier_survey"):
-                surveys[at] = inputs.sample(other, settings.data)
+            key = ("size", at, "later_survey" if size.later_survey else "earlier_survey")
+            with faults.at(*key):
+                surveys[at] = inputs.sample(settings, other, key)
                 if size.later_survey and size.recaptured:
                     records_of(surveys[at]).column(size.recaptured, "recaptured")
     for at, earlier in numbered(settings.round):
         with faults.at("round", at):
-            rounds.append(inputs.sample(earlier, settings.data))
+            rounds.append(inputs.sample(settings, earlier, ("round", at)))
     areas = checked_areas(settings, sample, inputs, faults)
     if faults.recorded:
         raise faults.error()

@@ -9,7 +9,6 @@ import numpy as np
 from hiddenpop._common.notes import Note, remark
 from hiddenpop._common.tables import Row, grouped_rows
 from hiddenpop.design.design import Design
-from hiddenpop.design.variables import chosen_category
 from hiddenpop.estimate.people import PEOPLE
 from hiddenpop.estimate.rows import FIGURES
 from hiddenpop.messages.message import Message
@@ -33,7 +32,7 @@ def protected(findings: Findings) -> Findings:
     hidden = {row["number"] for row in rows["indicators"] if row.get("hides_total")}
     visible = [r for r in findings.indicators if r.variable and r.number not in hidden]
     # A column keeps one set of diagnostics. None stands for those of the whole survey.
-    checked = {None, *{r.indicator.variable: CheckedColumn.of(r) for r in visible}.values()}
+    checked = {None, *{c.name: c for c in map(CheckedColumn.of, visible)}.values()}
     evidence = [
         replace(site, by_column={c: v for c, v in site.by_column.items() if c in checked})
         for site in findings.evidence
@@ -99,13 +98,12 @@ def _is_small(row: Row, fewest: int) -> bool:
 
 
 def _indicator(design: Design, result: IndicatorResult, fewest: int) -> Sequence[Row]:
-    variable, category = result.variable, result.indicator.category
+    variable = result.variable
     if variable is None or not fewest:
         return result.rows
-    chosen = None if category is None else chosen_category(variable, category)
     subgroups = [division.subgroups for division in result.divisions]
     views = [view.numbers for view in result.views]
-    marks = hidden_cells(design, variable, chosen, subgroups, views, fewest)
+    marks = hidden_cells(design, variable, result.chosen, subgroups, views, fewest)
     rows = []
     for row in result.rows:
         if index := row.get("index"):

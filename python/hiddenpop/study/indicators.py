@@ -10,17 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hiddenpop._common.notes import Note, grave
+from hiddenpop._common.notes import Note, caution, grave, remark
 from hiddenpop._common.progress import Progress, tracked
 from hiddenpop._common.tables import Row
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import Design
 from hiddenpop.design.replicates import Outcome, run
+from hiddenpop.design.respondents import in_rows
+from hiddenpop.design.selection import selection_of
 from hiddenpop.design.subgroups import Subgroups, divided, subgroups_of
 from hiddenpop.design.variables import (
     Statistic,
     Variable,
-    chosen_category,
     is_continuous,
     variable_of,
 )
@@ -29,6 +30,8 @@ from hiddenpop.estimate import notes
 from hiddenpop.estimate.method_used import estimators_used
 from hiddenpop.estimate.rows import FIGURES, CellFigures
 from hiddenpop.messages.message import Message
+from hiddenpop.sample.skip_notes import described
+from hiddenpop.sample.skips import skips_behind
 from hiddenpop.study.people import with_people
 from hiddenpop.study.privacy import check_column
 from hiddenpop.study.request import Breakdown, Request
@@ -79,6 +82,12 @@ class IndicatorResult:
     is_main: bool
     #: None if the column cannot be read.
     variable: Variable | None = None
+    #: Where the indicator's `category` stands among the variable's labels.
+    chosen: int | None = None
+    #: The answer or answers that it is about, if its column has several to a cell.
+    ticked: str | None = None
+    #: For an indicator that has a result for each answer that can be ticked, which one this is.
+    answer_number: int | None = None
     #: The first has everyone in one subgroup.
     divisions: list[Division] = field(default_factory=list)
     views: list[SiteView] = field(default_factory=list)
@@ -125,11 +134,14 @@ def indicator_results(request: Request, progress: Progress) -> list[IndicatorRes
     results, divisions_of = [], cache(partial(_divisions, request))
     for number, (section, indicator) in enumerate(wanted, 1):
         is_main = indicator.main if has_main else number <= _MOST_MAIN
-        results.append(result := IndicatorResult(number, section, indicator, is_main))
-        try:
-            _prepare(result, _variable(request, indicator), divisions_of(indicator.where), design)
-        except HiddenPopError as error:
-            result.fail(error, result.keys)
+        for result in _by_answer(IndicatorResult(number, section, indicator, is_main), design):
+            results.append(result)
+            try:
+                variable, result.chosen = _variable(request, result.indicator)
+                _prepare(result, variable, divisions_of(indicator.where), design)
+                result.notes += _skip_notes(result, variable, design)
+            except HiddenPopError as error:
+                result.fail(error, result.keys)
     # The indicators share the threads, and the core lets the others run while it works on one.
     threads = 1
     if design.intervals is not None:
@@ -146,7 +158,23 @@ def indicator_results(request: Request, progress: Progress) -> list[IndicatorRes
     return results
 
 
-def _variable(request: Request, indicator: Indicator) -> Variable:
+def _by_answer(result: IndicatorResult, design: Design) -> list[IndicatorResult]:
+    """Each answer that can be ticked is a variable of its own."""
+    number, section, indicator = result.number, result.section, result.indicator
+    ticks = design.records.ticks(indicator.variable)
+    is_proportion = indicator.statistic in (None, "proportion") and indicator.breaks is None
+    if not ticks or indicator.category is not None or not is_proportion:
+        return [result]
+    return [
+        IndicatorResult(
+            number, section, replace(indicator, category=answer), result.is_main, answer_number=at
+        )
+        for at, answer in enumerate(ticks)
+    ]
+
+
+def _variable(request: Request, indicator: Indicator) -> tuple[Variable, int | None]:
+    """With the position of its `category`, if it names one."""
     records = request.design.records
     name = records.column(indicator.variable, "variable").name
     has_categories = indicator.breaks is not None or indicator.category is not None
@@ -156,10 +184,27 @@ def _variable(request: Request, indicator: Indicator) -> Variable:
     if not request.settings.privacy.show_ids:
         check_column(records, name, lists_values=wanted == "proportion" and not indicator.breaks)
     statistic: Statistic = "quantile" if wanted == "median" else wanted
-    variable = variable_of(records, name, request.design.order, statistic, indicator.breaks)
+    order = request.design.order
     if indicator.category is not None:
-        chosen_category(variable, indicator.category)
-    return replace(variable, levels=(0.5,)) if wanted == "median" else variable
+        selection = selection_of(records, name, order, indicator.category, indicator.breaks)
+        return selection.checked().variable, selection.position
+    variable = variable_of(records, name, order, statistic, indicator.breaks)
+    if wanted != "proportion" and records.words(name):
+        variable = replace(
+            variable, notes=(grave("labelled_quantity", variable=name), *variable.notes)
+        )
+    return replace(variable, levels=(0.5,) if wanted == "median" else ()), None
+
+
+def _skip_notes(result: IndicatorResult, variable: Variable, design: Design) -> list[Note]:
+    is_blank = in_rows(variable.group, design.order) < 0
+    among = in_rows(result.divisions[0].subgroups.codes, design.order) >= 0
+    if not (skips := skips_behind(design.records, (variable.name,), is_blank, among)):
+        return []
+    # Whoever has described the denominator knows of the skip.
+    noted = remark if result.indicator.denominator else caution
+    pattern = described(variable.name, skips, is_blank & among)
+    return [noted("skip_pattern.indicator", variable=variable.name, pattern=pattern)]
 
 
 def _divisions(request: Request, where: str | None) -> list[Division]:
@@ -179,6 +224,8 @@ def _prepare(
     if not (variable.group[everyone.codes >= 0] >= 0).any():
         raise DataError(Message("empty_denominator", name=variable.name))
     result.variable, result.views = variable, views_of(design, everyone)
+    if design.records.ticks(variable.name):
+        result.ticked = variable.labels[-1]
     result.divisions = [
         division
         for division in divisions
@@ -223,16 +270,15 @@ def _rows(
     table = np.where(np.isfinite(figures), figures, None).T.tolist()  # type: ignore[call-overload]
     is_proportion, categories = variable.statistic == "proportion", cells.categories
     estimator = " and ".join(estimators_used(request.design, cells))
-    by = cells.subgroups.values[0].name if cells.subgroups.values else None
     rows: list[Row] = []
     for subgroup in cells.subgroups.display_order:
-        label = request.label(by, cells.subgroups.labels[subgroup] or None)
-        for category in _categories_shown(variable, result.indicator):
+        label = cells.subgroups.labels[subgroup] or None
+        for category in _categories_shown(variable, result.chosen):
             *values, n, cases = table[subgroup * len(categories) + category]
             row = {**keys, "subgroup": label, "category": None, "n": int(n)}
             row["index"] = CellIndex(*start, subgroup, category)
             if is_proportion:
-                row["category"] = request.label(variable.name, categories[category])
+                row["category"] = categories[category]
             if n:
                 row |= dict(zip(FIGURES, values, strict=True))
                 row |= {"estimator": estimator, "cases": int(cases) if is_proportion else None}
@@ -240,9 +286,9 @@ def _rows(
     return rows
 
 
-def _categories_shown(variable: Variable, indicator: Indicator) -> Sequence[int]:
+def _categories_shown(variable: Variable, chosen: int | None) -> Sequence[int]:
     if variable.statistic != "proportion":
         return [0]
-    if indicator.category is not None:
-        return [chosen_category(variable, indicator.category)]
+    if chosen is not None:
+        return [chosen]
     return variable.display_order or range(len(variable.labels))

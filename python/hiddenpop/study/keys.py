@@ -4,13 +4,23 @@ from collections.abc import Iterator
 from dataclasses import MISSING, dataclass, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
-from typing import Literal, NamedTuple, TypeAlias, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Literal,
+    NamedTuple,
+    TypeAlias,
+    TypeVar,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.surface import literal
 
 #: The keys, and the positions in lists, that lead to a value.
 KeyPath: TypeAlias = tuple[str | int, ...]
+_T = TypeVar("_T")
 
 
 class Rule(NamedTuple):
@@ -101,6 +111,11 @@ def accepted(kind: object) -> list[str | Message]:
     """Its fixed words as TOML writes them, and the names of its types."""
     types = [Message(f"key_type.{shape.__name__}") for shape in shapes_of(kind)]
     return [*map(literal, choices_of(kind)), *types]
+
+
+def numbered(items: list[_T]) -> Iterator[tuple[int, _T]]:
+    """Without those that could not be read."""
+    return ((at, item) for at, item in enumerate(items) if item is not None)
 
 
 def values_in(table: object, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Key, object]]:

@@ -50,3 +50,6 @@ def _names(settings: Settings) -> Iterator[Message]:
     for breaks in (*(one.breaks for one in indicators), *(s.breaks for s in settings.subgroup)):
         if breaks is not None:
             yield from class_names(breaks)
+    for model in settings.regression:
+        for breaks in (model.breaks or {}).values():
+            yield from class_names(breaks)

@@ -22,9 +22,9 @@ from hiddenpop.size.posterior import fit_of
 from hiddenpop.study.failure import Failure
 from hiddenpop.study.faults import Faults
 from hiddenpop.study.inputs import Inputs
+from hiddenpop.study.keys import numbered
 from hiddenpop.study.settings import NationalSettings, Settings
 from hiddenpop.study.sizes import SiteSize
-from hiddenpop.study.validation import numbered
 
 
 class AreasFile(NamedTuple):

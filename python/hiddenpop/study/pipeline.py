@@ -15,6 +15,7 @@ from hiddenpop.study.findings import Findings
 from hiddenpop.study.hiding import protected
 from hiddenpop.study.indicators import indicator_results
 from hiddenpop.study.national import national_rows
+from hiddenpop.study.preparation.tables import definition_rows, flow_rows, role_rows
 from hiddenpop.study.request import Request
 from hiddenpop.study.tables import size_rows, source_rows, table_of
 
@@ -35,6 +36,9 @@ def findings_of(request: Request, progress: Progress) -> Findings:
         "cascade": cascade.rows,
         "regressions": regressions.rows,
         "trends": trends.rows,
+        "flow": flow_rows(request.flows),
+        "columns": role_rows(request.settings, design.records),
+        "definitions": definition_rows(request.flows, request.settings.privacy.show_ids),
         "recruitment": strobe.recruitment(design),
         "seeds": strobe.seeds(design),
         "missing": strobe.missing_answers(design, results),

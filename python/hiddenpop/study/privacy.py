@@ -1,7 +1,8 @@
 """What a report refuses to estimate at all. `hiding.py` deals with what it has estimated."""
 
 from hiddenpop._common.words import silenced
-from hiddenpop.design.variables import FEW_VALUES, indicator
+from hiddenpop.design.selection import indicator
+from hiddenpop.design.variables import FEW_VALUES
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import categories
@@ -15,6 +16,8 @@ _MANY_CATEGORIES = 20
 def identifies(records: Records, name: str) -> bool:
     """Whether a column's categories are ids, or so many that each is a person or two."""
     series = records.column(name, "variable")
+    if records.ticks(name):
+        return series.name in records.identifying
     with silenced():
         values = categories(series)
     labels, answers = values.labels, int((values.codes >= 0).sum())

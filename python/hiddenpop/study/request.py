@@ -2,19 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import polars as pl
 
 from hiddenpop._common.notes import Note
 from hiddenpop.design.design import Design
-from hiddenpop.sample.categories import key_of
 from hiddenpop.sample.sample import Sample
 from hiddenpop.size.national.result import NationalSize
 from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.sites import SiteSizes
 from hiddenpop.study.failure import Failure
+from hiddenpop.study.preparation.steps import Flow
 from hiddenpop.study.settings import Settings
 from hiddenpop.study.sizes import SiteSize
 
@@ -49,14 +48,7 @@ class Request:
     rounds: Sequence[Sample] = ()
     #: The sizes and subgroups that could not be made.
     failures: Sequence[Failure] = ()
-    #: What was noticed in the study file itself.
+    #: What was noticed in the study file, and as its data were prepared.
     file_notes: Sequence[Note] = ()
-
-    def label(self, column: str | None, value: str | None) -> str | None:
-        """The words that the settings give a column's value, or the value itself."""
-        return self._labels.get((key_of(column), key_of(value)), value) if self._labels else value
-
-    @cached_property
-    def _labels(self) -> dict[tuple[str, str], str]:
-        labels = self.settings.labels
-        return {(key_of(c), key_of(v)): words for c in labels for v, words in labels[c].items()}
+    #: What was done to each survey's file.
+    flows: Sequence[Flow] = ()

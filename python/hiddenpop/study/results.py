@@ -105,11 +105,12 @@ class StudyResults(Result):
 
     def _contents(self) -> dict[str, object]:
         settings, hashes = self._findings.request.settings, self._inputs.hashes
+        redacted = {d.expression: d.redacted for f in self._inputs.flows for d in f.definitions}
         return {
             "tables": self.tables,
             "errors": self._errors(self._reader),
             "inputs": [{"file": name, "sha256": digest} for name, digest in hashes.items()],
-            "settings": _recorded(plain(settings), settings.privacy.show_ids),
+            "settings": _recorded(plain(settings), settings.privacy.show_ids, redacted),
             "seed": self.seed,
         }
 
@@ -133,14 +134,18 @@ def published_tables(findings: Findings) -> dict[str, TypedTable]:
     return {name: tables[name] for name in COLUMNS if name in kept}
 
 
-def _recorded(settings: Any, show_ids: bool) -> Any:
-    """Without the keys that have no value, or the ids of the seeds."""
+def _recorded(settings: Any, show_ids: bool, redacted: Mapping[str, str]) -> Any:
+    """Without the keys that have no value, the ids of the seeds, or those in a definition."""
+    if isinstance(settings, str) and not show_ids:
+        return redacted.get(settings, settings)
     if isinstance(settings, list):
-        return [_recorded(item, show_ids) for item in settings]
+        return [_recorded(item, show_ids, redacted) for item in settings]
     if not isinstance(settings, dict):
         return settings
     return {
-        key: "(left out)" if key == "seeds" and not show_ids else _recorded(value, show_ids)
+        key: "(left out)"
+        if key == "seeds" and not show_ids
+        else _recorded(value, show_ids, redacted)
         for key, value in settings.items()
         if value is not None
     }

@@ -21,6 +21,7 @@ from hiddenpop.study.failure import Failure
 from hiddenpop.study.inputs import Inputs
 from hiddenpop.study.national import AreasFile, national_result
 from hiddenpop.study.pipeline import findings_of
+from hiddenpop.study.preparation.notes import preparation_notes
 from hiddenpop.study.request import Breakdown, Request
 from hiddenpop.study.results import StudyResults
 from hiddenpop.study.settings import Settings, Subgroup, stated
@@ -54,7 +55,7 @@ def run(
         failures += national.failures
         for subgroup in settings.subgroup:
             try:
-                breakdowns.append(_breakdown(design, subgroup))
+                breakdowns += _breakdowns(design, subgroup)
             except HiddenPopError as error:
                 part = Message("part.subgroup", title=subgroup.title or subgroup.variable)
                 failures.append(Failure(part, error.message))
@@ -70,17 +71,27 @@ def run(
             compared=_COMPARED,
             rounds=rounds,
             failures=failures,
-            file_notes=inputs.notes,
+            file_notes=[*inputs.notes, *preparation_notes(settings, design.records, inputs.flows)],
+            flows=inputs.flows,
         )
         return StudyResults(findings_of(request, progress), inputs)
 
 
-def _breakdown(design: Design, subgroup: Subgroup) -> Breakdown:
+def _breakdowns(design: Design, subgroup: Subgroup) -> list[Breakdown]:
+    """One, or one for each answer of a column with several to a cell."""
     series = design.records.column(subgroup.variable, "subgroup")
+    title = subgroup.title or series.name
+    if ticks := design.records.ticks(series.name):
+        return [
+            Breakdown(
+                f"{title}: {answer}", [design.records.column(name, "subgroup").alias(series.name)]
+            )
+            for answer, name in ticks.items()
+        ]
     if subgroup.breaks is not None:
         column = design.records.numeric_column(series.name, "subgroup")
         values = numbers(column, Message("remedy.breaks_need_numbers"))
         codes, labels = classify(values, subgroup.breaks)
         texts = np.array([*labels, None], dtype=object)[codes].tolist()
         series = pl.Series(series.name, texts, pl.Enum(labels))
-    return Breakdown(subgroup.title or series.name, [series])
+    return [Breakdown(title, [series])]

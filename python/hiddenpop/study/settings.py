@@ -13,6 +13,8 @@ from hiddenpop.study.keys import Rule
 VERSION = 1
 
 Value: TypeAlias = bool | int | float | str
+#: One answer, or several that count as one.
+Category: TypeAlias = Value | list[Value]
 Column: TypeAlias = Annotated[str, Rule(names="column")]
 #: A column that is looked for only when it is used, as it may be in another file.
 LateColumn: TypeAlias = Annotated[str, Rule(names="column", is_deferred=True)]
@@ -34,7 +36,7 @@ class Reading:
     coupons: list[LateColumn] | Literal["prefix"] | None = None
     degree: LateColumn | None = None
     time: LateColumn | None = None
-    site: LateColumn | None = None
+    site: LateColumn | list[LateColumn] | None = None
     seeds: list[int | str] | dict[str, list[int | str]] | None = None
     max_coupons: Count | None = None
     missing: dict[LateColumn, list[float | str]] | None = None
@@ -47,13 +49,39 @@ class Reading:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Data(Reading):
+class Join:
+    file: str
+    on: LateColumn | list[LateColumn] | dict[LateColumn, LateColumn]
+    prefix: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | int | None = None
+    value_labels: bool | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyFile(Reading):
+    """A file, and what is done to its table before the ids, links and degrees are checked."""
+
+    keep: Annotated[str, Rule(names="condition", is_deferred=True)] | None = None
+    multiple: dict[LateColumn, str] | None = None
+    join: list[Join] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OtherSurvey(SurveyFile):
+    derive: dict[str, str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Data(SurveyFile):
     second_degree: Column | None = None
     year: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Round(Reading):
+class Round(OtherSurvey):
     year: float
     population_size: Headcount | dict[str, Headcount] | None = None
 
@@ -94,7 +122,7 @@ class MultiplierSettings:
     variable: Column
     count: Count
     title: str | None = None
-    category: Value | None = None
+    category: Category | None = None
     count_se: Annotated[float, Rule(least=0, is_deferred=True)] = 0
     confidence: Confidence = 1
 
@@ -118,13 +146,13 @@ class ConsensusSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class SizeSettings:
-    site: int | str | None = None
+    site: int | str | list[int | str] | None = None
     known: Count | None = None
     prior: PriorSettings | None = None
     misreports: bool = True
     reliability: Reliability | list[Reliability] | None = None
-    earlier_survey: Reading | None = None
-    later_survey: Reading | None = None
+    earlier_survey: OtherSurvey | None = None
+    later_survey: OtherSurvey | None = None
     recaptured: LateColumn | None = None
     multipliers: list[MultiplierSettings] = field(default_factory=list)
     estimates: list[OtherEstimate] = field(default_factory=list)
@@ -149,7 +177,7 @@ class Indicator:
     variable: Column
     title: str | None = None
     statistic: Literal["proportion", "mean", "median"] | None = None
-    category: Value | None = None
+    category: Category | None = None
     where: Condition | None = None
     denominator: str | None = None
     breaks: list[float] | None = None
@@ -184,9 +212,10 @@ class RegressionSettings:
     outcome: Annotated[str, Rule(names="outcome")]
     predictors: list[Column]
     title: str | None = None
-    category: Value | None = None
+    category: Category | None = None
     measure: Literal["prevalence_ratio", "odds_ratio", "difference"] | None = None
     reference: dict[LateColumn, Value] | None = None
+    breaks: dict[LateColumn, list[float]] | None = None
     weighted: bool = False
     errors: Literal["tree", "recruiter", "seed"] = "tree"
     where: Condition | None = None
@@ -199,6 +228,7 @@ class Settings:
     title: str = field(default_factory=lambda: str(Message("default_study_title")))
     language: str = "en"
     seed: Annotated[int, Rule(least=0, most=2**64 - 1)] = 1
+    derive: dict[str, str] = field(default_factory=dict)
     analysis: Analysis = Analysis()
     privacy: Privacy = Privacy()
     size: list[SizeSettings] = field(default_factory=list)

@@ -51,7 +51,7 @@ def seeds(design: Design) -> Iterator[Row]:
 def missing_answers(design: Design, results: Sequence[IndicatorResult]) -> Iterator[Row]:
     """Among the people in each indicator's denominator."""
     for result in results:
-        if result.variable is not None:
+        if result.variable is not None and not result.answer_number:
             is_blank = (result.variable.group < 0) & (result.divisions[0].subgroups.codes >= 0)
             for site in design.sites:
                 yield result.keys | {"site": site.name, "missing": int(is_blank[site.span].sum())}

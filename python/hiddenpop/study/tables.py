@@ -36,6 +36,9 @@ COLUMNS = {
     "trends": f"""indicator site year:year {_PROPORTION} slope:proportion slope_lower:proportion
         slope_upper:proportion p_value:p_value number:number""",
     "cautions": "severity code caution",
+    "flow": "file step meaning people:people",
+    "columns": "role meaning variable",
+    "definitions": "file kind variable definition",
     "recruitment": """site people:people seeds:people waves:number coupons_issued:people
         coupons_at_most:people coupons_returned:people recruiters:people
         unknown_recruiter:people""",

@@ -1,32 +1,26 @@
 """Checks that a study's values are possible, and that they fit its data."""
 
-from collections.abc import Iterator
-from typing import TypeVar
-
 from hiddenpop._common import checks
 from hiddenpop._common.words import silenced
 from hiddenpop.design.classes import checked_breaks
 from hiddenpop.design.sizes import by_site
-from hiddenpop.design.variables import is_continuous
+from hiddenpop.design.variables import Breaks, is_continuous
 from hiddenpop.errors import DataError
+from hiddenpop.estimate.regression.terms import breaks_by_predictor
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.translation import known_languages
 from hiddenpop.sample.categories import categories, key_of
+from hiddenpop.sample.file_rows import naming_file_rows
+from hiddenpop.sample.frames import found_name
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.values import numbers
 from hiddenpop.study.faults import Faults
-from hiddenpop.study.keys import KeyPath, values_in
+from hiddenpop.study.keys import KeyPath, numbered, values_in
 from hiddenpop.study.privacy import identifies
 from hiddenpop.study.settings import Settings, SizeSettings
 from hiddenpop.study.sizes import model_of, prior_of
 
-_T = TypeVar("_T")
 MOST_INDICATORS = 1000
-
-
-def numbered(items: list[_T]) -> Iterator[tuple[int, _T]]:
-    """Without those that could not be read."""
-    return ((at, item) for at, item in enumerate(items) if item is not None)
 
 
 def check_values(settings: Settings, faults: Faults) -> None:
@@ -83,8 +77,10 @@ def check_columns(settings: Settings, records: Records, faults: Faults) -> None:
                 readers.get(key.rule.names, records.columns_in)(value, key.name)
     for name, words in settings.labels.items():
         with faults.at("labels", name):
-            codes = set(map(key_of, categories(records.column(name, "labels")).labels))
-            if codes.isdisjoint(map(key_of, words or codes)):
+            with silenced():
+                values = categories(records.columns.ordered(name, "labels")).labels
+            codes, answers = set(map(key_of, values)), records.ticks(name).keys()
+            if codes.isdisjoint(map(key_of, words or codes)) and answers.isdisjoint(words.values()):
                 raise DataError(Message("fault.unused_labels", variable=name))
     for at, subgroup in numbered(settings.subgroup):
         with faults.at("subgroup", at, "breaks"):
@@ -93,15 +89,23 @@ def check_columns(settings: Settings, records: Records, faults: Faults) -> None:
             name = records.column(subgroup.variable, "variable").name
             if subgroup.breaks is not None:
                 with faults.at("subgroup", at, "breaks"):
-                    numbers(records.numeric_column(name, "variable"), Message("fault.breaks"))
+                    _check_numbers(records, name)
             elif is_continuous(records, name):
                 raise DataError(Message("fault.no_breaks", variable=name))
             _check_shown(settings, records, name, is_classed=subgroup.breaks is not None)
     for at, regression in numbered(settings.regression):
+        classed: dict[str, Breaks] = {}
+        with faults.at("regression", at, "breaks"):
+            names = [found_name(records.frame.columns, n or "") or n for n in regression.predictors]
+            classed = breaks_by_predictor(records, names, regression.breaks)
+            for name in classed:
+                _check_numbers(records, name)
         for number, name in numbered(regression.predictors):
             with faults.at("regression", at, "predictors", number):
                 name = records.column(name, "predictors").name
-                _check_shown(settings, records, name, is_classed=is_continuous(records, name))
+                # The regression itself checks a column with labels.
+                is_classed = is_continuous(records, name) or name in classed or records.words(name)
+                _check_shown(settings, records, name, is_classed=bool(is_classed))
     sites: set[str] = set()
     for at, size in numbered(settings.size):
         with faults.at("size", at, "site"):
@@ -109,7 +113,7 @@ def check_columns(settings: Settings, records: Records, faults: Faults) -> None:
                 raise DataError(Message("fault.no_site"))
             if size.site is not None and not records.sites:
                 raise DataError(Message("fault.no_sites"))
-            by_site(records, None if size.site is None else {size.site: size}, "site")
+            by_site(records, None if size.site is None else {_hashable(size.site): size}, "site")
             if key_of(size.site) in sites:
                 raise DataError(Message("fault.repeated_site"))
             sites.add(key_of(size.site))
@@ -118,7 +122,18 @@ def check_columns(settings: Settings, records: Records, faults: Faults) -> None:
                 records.column(size.recaptured, "recaptured")
 
 
+def _check_numbers(records: Records, name: str) -> None:
+    if records.ticks(name):
+        raise DataError(Message("bad_multiple.numbers_wanted", column=name))
+    with naming_file_rows(records.columns.source):
+        numbers(records.numeric_column(name, "variable"), Message("fault.breaks"))
+
+
 def _check_shown(settings: Settings, records: Records, name: str, *, is_classed: bool) -> None:
     is_risky = name in records.identifying if is_classed else identifies(records, name)
     if is_risky and not settings.privacy.show_ids:
         raise DataError(Message("fault.identifying", variable=name))
+
+
+def _hashable(site: int | str | list[int | str]) -> object:
+    return tuple(site) if isinstance(site, list) else site

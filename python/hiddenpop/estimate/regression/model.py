@@ -18,6 +18,7 @@ from hiddenpop.errors import EstimationError
 from hiddenpop.estimate.regression import terms
 from hiddenpop.estimate.regression.terms import Predictor
 from hiddenpop.messages.message import Message
+from hiddenpop.sample.file_rows import naming_file_rows
 
 
 class Effects(NamedTuple):
@@ -152,7 +153,8 @@ def model_of(
     for predictor in predictors:
         levels = [predictor.described(level) for level in range(len(predictor.levels))]
         terms.check_levels(levels, predictor.codes, values, is_binary)
-        terms.check_outlier(predictor, design.order[rows])
+        with naming_file_rows(design.records.columns.source):
+            terms.check_outlier(predictor, design.order[rows])
     unit = float(np.ptp(values))
     intercepts = np.equal.outer(site_of, range(len(sites))).astype(float)
     values = values if is_binary else (values - values.mean()) / unit

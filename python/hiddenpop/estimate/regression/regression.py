@@ -15,9 +15,10 @@ from hiddenpop._common.size import Posterior
 from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.estimators import Estimator
 from hiddenpop.design.replicates import point
+from hiddenpop.design.selection import indicator
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.subgroups import Subgroups, Where, subgroups_of
-from hiddenpop.design.variables import Variable, indicator, variable_of
+from hiddenpop.design.variables import Variable, variable_of
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.regression.effects import CrudeAndAdjusted, left_out
@@ -25,6 +26,7 @@ from hiddenpop.estimate.regression.model import model_of
 from hiddenpop.estimate.regression.terms import read_predictors
 from hiddenpop.estimate.result import TableResult, settings_of, subject
 from hiddenpop.messages.message import Message
+from hiddenpop.sample.categories import key_of
 from hiddenpop.sample.sample import Sample
 
 if TYPE_CHECKING:
@@ -76,6 +78,7 @@ def regression(
     category: object = None,
     measure: Literal["prevalence_ratio", "odds_ratio", "difference"] | None = None,
     reference: Mapping[str, object] | None = None,
+    breaks: Mapping[str, Sequence[float]] | None = None,
     weighted: bool = False,
     errors: Literal["tree", "recruiter", "seed"] = "tree",
     estimator: Estimator = "ss",
@@ -95,11 +98,13 @@ def regression(
             column, with `category`.
         predictors: A column, or a list. Text, Booleans and 0/1 are levels, and other numbers
             enter as a straight line.
-        category: The value of `outcome` that makes a case.
+        category: The value of `outcome` that makes a case, or a list of them.
         measure: `"prevalence_ratio"`, the default for a yes-or-no outcome; `"odds_ratio"`; or
             `"difference"`, the only one for numbers.
         reference: The reference level of some predictors, such as `{"gender": "woman"}`. The
             default is the first. Naming one for a column of numbers makes its values levels.
+        breaks: Cuts the numbers of some predictors into levels. `{"age": [25, 35]}` gives `"<25"`,
+            `"25 to <35"` and `"35+"`.
         weighted: Whether to use the weights of `estimator`. If not, a note says where they would
             move an effect.
         errors: `"tree"` allows for correlation along the chains. `"recruiter"` and `"seed"` are
@@ -133,6 +138,7 @@ def regression(
         category=category,
         measure=measure,
         reference=reference,
+        breaks=breaks,
         weighted=weighted,
         errors=errors,
         where=where,
@@ -147,6 +153,7 @@ def regression_of(
     category: object = None,
     measure: str | None = None,
     reference: Mapping[str, object] | None = None,
+    breaks: Mapping[str, Sequence[float]] | None = None,
     weighted: bool = False,
     errors: str = "tree",
     where: Where = None,
@@ -155,8 +162,9 @@ def regression_of(
     design = replace(design, intervals=None)
     weighted, chosen = checks.flag("weighted", weighted), subgroups_of(design, None, where)
     response = _outcome(design, outcome, category)
+    category = _in_words(category, design.records.words(response.name))
     kind = _measure(measure, response)
-    with_references = read_predictors(design, predictors, reference)
+    with_references = read_predictors(design, predictors, reference, breaks)
     model = model_of(
         design,
         chosen,
@@ -198,6 +206,8 @@ def regression_of(
         "errors": errors,
         "n": len(rows),
     }
+    if breaks:
+        settings["breaks"] = {name: list(ends) for name, ends in breaks.items()}
     return Regression(
         _notes=distinct_notes(sorted(all_notes, key=lambda note: -note.severity)),
         _design_notes=design_notes,
@@ -225,6 +235,12 @@ def _outcome(design: Design, outcome: object, category: object) -> Variable:
             if len(np.unique(numbers.value[numbers.group >= 0])) > 2:
                 return numbers
         raise DataError(Message("bad_outcome.not_yes_or_no", error=error.message)) from None
+
+
+def _in_words(category: object, words: Mapping[str, str]) -> object:
+    if isinstance(category, list | tuple):
+        return list(dict.fromkeys(_in_words(value, words) for value in category))
+    return None if category is None else words.get(key_of(category), category)
 
 
 def _measure(measure: object, outcome: Variable) -> str:

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiddenpop._common.arrays import Floats, Integers
+from hiddenpop.design.classes import checked_breaks
 from hiddenpop.design.design import Design
 from hiddenpop.design.subgroups import names_in
-from hiddenpop.design.variables import Variable, chosen_category, variable_of
+from hiddenpop.design.variables import Breaks, Statistic, Variable, chosen_category, variable_of
 from hiddenpop.errors import DataError, EstimationError
 from hiddenpop.estimate.result import subject
 from hiddenpop.messages.message import Message
+from hiddenpop.sample.records import Records
 
 #: The most terms, and the most for people times terms. Each value takes about 100 bytes.
 MOST_TERMS, MOST_VALUES = 200, 30_000_000
@@ -46,7 +48,7 @@ class Predictor:
 
 
 def read_predictors(
-    design: Design, predictors: object, reference: object
+    design: Design, predictors: object, reference: object, breaks: object
 ) -> list[tuple[Variable, object]]:
     """Each variable, and the reference that was named for it. Naming one makes numbers levels."""
     records = design.records
@@ -58,14 +60,27 @@ def read_predictors(
     bases = {records.column(name, "reference").name: v for name, v in (reference or {}).items()}
     if unknown := [name for name in bases if name not in names]:
         raise DataError(Message("bad_reference.not_a_predictor", columns=unknown))
-    numbers = [records.is_numeric(name) and name not in bases for name in names]
-    return [
-        (
-            variable_of(records, name, design.order, "mean" if is_number else "proportion"),
-            bases.get(name),
-        )
-        for name, is_number in zip(names, numbers, strict=True)
-    ]
+    ends = breaks_by_predictor(records, names, breaks)
+    variables = []
+    for name in names:
+        is_line = records.is_numeric(name) and name not in bases and name not in ends
+        statistic: Statistic = "mean" if is_line else "proportion"
+        variable = variable_of(records, name, design.order, statistic, ends.get(name))
+        variables.append((variable, bases.get(name)))
+    return variables
+
+
+def breaks_by_predictor(records: Records, names: list[str], breaks: object) -> dict[str, Breaks]:
+    if not isinstance(breaks, Mapping | None):
+        raise DataError(Message("bad_predictors.breaks_not_a_mapping"))
+    ends: dict[str, Breaks] = {
+        records.column(name, "breaks").name: checked_breaks("breaks", given)
+        for name, given in (breaks or {}).items()
+        if given is not None
+    }
+    if unknown := [name for name in ends if name not in names]:
+        raise DataError(Message("bad_predictors.breaks_of_others", columns=unknown))
+    return ends
 
 
 def predictor_of(variable: Variable, reference: object, rows: Integers) -> Predictor:

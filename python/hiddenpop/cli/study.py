@@ -42,7 +42,8 @@ def add_to(commands: flags.Commands) -> None:
     help = "another example, whose files need preparing; its report is hiddenpop-untidy.html"
     parser.add_argument("--untidy", action="store_true", help=help)
     _add_language(parser, "default en")
-    parser = command("init", "write a first study file for a survey", init)
+    # No study file exists yet, so an error of `init` names flags.
+    parser = flags.command(commands, "init", "write a first study file for a survey", init)
     parser.add_argument("-o", "--output", default="study.toml", help="default study.toml")
     _add_language(parser, "default en")
     add_file(parser, with_json=False)
@@ -139,6 +140,8 @@ def run(options: argparse.Namespace) -> int:
     for part, error in {f.part: f.error for f in parts_of(results)[0].failures}.items():
         say(Message("cli.no_result", part=part, error=error), options, is_problem=True)
     show(results, options)
+    if results.tables["indicators"].is_empty():
+        say(Message("cli.no_indicator"), options, is_problem=True)
     if not options.json:
         print()
         say(Message("cli.report", path=str(folder / "report.html")), options)

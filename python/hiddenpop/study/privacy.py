@@ -22,7 +22,8 @@ def identifies(records: Records, name: str) -> bool:
         values = categories(series)
     labels, answers = values.labels, int((values.codes >= 0).sum())
     # Codes such as 1 and 2 are ids too, by chance.
-    are_codes = len(labels) <= FEW_VALUES and all(len(label) < 3 for label in labels)
+    are_shared = len(labels) <= max(FEW_VALUES, answers / 5)
+    are_codes = are_shared and all(len(label) < 3 for label in labels)
     holds_ids = not are_codes and set(records.people.ids).issuperset(labels)
     is_many = len(labels) > max(_MANY_CATEGORIES, answers / 5)
     return series.name in records.identifying or holds_ids or is_many

@@ -1,8 +1,10 @@
 """One column of a survey, counted once for all the guesses."""
 
-from collections.abc import Mapping
+import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import polars as pl
@@ -10,8 +12,9 @@ import polars as pl
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop.errors import DataError
 from hiddenpop.io.table import Table
-from hiddenpop.sample.categories import number_label
+from hiddenpop.sample.categories import number_label, spelling_key
 from hiddenpop.sample.frames import is_plain
+from hiddenpop.sample.labels import MARKERS
 from hiddenpop.sample.source import ValueLabels
 from hiddenpop.sample.values import as_floats, by_row, distinct, yes_or_no
 from hiddenpop.sample.written_numbers import NO_VALUE, parse_number
@@ -23,6 +26,8 @@ from hiddenpop.study.settings import Privacy
 RARE = Privacy.hide_under
 #: A column with more different words than this is no closed question.
 _MOST_WORDS = 100
+#: Of yes, no and no answer.
+_MOST_SPELLINGS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,11 @@ class Column:
         return any(suggests(words, topic) for words in self._words for topic in topics)
 
     @cached_property
+    def is_metadata(self) -> bool:
+        # Kobo starts its own columns with an underscore, but also a question such as `_1_age`.
+        return self.is_named("metadata") or bool(re.match(r"_+[a-z]", self.name))
+
+    @cached_property
     def _coded(self) -> tuple[Integers, list[str] | Floats]:
         if not self.series.dtype.is_numeric():
             return distinct(self.series)
@@ -60,11 +70,33 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         levels = self._coded[1]
-        return levels if isinstance(levels, list) else list(map(number_label, levels.tolist()))
+        if isinstance(levels, list):
+            return levels
+        if self.series.dtype.is_integer():
+            return [str(int(level)) for level in levels.tolist()]
+        return list(map(number_label, levels.tolist()))
 
     @cached_property
     def counts(self) -> Integers:
         return np.bincount(self.codes[self.codes >= 0])
+
+    @cached_property
+    def groups(self) -> Integers:
+        """As `codes`, but spellings that differ only in case or spaces have one."""
+        if self.series.dtype.is_numeric():
+            return self.codes
+        first: dict[str, int] = {}
+        merged = [first.setdefault(spelling_key(t), code) for code, t in enumerate(self.texts)]
+        return np.array([*merged, -1])[self.codes]
+
+    @cached_property
+    def ids(self) -> set[str]:
+        """Its values without case, zeros in front or `.0`, which may differ in copies of an id."""
+        if self.series.dtype.is_numeric():
+            return set(self.texts) - MARKERS
+        return (
+            {text.casefold().removesuffix(".0").lstrip("0") for text in self.texts} - MARKERS - {""}
+        )
 
     @cached_property
     def numbers(self) -> Floats:
@@ -107,22 +139,39 @@ class Column:
     @cached_property
     def holds_numbers(self) -> bool:
         """Whether its answers are numbers, but for a few slips. Labelled codes are not."""
-        if self.labelled is not None and not self.labelled.partial:
-            return False
         if self.labelled is not None:
+            return self.labelled.partial
+        if self.series.dtype.is_numeric():
             return True
         slips = sum(count for text, count in self.words.items() if text not in self.no_answers)
         return len(self.known_numbers) > 4 * slips
 
     @cached_property
     def is_yes_or_no(self) -> bool:
-        return len(self.counts) <= _MOST_WORDS and meanings_of(self.answers) is not None
+        return (
+            len(self.counts) <= _MOST_SPELLINGS and meanings_of(*sorted(self.answers)) is not None
+        )
+
+    @cached_property
+    def is_mostly_yes_or_no(self) -> bool:
+        """Whether its two commonest answers are yes and no."""
+        commonest = dict(Counter(self.answers).most_common(2))
+        return meanings_of(*sorted(commonest)) is not None
 
 
-def meanings_of(answers: Mapping[str, int]) -> Floats | None:
+def joint_groups(columns: Sequence[Column]) -> Integers:
+    """A number for each row, which is the same where all these columns are."""
+    keys = columns[0].groups + 1
+    for column in columns[1:]:
+        keys = keys * (len(column.counts) + 1) + column.groups + 1
+    return keys
+
+
+@lru_cache(maxsize=1000)
+def meanings_of(*answers: str) -> tuple[float, ...] | None:
     """1 for each answer that means yes and 0 for no, if they all mean one or the other."""
     try:
-        return yes_or_no(pl.Series(list(answers), dtype=pl.String))
+        return tuple(yes_or_no(pl.Series(answers, dtype=pl.String)).tolist())
     except DataError:
         return None
 

@@ -13,8 +13,7 @@ _LONGEST_ANSWER = 80
 
 
 def reason_by_name(column: Column) -> Message | None:
-    # Kobo starts its own columns with an underscore, and also a question that starts with a digit.
-    if column.is_named("metadata") or re.match(r"_+[a-z]", column.name):
+    if column.is_metadata:
         return Message("left_out.metadata")
     is_staff = column.is_named("staff")
     if is_staff and column.is_named("personal"):

@@ -1,41 +1,48 @@
-"""What `init` proposes for a survey: its columns' roles, its missing codes and its indicators."""
+"""What `init` proposes for a survey, as data: each guess with its reason and its alternatives."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 import polars as pl
 
 from hiddenpop._common.words import silenced
-from hiddenpop.design.variables import is_continuous
 from hiddenpop.errors import DataError
-from hiddenpop.io.read import read, undescribed_table
+from hiddenpop.io.read import sample_of_table, undescribed_table
+from hiddenpop.io.table import Request, Table
 from hiddenpop.messages.message import Message
-from hiddenpop.sample.categories import categories
+from hiddenpop.sample.build import check_height
+from hiddenpop.sample.frames import found_name, real_name
+from hiddenpop.sample.missing import EVERY_COLUMN
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.sample import records_of
-from hiddenpop.sample.values import yes_or_no
-from hiddenpop.study.init.column import Column, columns_of
-from hiddenpop.study.init.guesses import Guess, guessed_roles, is_named
-from hiddenpop.study.init.personal import reason_by_answers, reason_by_name, reason_by_numbers
+from hiddenpop.sample.text import stripped
+from hiddenpop.study.init.answers import Answers, examined
+from hiddenpop.study.init.column import RARE, Column, columns_of
+from hiddenpop.study.init.guess import ROLES, Guess, columns_in, values_of
+from hiddenpop.study.init.missing_codes import coupon_codes, degree_codes
+from hiddenpop.study.init.problems import doubts_about, fault_of, is_about_cells
+from hiddenpop.study.init.roles import guessed_roles
 from hiddenpop.study.inputs import LINKS, OF_THE_FILE
-from hiddenpop.study.privacy import identifies
-from hiddenpop.study.settings import Indicator
-
-_MOST_INDICATORS = 200
 
 
 @dataclass(frozen=True)
 class Proposal:
-    #: The keys of `[data]`, and the codes for no answer by column.
+    #: The keys of `[data]`, and by column those of its tables `missing` and `multiple`.
     data: dict[str, Guess]
     missing: dict[str, Guess]
+    multiple: dict[str, Guess]
+    #: Numbers that could be codes or real answers. They are shown, and not applied.
+    doubtful_codes: dict[str, list[float]]
     sites: list[str]
-    indicators: list[Indicator]
+    #: Each value is an `Indicator`.
+    indicators: list[Guess]
     #: The columns that are not proposed, each with the reason.
     left_out: dict[str, Message]
+    #: Why the study will stop until the data are mended, and slips that will not stop it.
+    fault: Message | None
+    doubts: list[Message]
 
 
 def propose(source: Path, given: Mapping[str, object]) -> Proposal:
@@ -43,88 +50,88 @@ def propose(source: Path, given: Mapping[str, object]) -> Proposal:
     of_file = {name: value for name, value in given.items() if name in OF_THE_FILE}
     with silenced():
         table = undescribed_table(source, **of_file)
-        frame, stated = table.frame, table.options
-        overruled = LINKS if LINKS & given.keys() else ()
-        stated = {k: v for k, v in stated.items() if v is not None and k not in overruled}
-        stated |= {name: value for name, value in given.items() if name not in of_file}
+        check_height(table.frame)
+        columns = columns_of(table)
+        stated = _stated(table, columns, given)
         listed = stated.pop("missing", None) or {}
-        data = guessed_roles(frame, stated) | {k: Guess(v) for k, v in of_file.items()}
-        options = {name: guess.value for name, guess in data.items()}
-        listed = dict(listed) if isinstance(listed, Mapping) else {options["degree"]: listed}
-        guessed = _negative_codes(frame[options["degree"]]) if options["degree"] in frame else {}
-        records = records_of(read(source, **options, missing=guessed | listed))
-        proposed, left_out = _variables(records, columns_of(table), options.get("time"))
-        for column in (records.degree_column, *proposed):
-            if codes := records.likely_codes(column):
-                guessed[column] = [*guessed.get(column, ()), *codes]
-        indicators = [Indicator(variable=n, category=_yes_in(records, n)) for n in proposed]
-    missing = {column: Guess(codes) for column, codes in listed.items()}
-    for column, codes in guessed.items():
-        missing.setdefault(column, Guess(codes, Message("guess.codes")))
-    return Proposal(data, missing, list(records.sites), indicators, left_out)
-
-
-def _negative_codes(degree: pl.Series) -> dict[str, list[float]]:
-    values = degree.to_numpy() if degree.dtype.is_numeric() else np.empty(0)
-    codes = np.unique(values[values < 0]).tolist()
-    return {degree.name: codes} if 0 < len(codes) < 5 else {}
-
-
-def _variables(
-    records: Records, columns: Mapping[str, Column], time: str | None
-) -> tuple[list[str], dict[str, Message]]:
-    taken = {*records.identifying, records.degree_column, time, records.site_column}
-    proposed: list[str] = []
-    left_out = {}
-    for name in (name for name in records.frame.columns if name not in taken):
-        if reason := _reason_against(records, name, columns.get(name)):
-            left_out[name] = reason
-        elif len(proposed) < _MOST_INDICATORS:
-            proposed.append(name)
+        roles = guessed_roles(columns, stated)
+        options = values_of(roles)
+        taken = columns_in(options)
+        ids = {text for name in columns_in(options, "id") for text in columns[name].texts}
+        answers = examined(table, (c for c in columns.values() if c.name not in taken), ids)
+        missing, doubtful_codes = _missing(columns, options, answers, listed)
+        checked = {k: g.value for k, g in missing.items() if g.reason is None or k in taken}
+        sites, fault, doubts = [], None, []
+        try:
+            records = _records(table, options | {"missing": checked})
+        except DataError as error:
+            if not is_about_cells(error, stated, table.frame.height):
+                raise
+            fault = fault_of(error, columns)
         else:
-            left_out[name] = Message("left_out.too_many", most=_MOST_INDICATORS)
-    return proposed, left_out
+            sites = [name for name, site in records.sites.items() if len(site.rows) >= RARE]
+            doubts = doubts_about(records)
+    unreadable = (name for name in table.frame.columns if name not in columns)
+    return Proposal(
+        data=roles | {name: Guess(value) for name, value in of_file.items()},
+        missing=missing,
+        multiple={n: Guess(s, Message("guess.multiple")) for n, s in answers.separators.items()},
+        doubtful_codes=doubtful_codes,
+        sites=sites,
+        indicators=list(answers.indicators.values()),
+        left_out=answers.left_out | dict.fromkeys(unreadable, Message("left_out.unreadable")),
+        fault=fault,
+        doubts=doubts,
+    )
 
 
-def _reason_against(records: Records, name: str, column: Column | None) -> Message | None:
-    personal = Message("left_out.personal")
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", name).casefold()
-    try:
-        series = records.column(name, "variable")
-    except DataError:
-        return Message("left_out.unreadable")
-    if column is None or series.dtype.is_temporal():
-        return Message("left_out.dates")
-    answers = categories(series)
-    if len(answers.labels) < 2:
-        return Message("left_out.constant")
-    if re.fullmatch(r" *(waves?|weights?|seed) *", words):
-        return Message("left_out.of_the_survey")
-    if reason := reason_by_name(column):
-        return reason
-    if not is_continuous(records, name):
-        are_dates = all(re.match(r"\d{1,4}([-/.])\d\d?\1\d\d", label) for label in answers.labels)
-        return personal if are_dates or identifies(records, name) else reason_by_answers(column)
-    values = column.known_numbers
-    is_serial = len(np.unique(values)) == len(values) and len(values) > np.ptp(values) / 2
-    if is_named(name, "birth") or is_named(name, "coupon") or is_serial:
-        return personal
-    return reason_by_numbers(column)
+def _records(table: Table, options: Mapping[str, Any]) -> Records:
+    """The survey as the study will see it, but only the columns that the options name."""
+    request, names = Request(options=options), table.frame.columns
+    needed = request.named(names) | {found_name(names, name) for name in options["missing"]}
+    # Ids and coupons are read as they were written.
+    written = {
+        n: table.written[n].alias(n) for n in request.identifying(names) if n in table.written
+    }
+    cells = [stripped(written[n]) if n in written else table.frame[n] for n in names if n in needed]
+    narrow = replace(table, frame=pl.DataFrame(cells), written={}, issues=[])
+    return records_of(sample_of_table(narrow, request))
 
 
-def _is_yes_or_no(series: pl.Series) -> bool:
-    try:
-        yes_or_no(series)
-    except DataError:
-        return False
-    return True
+def _stated(
+    table: Table, columns: Mapping[str, Column], given: Mapping[str, object]
+) -> dict[str, Any]:
+    """The options of `Sample` from the user and the file, with columns by their real names."""
+    overruled = LINKS if LINKS & given.keys() else ()
+    stated = {k: v for k, v in table.options.items() if v is not None and k not in overruled}
+    stated |= {name: value for name, value in given.items() if name not in OF_THE_FILE}
+    for role in ROLES:
+        names = [real_name(table.frame.columns, name, role) for name in columns_in(stated, role)]
+        for name in (name for name in names if name not in columns):
+            raise DataError(table.unusable.get(name) or Message("init.not_plain", column=name))
+        if names:
+            stated[role] = names[0] if isinstance(stated[role], str) else names
+    return stated
 
 
-def _yes_in(records: Records, name: str) -> str | None:
-    """The answer that means yes, if it is a yes-or-no column."""
-    series = records.column(name, "variable")
-    if not _is_yes_or_no(series):
-        return None
-    answers = categories(series)
-    yes = np.unique(answers.codes[yes_or_no(series) == 1])
-    return answers.labels[yes[0]] if len(yes) == 1 else None
+def _missing(
+    columns: Mapping[str, Column], options: Mapping[str, Any], answers: Answers, listed: Any
+) -> tuple[dict[str, Guess], dict[str, list[float]]]:
+    """The keys of `missing`, and the doubtful codes. What the user `listed` is kept."""
+    degree = options["degree"]
+    of_degree, doubtful = degree_codes(columns[degree])
+    guesses = {}
+    if answers.no_answers:
+        guesses[EVERY_COLUMN] = Guess(answers.no_answers, Message("guess.no_answer_words"))
+    if of_degree:
+        guesses[degree] = Guess(of_degree, Message("guess.no_network_size"))
+    for name, texts in coupon_codes(columns, options).items():
+        guesses[name] = Guess(texts, Message("guess.no_coupon"))
+    for name in columns_in(options, "time"):
+        if words := columns[name].no_answers:
+            guesses[name] = Guess(words, Message("guess.no_answer_words"))
+    guesses |= {name: Guess(codes, Message("guess.codes")) for name, codes in answers.codes.items()}
+    by_column = listed if isinstance(listed, Mapping) else {degree: listed}
+    guesses |= {name: Guess(codes) for name, codes in by_column.items()}
+    doubtful_codes = ({degree: doubtful} if doubtful else {}) | answers.doubtful_codes
+    return guesses, {name: codes for name, codes in doubtful_codes.items() if name not in by_column}

@@ -112,6 +112,15 @@ def test_an_awkward_survey_has_an_interval_at_least_as_wide_as_a_simple_one(surv
     assert row["upper"] - row["lower"] >= 0.999 * (simple.high - simple.low)
 
 
+@pytest.mark.parametrize("estimate", [hp.proportion, hp.mean])
+def test_it_stands_in_for_the_tree_bootstrap_of_one_chain(estimate):
+    chain, star = AWKWARD["one chain"](), AWKWARD["one star"]()
+    result = estimate(chain, "x", interval="tree", seed=1)
+    assert result.to_frame().equals(estimate(chain, "x").to_frame())
+    assert "one_chain" in codes(result)
+    assert "one_chain" not in codes(estimate(star, "x", interval="tree", seed=1))
+
+
 def test_unknown_links_widen_the_interval_and_say_so():
     unlinked, seeds = (hp.proportion(AWKWARD[name](), "x") for name in ("no links", "only seeds"))
     assert last_row(unlinked)["design_effect"] == pytest.approx(3)

@@ -66,6 +66,8 @@ class Design:
     #: None where no intervals are wanted.
     intervals: IntervalSettings | None
     level: float
+    #: Whether the tree model stands in for the tree bootstrap, which cannot vary a single chain.
+    is_one_chain: bool = False
 
     @property
     def bootstrap(self) -> IntervalSettings | None:
@@ -196,6 +198,9 @@ def design_of(
         span = slice(start, start + len(people.order))
         start = span.stop
         sites.append(Site(site, part, people, size, span, inferred))
+    if intervals and interval == "tree" and all(site.people.is_one_chain for site in sites):
+        intervals = intervals._replace(interval="auto")
+        return Design(records, tuple(sites), method, intervals, level, is_one_chain=True)
     return Design(records, tuple(sites), method, intervals, level)
 
 

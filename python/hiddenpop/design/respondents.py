@@ -44,6 +44,12 @@ class Respondents:
         ones = np.ones(len(self.order))
         return self.tree_model.variance(ones, ones).design_effect
 
+    @cached_property
+    def is_one_chain(self) -> bool:
+        """Whether there is one seed, and nobody recruited more than one person."""
+        recruiters = self.recruiter[self.recruiter >= 0]
+        return len(np.unique(recruiters)) == len(self.recruiter) - 1
+
 
 def reported_respondents(records: Records, method: Method) -> Respondents:
     return respondents(records.people, method)

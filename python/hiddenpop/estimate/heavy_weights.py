@@ -35,6 +35,8 @@ def heavy_weights(design: Design, cells: Cells) -> Iterator[Note]:
 def _heaviest(cells: Cells, cell: int, weights: Floats, is_heavy: Flags) -> tuple[float, list[int]]:
     """One or two of the cell's members, and their part over the most that is allowed."""
     parts = weights / (_OF_WEIGHT * cells.weight[cell])
+    if cells.variable.statistic == "proportion" and cells.count[cell] in (0, cells.n[cell]):
+        return 0, []
     if cells.variable.statistic != "quantile":
         squares = (weights * (cells.answers(cell)[1] - cells.estimate[cell])) ** 2
         parts = np.maximum(parts, squares / (_OF_VARIANCE * squares.sum() or 1))

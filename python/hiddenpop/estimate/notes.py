@@ -66,6 +66,8 @@ def _of_site(design: Design, site: Site) -> Iterator[Note]:
             yield grave("no_links.only_seeds")
         else:
             yield grave("no_links.interval", design_effect=site.people.prior_design_effect)
+    if design.is_one_chain:
+        yield caution("one_chain")
     tree = site.records.people.tree
     seeds = 0.0 if tree is None else float(tree.is_seed.mean())
     if seeds > MANY_SEEDS and method.name not in ("teleport", "unweighted"):

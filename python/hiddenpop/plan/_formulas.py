@@ -223,6 +223,8 @@ def _sample_size(
     notes: Notes = (remark("design_effects.real", low=low, typical=typical, high=high),)
     if (realistic := needed(typical)) is not None:
         notes += (remark("design_effects.needed", typical=typical, n=realistic),)
+    else:
+        notes += (remark("design_effects.too_many", typical=typical),)
     if simple * rarer < FEW_CASES:
         notes = (caution("few_cases.plan"), *notes)
     effects = sorted({effect, *_USUAL_EFFECTS})

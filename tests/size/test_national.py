@@ -117,6 +117,18 @@ def test_the_total_agrees_with_dense_algebra_and_needs_the_link_to_the_sites():
         assert (np.abs(below - levels) < 4 * errors).all() == agrees
 
 
+def test_many_areas_share_their_coefficients_but_not_their_own_variation():
+    rng, count, tau = np.random.default_rng(0), 2000, 0.5
+    logs = np.log(0.01) + tau * stats.zscore(rng.normal(size=200), ddof=1)
+    areas = {"district": range(count), "women": [1e5] * count}
+    total = national(dict(enumerate(1e5 * np.exp(logs))), areas)
+    others = np.array([total.lower, total.median, total.upper]) - 1e5 * np.exp(logs).sum()
+    # With this many sites, the log of the others' sum is nearly normal.
+    error = np.sqrt(tau**2 / 200 + tau**4 / 400 + np.expm1(tau**2) / 1800)
+    expected = np.log(1800 * 1000) + tau**2 / 2 + error * np.array([-1.96, 0, 1.96])
+    assert np.log(others) == pytest.approx(expected, abs=0.3 * error)
+
+
 def test_the_interval_covers_unless_only_the_largest_cities_are_surveyed():
     trials = 300
     chance = 300 * np.sqrt(0.95 * 0.05 / trials)

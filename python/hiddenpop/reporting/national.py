@@ -11,8 +11,9 @@ from hiddenpop.reporting.document import Block, Heading, Paragraph
 from hiddenpop.reporting.figures import picture
 from hiddenpop.reporting.layouts import head, laid_out, percent, span
 from hiddenpop.reporting.sizes import people_with_limits
-from hiddenpop.size.national.model import DRAWS, TAU_SCALE
+from hiddenpop.size.national.model import TAU_SCALE
 from hiddenpop.size.pictures import size_picture
+from hiddenpop.size.posterior import fit_of
 from hiddenpop.size.rounding import rounded_row
 from hiddenpop.study.findings import Findings
 
@@ -83,5 +84,6 @@ def national_methods(findings: Findings) -> Iterator[Message]:
     ]
     if columns := settings.predictors:
         sentences.append(Message("methods.predictors", columns=columns, count=len(columns)))
-    sentences.append(Message("methods.national_total", scale=TAU_SCALE, draws=DRAWS))
+    draws = fit_of(findings.request.national).settings()["draws"]
+    sentences.append(Message("methods.national_total", scale=TAU_SCALE, draws=draws))
     yield Message("sentences", messages=sentences)

@@ -26,7 +26,7 @@ from hiddenpop.size.national.areas import (
     predictor_values,
     reference_populations,
 )
-from hiddenpop.size.national.model import DRAWS, TAU_SCALE, joint_draws, predictions
+from hiddenpop.size.national.model import TAU_SCALE, joint_draws, predictions
 from hiddenpop.size.national.result import NationalFit, NationalSize
 from hiddenpop.size.national.surveyed import SurveyedSize, surveyed_size
 from hiddenpop.size.prior import resolve
@@ -103,6 +103,7 @@ def national_size(
     rng, levels = np.random.default_rng(seed), np.array([1, 1 - level, 1 + level]) / 2
     site_draws = np.minimum([size.draws for size in sizes], population[surveyed, None])
     draws = joint_draws(site_draws, population[surveyed], design[surveyed], rng)
+    draws = draws.thinned_for(len(population))
     others = predictions(draws, population[~is_surveyed], design[~is_surveyed], levels, rng)
     total = draws.surveyed + others.total
     extrapolated = float(np.median(others.total / total))
@@ -128,7 +129,7 @@ def national_size(
             prior=resolve(priors.flat(max_size=_core.size.MAX_SIZE), _people(sizes)),
             distribution=_distribution(total),
             notes=tuple(notes),
-            options=_options(areas),
+            options=_options(areas, len(total)),
         ),
         _data_notes=tuple(note for size in sizes for note in size.doubts),
         level=level,
@@ -153,18 +154,18 @@ def _people(sizes: Sequence[SurveyedSize]) -> int:
 
 def _distribution(total: Floats) -> SizeDistribution:
     """Each draw stands for the sizes up to the next, so that none in between is ruled out."""
-    draws, tenth = np.sort(total.round()), DRAWS // 10
+    draws, tenth = np.sort(total.round()), len(total) // 10
     sizes, counts = np.unique(draws, return_counts=True)
     # The middle of the fifth of the draws that lie closest together.
     mode = int(draws[tenth + np.argmin(draws[2 * tenth :] - draws[: -2 * tenth])])
-    return SizeDistribution(np.append(sizes, sizes[-1] + 1), counts / DRAWS, mode)
+    return SizeDistribution(np.append(sizes, sizes[-1] + 1), counts / len(total), mode)
 
 
-def _options(areas: Areas) -> dict[str, object]:
+def _options(areas: Areas, draws: int) -> dict[str, object]:
     return {
         "area": areas.area_column,
         "population": areas.population_column,
         "predictors": areas.predictor_columns,
         "tau_scale": TAU_SCALE,
-        "draws": DRAWS,
+        "draws": draws,
     }

@@ -26,7 +26,7 @@ TAU_SCALE = 0.5
 _TAUS = np.geomspace(1e-4, 10, 240)
 #: This many areas are drawn at a time, so that their draws stay in the cache.
 _BATCH = 8
-#: Past this many areas, the limits of each come from every second draw, as sorting is slow.
+#: Past this many areas, only every second joint draw is used, to save time.
 _MANY_AREAS = 300
 #: The areas take their own variation from a pool of this many normal numbers.
 _POOL = 2**17
@@ -41,6 +41,9 @@ class JointDraws(NamedTuple):
     tau: Floats
     #: A row for each column of the design matrix.
     beta: Floats
+
+    def thinned_for(self, areas: int) -> "JointDraws":
+        return JointDraws(*(part[..., ::2] for part in self)) if areas > _MANY_AREAS else self
 
 
 class Predictions(NamedTuple):
@@ -97,10 +100,10 @@ def predictions(
     rounding is far below the error of the draws.
     """
     tau, beta = draws.tau.astype(np.float32), draws.beta.astype(np.float32)
-    step = 2 if len(population) > _MANY_AREAS else 1
-    ranks = (levels * (DRAWS // step - 1)).round().astype(np.int64)
-    total, quantiles = np.zeros(DRAWS), np.empty((len(population), len(levels)))
-    noise = sliding_window_view(rng.standard_normal(_POOL + DRAWS, dtype=np.float32), DRAWS)
+    count = len(tau)
+    ranks = (levels * (count - 1)).round().astype(np.int64)
+    total, quantiles = np.zeros(count), np.empty((len(population), len(levels)))
+    noise = sliding_window_view(rng.standard_normal(_POOL + count, dtype=np.float32), count)
     starts = rng.choice(_POOL, len(population), replace=False)
     for first in range(0, len(population), _BATCH):
         batch = slice(first, first + _BATCH)
@@ -110,5 +113,6 @@ def predictions(
         # No area has more of these people than its whole reference population.
         proportions = np.exp(logs.clip(-np.inf, 0, out=logs), out=logs)
         total += np.einsum("a,ad->d", population[batch].astype(np.float32), proportions)
-        quantiles[batch] = population[batch, None] * np.sort(proportions[:, ::step])[:, ranks]
+        proportions.sort(axis=1)
+        quantiles[batch] = population[batch, None] * proportions[:, ranks]
     return Predictions(total, quantiles)

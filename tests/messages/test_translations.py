@@ -103,9 +103,9 @@ def test_a_translator_starts_a_language_and_fills_it_in(tmp_path, capsys):
     todo.write_text(capsys.readouterr().out, "utf-8")
     assert tomllib.loads(todo.read_text("utf-8"))[ROUND] == "Round {number:number}"
     assert main(["de", str(todo)]) == 0
-    todo.write_text('"round:text" = "Runde\\n\\"{number:number}\\""\n"class.all:text" = "{a:name}"')
+    todo.write_text('"round:text" = "Runde\\n\\"{number:number}\\""\n"style.yes:text" = "{a:name}"')
     assert main(["de", str(todo)]) == 1
-    assert "class.all:text: its arguments differ" in capsys.readouterr().err
+    assert "style.yes:text: its arguments differ" in capsys.readouterr().err
     assert Reader(language_of("de")).say(Message("round", number=1200)) == 'Runde\n"1.200"'
 
 
@@ -137,7 +137,7 @@ def test_plural_forms_follow_the_language_and_a_hidden_count_its_limit():
     assert texts == ["1 a", "3 b", "5 c", "21 a", "2,500 b", "<5 c"]
 
 
-@pytest.mark.parametrize("breaks", [(), (25,), (-1.5, 0.25, 1000, 20000)])
+@pytest.mark.parametrize("breaks", [(25,), (-1.5, 0.25, 1000, 20000)])
 def test_each_class_has_its_message(breaks):
     labels = classify(np.array([-9.0, *breaks]), breaks)[1]
     assert list(map(str, class_names(breaks))) == list(labels)

@@ -9,6 +9,7 @@ import sys
 import tomllib
 from dataclasses import replace
 
+import docx
 import openpyxl
 import pytest
 
@@ -78,12 +79,17 @@ def workbook_text(path):
     return re.sub(r"[0-9a-f]{64}|study\.toml", " ", " ".join(texts))
 
 
+def word_text(path):
+    body = docx.Document(path).element.body
+    paragraphs = body.xpath('.//w:p[not(w:pPr/w:pStyle/@w:val="Code")]')
+    return " ".join([*(p.text for p in paragraphs), *body.xpath(".//wp:docPr/@descr")])
+
+
 def english_left(results, language, folder):
-    settings = parts_of(results)[0].request.settings
     # The titles of papers are never translated.
     papers = {id: Entry("§") for id in english() if id.startswith("reference.")}
     language = replace(language, entries=language.entries | papers)
-    reader = replace(reader_of(settings), language=language, surface=SURFACE)
+    reader = replace(reader_of(parts_of(results)[0]), language=language, surface=SURFACE)
     write_outputs(results, folder, reader)
     page = (folder / "report.html").read_text("utf-8")
     images = [base64.b64decode(code).decode() for code in re.findall('base64,([^"]+)', page)]
@@ -91,6 +97,7 @@ def english_left(results, language, folder):
     texts = {
         "page": without_markup(page),
         "figures": " ".join(map(without_markup, images)),
+        "word": word_text(folder / "report.docx"),
         "workbook": workbook_text(folder / "tables.xlsx"),
         "screen": text_of(results, replace(reader, details=True)),
     }
@@ -109,23 +116,31 @@ def test_english_would_be_noticed_in_each_output(demo, tmp_path, monkeypatch):
     kept = {id: english()[id] for id in ("all_sites", "plot.crude")}
     language = language_of(PSEUDO)
     left = english_left(demo, replace(language, entries=language.entries | kept), tmp_path)
-    assert left["page"] == {"All", "sites", "Indicator"}
+    assert left["page"] == left["word"] == {"All", "sites", "Indicator"}
     assert left["workbook"] == left["screen"] == {"All", "sites"}
     assert left["figures"] == {"crude"}
 
 
-def numbers_in(folder, language):
-    """Those of the page's tables and its lead. A sentence may have them in another order."""
-    cells = re.findall('<td style="text-align:right">(.*?)</td>', _page(folder))
+def as_in_english(texts, language):
+    """The numbers of each text. A sentence may have them in another order."""
     group, point = re.findall(r"\D", language_of(language).number(12345.5, 1))
     number = re.compile(rf"\d+(?:{re.escape(group)}\d\d\d)*(?:{re.escape(point)}\d+)?")
-    (lead,) = re.findall('<p class="lead">(.*?)</p>', _page(folder))
     return [
-        sorted(
-            n.replace(group, "").replace(point, ".") for n in number.findall(html.unescape(cell))
-        )
-        for cell in (lead, *cells)
+        sorted(n.replace(group, "").replace(point, ".") for n in number.findall(text))
+        for text in texts
     ]
+
+
+def numbers_in(folder, language):
+    """Those of the page's leading sentences and its tables."""
+    pattern = '<(?:p class="lead"|td style="text-align:right")>(.*?)</(?:p|td)>'
+    return as_in_english(map(html.unescape, re.findall(pattern, _page(folder))), language)
+
+
+def word_numbers(folder, language):
+    body = docx.Document(folder / "report.docx").element.body
+    paragraphs = body.xpath('.//w:p[w:pPr/w:pStyle[@w:val="Lead" or @w:val="TableNumber"]]')
+    return as_in_english([paragraph.text for paragraph in paragraphs], language)
 
 
 def _page(folder):
@@ -155,6 +170,7 @@ def test_every_figure_is_the_same_as_in_english(demo, in_english, language, tmp_
     assert f'<html lang="{language}"' in _page(tmp_path)
     assert numbers_in(tmp_path, language) == numbers_in(in_english, "en")
     assert sum(map(len, numbers_in(tmp_path, language))) > 500
+    assert word_numbers(tmp_path, language) == numbers_in(in_english, "en")
     assert workbook_numbers(tmp_path) == workbook_numbers(in_english)
     assert (tmp_path / "results.json").read_bytes() == (in_english / "results.json").read_bytes()
 

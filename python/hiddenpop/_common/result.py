@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.notes import Notes
-from hiddenpop._common.tables import TypedTable, html_table, printable, text_table
+from hiddenpop._common.tables import TypedTable, displayed, for_display, html_table, text_table
 from hiddenpop._core import __version__
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
@@ -85,11 +85,11 @@ class Result(ABC):
         return {key: plain(value) for key, value in contents.items()}
 
     def _text(self, reader: Reader) -> str:
-        parts = [printable(line) for line in reader.say(self._title()).split("\n")]
+        parts = for_display(reader).say(self._title()).split("\n")
         if (table := self._first_rows()) is not None:
             parts.append(text_table(table, reader))
         for note in self._notes:
-            text = printable(reader.say(note.placed))
+            text = displayed(note.placed, reader)
             parts.append(textwrap.fill(f"- {text}", 100, subsequent_indent="  "))
         return "\n".join(parts)
 
@@ -106,7 +106,7 @@ class Result(ABC):
         return self._text(self._viewer)
 
     def _repr_html_(self) -> str:
-        table, reader = self._first_rows(), self._viewer
+        table, reader = self._first_rows(), for_display(self._viewer)
         notes = "".join(f"<li>{escape(reader.say(note.placed))}</li>" for note in self._notes)
         body = "" if table is None else html_table(table, reader)
         # The classes keep a notebook from typesetting users' dollar signs as mathematics.

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import polars as pl
 
+from hiddenpop._common.scripts import END_ISOLATE, ISOLATE, has_right_to_left, width_of
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
 
@@ -22,7 +23,8 @@ ColumnKind: TypeAlias = Literal[
 ]
 
 _SMALLEST_P = 0.001
-_NO_BREAK_SPACES = "\u00a0\u202f"
+#: No-break spaces, the space between Khmer words, and the joiners that Persian spelling needs.
+_HARMLESS = "\u00a0\u202f\u200b\u200c\u200d"
 
 
 class Column(NamedTuple):
@@ -42,8 +44,9 @@ class Column(NamedTuple):
         value = row.get(self.name)
         return self.blank if value is None else value
 
-    def heading(self, reader: Reader) -> str:
-        return in_words(self.name if self.label is None else self.label, reader)
+    @property
+    def title(self) -> Text:
+        return self.name if self.label is None else self.label
 
 
 @dataclass(frozen=True)
@@ -122,25 +125,40 @@ def printable(text: str) -> str:
 
 
 def _printable_character(character: str) -> str:
-    if character.isprintable() or character in _NO_BREAK_SPACES:
+    if character.isprintable() or character in _HARMLESS:
         return character
     return " " if character.isspace() else repr(character)[1:-1]
 
 
-def _lines(column: Column, row: Row, reader: Reader) -> list[str]:
+def isolated(text: str) -> str:
+    """A user's text, `printable`. If it runs right to left, it cannot move what is around it."""
+    text = printable(text)
+    return f"{ISOLATE}{text}{END_ISOLATE}" if has_right_to_left(text) else text
+
+
+def for_display(reader: Reader) -> Reader:
+    return reader if reader.users_text is isolated else replace(reader, users_text=isolated)
+
+
+def displayed(value: object, reader: Reader, kind: ColumnKind = "number") -> str:
+    """`in_words`, on one line, for a terminal, a page or a Word file."""
+    return in_words(value, for_display(reader), kind).replace("\n", " ")
+
+
+def cell_lines(column: Column, row: Row, reader: Reader) -> list[str]:
     value = column.value_in(row)
     first, *rest = value if isinstance(value, tuple) else (value,)
     lines = [first, *(line for line in rest if line is not None)]
-    return [printable(in_words(line, reader, column.kind_in(row))) for line in lines]
+    return [displayed(line, reader, column.kind_in(row)) for line in lines]
 
 
 def text_table(table: TypedTable, reader: Reader) -> str:
-    columns = []
+    columns, reader = [], for_display(reader)
     for column in table.columns:
-        cells = [printable(column.heading(reader))]
-        cells += [" ".join(_lines(column, row, reader)) for row in table.rows]
-        pad, width = str.ljust if column.kind == "text" else str.rjust, max(map(len, cells))
-        columns.append([pad(text, width) for text in cells])
+        cells = [displayed(column.title, reader)]
+        cells += [" ".join(cell_lines(column, row, reader)) for row in table.rows]
+        pad, width = str.ljust if column.kind == "text" else str.rjust, max(map(width_of, cells))
+        columns.append([pad(text, width + len(text) - width_of(text)) for text in cells])
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
 
 
@@ -153,10 +171,11 @@ def html_table(table: TypedTable, reader: Reader) -> str:
         smaller = "".join(f" <small>{escape(line)}</small>" for line in lines[1:])
         return f'<{tag}{scope} style="text-align:{side}">{escape(lines[0])}{smaller}</{tag}>'
 
-    head = "".join(element("th", c, [printable(c.heading(reader))]) for c in table.columns)
+    reader = for_display(reader)
+    head = "".join(element("th", c, [displayed(c.title, reader)]) for c in table.columns)
     body = []
     for row in table.rows:
-        cells = "".join(element("td", c, _lines(c, row, reader)) for c in table.columns)
+        cells = "".join(element("td", c, cell_lines(c, row, reader)) for c in table.columns)
         start = '<tr class="flagged">' if row.get("flagged") else "<tr>"
         body.append(f"{start}{cells}</tr>\n")
     return f"<table><thead><tr>{head}</tr></thead><tbody>\n{''.join(body)}</tbody></table>"

@@ -5,7 +5,7 @@ import json
 import textwrap
 
 from hiddenpop._common.result import plain, text_of
-from hiddenpop._common.tables import printable
+from hiddenpop._common.tables import displayed, isolated, printable
 from hiddenpop._common.words import silenced
 from hiddenpop._core import __version__
 from hiddenpop.cli.flags import Commands, command, split
@@ -49,10 +49,10 @@ def run(options: argparse.Namespace) -> None:
         return
     print(sample)
     for name, site in sample.sites.items():
-        print(printable(f"  {name}: {site!r}"))
+        print(f"  {isolated(name)}: {printable(repr(site))}")
     findings = [(issue.kind, _with_ids(records, issue)) for issue in records.issues]
     for code, message in [*findings, *((note.code, note.placed) for note in notes)]:
-        text = printable(f"- {code}, {options.reader.say(message)}")
+        text = f"- {code}, {displayed(message, options.reader)}"
         print(textwrap.fill(text, 100, subsequent_indent="  "))
     print("", *(text_of(result, options.reader) for result in diagnostics), sep="\n")
 

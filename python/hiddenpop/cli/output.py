@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 
 from hiddenpop._common.result import Result, notes_of, text_of
-from hiddenpop._common.tables import printable
+from hiddenpop._common.tables import displayed
 from hiddenpop.messages.language import Language
 from hiddenpop.messages.message import Message
 
@@ -22,4 +22,4 @@ def show(result: Result, options: argparse.Namespace) -> None:
 
 
 def say(message: Message, options: argparse.Namespace, *, is_problem: bool = False) -> None:
-    print(printable(options.reader.say(message)), file=sys.stderr if is_problem else sys.stdout)
+    print(displayed(message, options.reader), file=sys.stderr if is_problem else sys.stdout)

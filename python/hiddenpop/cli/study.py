@@ -69,7 +69,7 @@ def _results(study: Study, options: argparse.Namespace, threads: int | None = No
     if options.language:
         study = in_language(study, options.language)
     results = study.run(threads=threads)
-    options.reader = replace(reader_of(parts_of(results)[0].request.settings), details=True)
+    options.reader = replace(reader_of(parts_of(results)[0]), details=True)
     return results
 
 

@@ -46,9 +46,7 @@ def even_breaks(values: Floats, level: int) -> tuple[float, ...]:
 
 
 def class_names(breaks: Sequence[float]) -> list[Message]:
-    """The labels of `classify`, for a reader in any language."""
-    if not breaks:
-        return [Message("class.all")]
+    """The labels of `classify`, for a reader in any language. There must be a break."""
     between = [Message("class.between", low=low, high=high) for low, high in pairwise(breaks)]
     first, last = Message("class.below", high=breaks[0]), Message("class.from", low=breaks[-1])
     return [first, *between, last]

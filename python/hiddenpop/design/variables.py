@@ -53,6 +53,8 @@ class Variable:
     titles: tuple[Message, ...] = ()
     #: The label of each code that has one, by the code's key.
     words: Mapping[str, str] = field(default_factory=dict)
+    #: Between the classes, where we chose them.
+    breaks: tuple[float, ...] = ()
 
     @classmethod
     def of_groups(cls, name: str, group: Integers, labels: tuple[str, ...]) -> "Variable":
@@ -68,8 +70,9 @@ class Variable:
 
     def at_level(self, level: int) -> "Variable":
         """The same values in another number of classes."""
-        group, labels = classify(self.value, even_breaks(self.value, level))
-        return replace(self, group=group, labels=labels, level=level)
+        breaks = even_breaks(self.value, level)
+        group, labels = classify(self.value, breaks)
+        return replace(self, group=group, labels=labels, level=level, breaks=breaks)
 
 
 def categorical(series: pl.Series, order: Integers) -> Variable:

@@ -9,7 +9,7 @@ import polars as pl
 
 from hiddenpop._common.notes import Notes, grave
 from hiddenpop._common.result import Result
-from hiddenpop._common.tables import in_words, printable
+from hiddenpop._common.tables import displayed, in_words
 from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.sizes import PopulationSize
 from hiddenpop.design.variables import Breaks, grouped
@@ -78,20 +78,20 @@ class Diagnostics(Result):
         return Message("diagnostics.title_for", name=self.variable)
 
     def _text(self, reader: Reader) -> str:
-        return "\n".join([printable(reader.say(self._title())), *self._lines(reader)])
+        return "\n".join([displayed(self._title(), reader), *self._lines(reader)])
 
     def _lines(self, reader: Reader) -> list[str]:
         lines = []
         for finding in self._findings:
             mark, value = "!" if finding.concern else " ", in_words(finding.value, reader)
             head = f"{mark} {finding.check:<26}{value:>7}  "
-            text = head + printable(reader.say(finding.message))
+            text = head + displayed(finding.message, reader)
             lines.append(textwrap.fill(text, 100, subsequent_indent=" " * len(head)))
         for name, site in self.sites.items():
-            heading = reader.say(Message("diagnostics.site", site=name))
-            lines += ["", printable(heading), *site._lines(reader)]
+            heading = displayed(Message("diagnostics.site", site=name), reader)
+            lines += ["", heading, *site._lines(reader)]
         failures = (note for note in self._notes if note.code == "no_estimate")
-        return lines + [f"! {printable(reader.say(note.placed))}" for note in failures]
+        return lines + [f"! {displayed(note.placed, reader)}" for note in failures]
 
     def _contents(self) -> dict[str, object]:
         tables = {"groups": self.groups, "bottlenecks": self.bottlenecks}

@@ -25,6 +25,8 @@ class VariableChecks:
     convergence: pl.DataFrame
     #: None if it is not known who recruited whom.
     bottlenecks: pl.DataFrame | None = None
+    #: Between its groups, if they are classes that we chose.
+    breaks: tuple[float, ...] = ()
 
 
 def site_design(design: Design, site: Site) -> Design:
@@ -60,7 +62,7 @@ def variable_checks(design: Design, variable: Variable) -> VariableChecks:
     running, settled = convergence(answers)
     activity = mixing.differential_activity(name, groups)
     if tree is None:
-        return VariableChecks(name, (settled, activity), groups, running)
+        return VariableChecks(name, (settled, activity), groups, running, breaks=variable.breaks)
     by_tree, divided = bottlenecks(answers, tree.root[answers.row])
     matrix = matrix_of(people, variable, None)
     findings = (
@@ -71,4 +73,4 @@ def variable_checks(design: Design, variable: Variable) -> VariableChecks:
         activity,
         mixing.effectiveness(name, groups),
     )
-    return VariableChecks(name, findings, groups, running, by_tree)
+    return VariableChecks(name, findings, groups, running, by_tree, variable.breaks)

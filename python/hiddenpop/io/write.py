@@ -14,7 +14,7 @@ import polars as pl
 from hiddenpop._common.files import destination, replacing
 from hiddenpop._common.fork import guarded
 from hiddenpop._common.optional import require
-from hiddenpop._common.tables import TypedTable
+from hiddenpop._common.tables import TypedTable, in_words
 from hiddenpop._common.words import warn
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
@@ -114,7 +114,7 @@ def _fill(sheet: Any, table: TypedTable, styles: Mapping[object, object], reader
     if table.columns:
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
     for position, column in enumerate(table.columns):
-        heading = column.heading(reader)
+        heading = in_words(column.title, reader)
         sheet.write_string(0, position, heading, styles["head"])
         longest = len(heading)
         for line, row in enumerate(table.rows, 1):

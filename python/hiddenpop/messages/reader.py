@@ -1,6 +1,7 @@
 """Turns a message into text for one reader."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -11,6 +12,7 @@ from hiddenpop.messages.surface import PYTHON, Surface
 
 #: A list is cut short after this many items, and a user's value after this many characters.
 _LONGEST_LIST, _LONGEST_QUOTE = 6, 60
+_ESCAPED_JOINER = re.compile(r"\\\\|\\u(200[bcd])")
 
 #: The kinds of argument, and what each holds. Any of them may be a list.
 KINDS = {
@@ -43,6 +45,8 @@ class Reader:
     titles: Mapping[str, str] = field(default_factory=dict)
     #: Names of our own making, such as the class "25 to <35". Data hold them in English.
     names: Mapping[str, Message] = field(default_factory=dict)
+    #: What is done to each piece of text that is not ours.
+    users_text: Callable[[str], str] = str
 
     def say(self, message: Message) -> str:
         entry = self.language.entries[message.id]
@@ -60,7 +64,7 @@ class Reader:
 
     def name(self, text: str) -> str:
         """A user's text as it is, or one of our `names` in the reader's language."""
-        return self.say(self.names[text]) if text in self.names else text
+        return self.say(self.names[text]) if text in self.names else self.users_text(text)
 
     def listed(self, items: Sequence[str], last: Literal["and", "or"] = "and") -> str:
         return "".join(items) if len(items) < 2 else self.language.listed(items, last)
@@ -109,16 +113,16 @@ class Reader:
                 return str(value + 1)
             case "option":
                 spelled = self.surface.spell(value if isinstance(value, Option) else Option(value))
-                return spelled if isinstance(spelled, str) else self.say(spelled)
+                return self.users_text(spelled) if isinstance(spelled, str) else self.say(spelled)
             case "citation":
                 return self.say(Message(f"cite.{value}"))
-        return self.name(value) if isinstance(value, str) else str(value)
+        return self.name(value) if isinstance(value, str) else self.users_text(str(value))
 
     def _quoted(self, value: object) -> str:
         """Text is in the language's own quotation marks."""
         text = quoted(value)
         if not isinstance(value, str) or text[0] != text[-1]:
-            return text
+            return self.users_text(text)
         if text[0] == "'":
             return self.say(Message("quoted", text=Foreign(text[1:-1])))
         return self.say(Message("quoted.with_apostrophe", text=Foreign(text[1:-1])))
@@ -127,4 +131,7 @@ class Reader:
 def quoted(value: object) -> str:
     """A user's value, shortened, with control characters escaped."""
     text = repr(value)
+    # Persian spelling needs joiners. Among English letters, one is a fault that should be seen.
+    if not text.isascii():
+        text = _ESCAPED_JOINER.sub(lambda m: chr(int(m[1], 16)) if m[1] else m[0], text)
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"

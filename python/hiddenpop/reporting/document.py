@@ -1,6 +1,6 @@
 """A report as chapters of blocks, before it has a format. Its words are still messages."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 from hiddenpop._common.tables import Text, TypedTable
@@ -30,8 +30,12 @@ class Picture(NamedTuple):
     #: Of its files, in a study's folder of figures.
     name: str
     caption: Text
-    svg: bytes
-    png: bytes | None
+    #: It is given the axes as `ax`.
+    draw: Callable[..., object]
+    #: In inches.
+    height: float
+    #: Whether the folder has it as a PNG file too.
+    has_png: bool
 
 
 class Download(NamedTuple):

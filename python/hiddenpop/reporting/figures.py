@@ -1,15 +1,18 @@
-"""Plots as images inside the page."""
+"""Plots as images, for the page, the Word file and the folder of figures."""
 
 import io
 import re
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from typing import NamedTuple
 
 from hiddenpop._common.optional import require
 from hiddenpop._common.tables import Text
+from hiddenpop._common.words import silenced
 from hiddenpop.plot import style
-from hiddenpop.reporting.document import Picture
+from hiddenpop.reporting.document import Document, Picture
 
 #: Text stays text, so that the browser's fonts show any script; and the bytes repeat.
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "hiddenpop", "text.usetex": False}
@@ -20,21 +23,48 @@ _LOCK = threading.Lock()
 def picture(
     name: str, caption: Text, draw: Callable[..., object], height: float = 3.0, *, png: bool = False
 ) -> Picture:
-    """`draw` is given the axes as `ax`."""
+    return Picture(name, caption, draw, height, png)
+
+
+class Images(NamedTuple):
+    """One picture in each format."""
+
+    title: str
+    svg: bytes
+    #: Empty unless it was asked for.
+    png: bytes
+
+
+def images_of(document: Document, *, with_png: bool) -> dict[str, Images]:
+    """By the pictures' names."""
+    # A browser draws the text of an SVG file with its own fonts, so ours do not matter there.
+    with nullcontext() if with_png else silenced():
+        return {picture.name: _drawn(picture, with_png) for picture in document.pictures}
+
+
+def _drawn(picture: Picture, with_png: bool) -> Images:
     matplotlib = require("matplotlib")
     new_figure = require("matplotlib.figure").Figure
     image, bitmap = io.BytesIO(), io.BytesIO()
-    with _LOCK, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+    with _LOCK, matplotlib.rc_context(_SETTINGS):
+        canvas = new_figure(figsize=(style.WIDTH, picture.height))
+        picture.draw(ax=(ax := canvas.add_subplot()))
+        with _without_font_complaints():
+            # Laid out once, and not again at each saving, a figure takes half the time.
+            canvas.tight_layout(pad=0.4)
+            canvas.set_layout_engine(None)
+            canvas.savefig(image, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
+            if with_png:
+                canvas.savefig(bitmap, format="png", dpi=200, metadata={"Software": None})
+    return Images(style.plain_text(ax.get_title("left")), image.getvalue(), bitmap.getvalue())
+
+
+@contextmanager
+def _without_font_complaints() -> Iterator[None]:
+    """`choose_fonts` has said which font to install. Matplotlib would list every character."""
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        canvas = new_figure(figsize=(style.WIDTH, height))
-        draw(ax=canvas.add_subplot())
-        # Laid out once, and not again at each saving, a figure takes half the time.
-        canvas.tight_layout(pad=0.4)
-        canvas.set_layout_engine(None)
-        canvas.savefig(image, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
-        if png:
-            canvas.savefig(bitmap, format="png", dpi=200, metadata={"Software": None})
-    return Picture(name, caption, image.getvalue(), bitmap.getvalue() or None)
+        yield
 
 
 def site_slug(number: int, site: str | None) -> str:

@@ -1,4 +1,4 @@
-"""A study's report, workbook, JSON and figures, which are all replaced or not at all."""
+"""A study's reports, workbook, JSON and figures, which are all replaced or not at all."""
 
 import json
 import os
@@ -7,8 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from hiddenpop._common.files import replacing_all
-from hiddenpop._common.optional import require
+from hiddenpop._common.optional import MissingPackageError, require
 from hiddenpop._common.tables import Column, Text, TypedTable
+from hiddenpop._common.words import warn
 from hiddenpop._core import __version__
 from hiddenpop.errors import DataError
 from hiddenpop.io.write import write_workbook
@@ -16,14 +17,17 @@ from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
 from hiddenpop.reporting.chapters import document_of
 from hiddenpop.reporting.document import Block, Fold, Heading, Paragraph
+from hiddenpop.reporting.figures import images_of
 from hiddenpop.reporting.methods import methods
 from hiddenpop.reporting.web_page import check_packages, web_page
+from hiddenpop.reporting.word_file import word_file
 from hiddenpop.study.findings import Findings
 from hiddenpop.study.inputs import Inputs
 from hiddenpop.study.results import StudyResults, parts_of, published_tables
 
 #: A cell of a workbook holds this much text, and a little more.
 _CELL = 30_000
+_WORD_FILE = "report.docx"
 
 
 def check_folder(folder: Path) -> None:
@@ -42,21 +46,26 @@ def write_outputs(results: StudyResults, path: str | os.PathLike[str], reader: R
     recorded = results.to_dict()
     settings = json.dumps(recorded["settings"], ensure_ascii=False)
     document = document_of(findings, reader, list(_to_repeat(inputs, settings)))
-    images = {
-        f"figures/{picture.name}.{kind}": content
-        for picture in document.pictures
-        for kind, content in (("svg", picture.svg), ("png", picture.png))
-        if content is not None
-    }
-    recorded |= {"methods": " ".join(map(str, methods(findings))), "figures": list(images)}
+    images = images_of(document, with_png=True)
+    reports = {"report.html": web_page(document, images).encode()}
+    try:
+        reports[_WORD_FILE] = word_file(document, images)
+    except MissingPackageError as error:
+        warn(Message("no_word_file", error=error.message))
+    figures = {}
+    for picture in document.pictures:
+        figures[f"figures/{picture.name}.svg"] = images[picture.name].svg
+        if picture.has_png:
+            figures[f"figures/{picture.name}.png"] = images[picture.name].png
+    recorded |= {"methods": " ".join(map(str, methods(findings))), "figures": list(figures)}
+    recorded["reports"] = list(reports)
     sheets = {"about": _about(findings, inputs, settings)}
     sheets |= {name: t.without_blank_columns() for name, t in published_tables(findings).items()}
-    with replacing_all(folder, _earlier_figures(folder), inputs.paths) as staged:
-        (staged / "report.html").write_text(web_page(document), encoding="utf-8")
+    with replacing_all(folder, _earlier_files(folder), inputs.paths) as staged:
         (staged / "results.json").write_text(json.dumps(recorded, indent=1), encoding="utf-8")
         write_workbook(sheets, staged / "tables.xlsx", reader)
         (staged / "figures").mkdir()
-        for name, content in images.items():
+        for name, content in (reports | figures).items():
             (staged / name).write_bytes(content)
 
 
@@ -83,9 +92,11 @@ def _about(findings: Findings, inputs: Inputs, settings: str) -> TypedTable:
     return TypedTable(columns, [{"item": item, "value": value} for item, value in lines])
 
 
-def _earlier_figures(folder: Path) -> list[Path]:
+def _earlier_files(folder: Path) -> list[Path]:
     """Those that the last run wrote, which must not outlive its results."""
     with suppress(OSError, ValueError, KeyError, TypeError):
-        names = json.loads((folder / "results.json").read_text("utf-8"))["figures"]
-        return [Path("figures", Path(name).name) for name in names]
+        recorded = json.loads((folder / "results.json").read_text("utf-8"))
+        figures = [Path("figures", Path(name).name) for name in recorded["figures"]]
+        has_word_file = _WORD_FILE in recorded.get("reports", ())
+        return [*figures, Path(_WORD_FILE)] if has_word_file else figures
     return []

@@ -24,6 +24,7 @@ from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
 from hiddenpop.reporting.chapters import document_of
 from hiddenpop.reporting.document import Download, Heading
+from hiddenpop.reporting.figures import images_of
 from hiddenpop.reporting.report_tables import report_tables
 from hiddenpop.reporting.web_page import check_packages, web_page
 from hiddenpop.sample.sample import Sample, records_of
@@ -184,8 +185,9 @@ def report(
         frames = {name: table.to_frame(reader) for name, table in typed.items()}
         downloads = [Download(name, _csv(frame)) for name, frame in frames.items()]
     document = document_of(findings, reader, [Heading(Message("title.downloads")), *downloads])
+    page = web_page(document, images_of(document, with_png=False))
     with replacing(target) as temporary:
-        temporary.write_text(web_page(document), encoding="utf-8")
+        temporary.write_text(page, encoding="utf-8")
         if export is not None and export.suffix.lower() == ".xlsx":
             with replacing(export) as workbook:
                 write_workbook(typed, workbook, reader)

@@ -11,12 +11,13 @@ from hiddenpop._common import checks
 from hiddenpop._common.notes import Severity
 from hiddenpop._common.progress import LineFor, Progress
 from hiddenpop.errors import DataError
+from hiddenpop.messages.language import language_of
 from hiddenpop.messages.message import Message
+from hiddenpop.messages.reader import Reader
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.faults import Faults
 from hiddenpop.study.inputs import Inputs
 from hiddenpop.study.keys import numbered
-from hiddenpop.study.language import reader_of
 from hiddenpop.study.national import AreasFile, checked_areas
 from hiddenpop.study.parsing import parsed_settings
 from hiddenpop.study.results import StudyResults
@@ -58,7 +59,7 @@ class Study:
             A `StudyResults`. What could not be estimated is marked there, and is in its `errors`.
         """
         if not callable(progress) and not isinstance(progress, LineFor):
-            progress = LineFor(progress, reader_of(self._settings))
+            progress = LineFor(progress, Reader(language_of(self._settings.language)))
         data = (self.sample, self._surveys, self._rounds, self._areas)
         return run(self._settings, self._inputs, *data, checks.threads(threads), progress, cancel)
 

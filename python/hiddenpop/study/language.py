@@ -14,7 +14,7 @@ from hiddenpop.messages.language import language_of
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
 from hiddenpop.messages.translation import known_languages
-from hiddenpop.study.settings import Settings
+from hiddenpop.study.findings import Findings
 from hiddenpop.study.surface import STUDY
 
 _LANGUAGE_KEY = re.compile(r"""^\W*?language["']?[ \t]*=[ \t]*["']([\w-]+)["']""", re.MULTILINE)
@@ -36,20 +36,22 @@ def stated_language(path: str | os.PathLike[str]) -> str:
     return "en"
 
 
-def reader_of(settings: Settings, language: str | None = None) -> Reader:
+def reader_of(findings: Findings, language: str | None = None) -> Reader:
     """In the study's own language, unless another is given."""
-    code = settings.language if language is None else language
+    code = findings.request.settings.language if language is None else language
     checks.choice("language", code, known_languages())
-    names = {str(name): name for name in _names(settings)}
+    names = {str(name): name for name in _names(findings)}
     return Reader(language_of(code), STUDY, details=False, names=names)
 
 
-def _names(settings: Settings) -> Iterator[Message]:
+def _names(findings: Findings) -> Iterator[Message]:
     yield Message("default_study_title")
-    indicators = [indicator for section in settings.section for indicator in section.indicators]
-    for breaks in (*(one.breaks for one in indicators), *(s.breaks for s in settings.subgroup)):
-        if breaks is not None:
-            yield from class_names(breaks)
-    for model in settings.regression:
-        for breaks in (model.breaks or {}).values():
-            yield from class_names(breaks)
+    settings = findings.request.settings
+    cuts = [
+        *(result.indicator.breaks for result in findings.indicators),
+        *(subgroup.breaks for subgroup in settings.subgroup),
+        *(breaks for model in settings.regression for breaks in (model.breaks or {}).values()),
+        *(column.breaks for site in findings.evidence for column in site.by_column.values()),
+    ]
+    for breaks in filter(None, cuts):
+        yield from class_names(breaks)

@@ -58,7 +58,7 @@ class StudyResults(Result):
 
     @property
     def _viewer(self) -> Reader:
-        return reader_of(self._findings.request.settings)
+        return reader_of(self._findings)
 
     @property
     def _notes(self) -> Notes:
@@ -69,7 +69,7 @@ class StudyResults(Result):
         return self.tables["indicators"].clone()
 
     def write(self, folder: str | os.PathLike[str], *, language: str | None = None) -> None:
-        """Writes `report.html`, `tables.xlsx`, `results.json` and `figures/` into a folder.
+        """Writes `report.html`, `report.docx`, `tables.xlsx`, `results.json` and `figures/`.
 
         They are all replaced, or none is. Other files in the folder are left alone.
 
@@ -78,7 +78,7 @@ class StudyResults(Result):
         """
         from hiddenpop.reporting.outputs import write_outputs
 
-        write_outputs(self, folder, reader_of(self._findings.request.settings, language))
+        write_outputs(self, folder, reader_of(self._findings, language))
 
     def _errors(self, reader: Reader) -> dict[str, str]:
         return {reader.say(f.part): reader.say(f.error) for f in self._findings.failures}

@@ -122,7 +122,7 @@ def _toml(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     # An escape keeps a control character from acting on a terminal or an editor.
-    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in literal(value))
+    return "".join(c if printable(c) == c else f"\\U{ord(c):08x}" for c in literal(value))
 
 
 def _key(name: str) -> str:

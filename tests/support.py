@@ -55,9 +55,9 @@ def two_surveys(size=1000, count=200, seed=1, surveys=2, **network):
 
 def everything_in(path):
     """A file's text, with the images and tables that are encoded or packed in it."""
-    if path.suffix == ".xlsx":
+    if path.suffix in (".xlsx", ".docx"):
         with zipfile.ZipFile(path) as book:
-            return "".join(book.read(name).decode() for name in book.namelist())
+            return "".join(book.read(name).decode(errors="replace") for name in book.namelist())
     page = path.read_text("utf-8")
     encoded = re.findall(r"base64,([^\"]+)", page)
     return page + "".join(base64.b64decode(part).decode(errors="replace") for part in encoded)

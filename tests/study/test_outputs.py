@@ -4,6 +4,7 @@ import hashlib
 import html
 import json
 import re
+import subprocess
 from pathlib import Path
 
 import openpyxl
@@ -67,7 +68,12 @@ def test_the_page_in_a_browser_on_a_phone_and_in_print(demo):
             for f in folds.all()
         }
         assert states == {(True, True), (False, False)}
-        assert page.pdf().count(b"/Type /Page\n") > 5
+        closed = page.locator("details:not([open]) .code")
+        assert not closed.is_visible()
+        pdf = page.pdf()
+    assert pdf.count(b"/Type /Page\n") > 5
+    printed = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True)
+    assert b'"hide_under"' in printed.stdout
 
 
 def chapter(folder, id):

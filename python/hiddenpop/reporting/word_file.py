@@ -121,7 +121,7 @@ class _Body:
             else:
                 again = Message("word.table_continued", number=str(self.counts["Table"]))
                 yield self.macros.caption(None, displayed(again, reader), None, "", keep=True)
-            yield self.macros.table(part, flagged, displayed(subject, reader))
+            yield self.macros.table(part, flagged, printable(in_words(subject, reader)))
 
     def _picture(self, picture: Picture, reader: Reader) -> Iterator[str]:
         images = self.images[picture.name]

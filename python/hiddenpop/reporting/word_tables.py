@@ -70,7 +70,7 @@ def _measured(heading: str, is_text: bool, cells: Sequence[Sequence[str]]) -> Pa
         for word in line.split(" ")
     )
     # The first two lines of a figure are its estimate and its interval, which should not wrap.
-    unbroken = [_SHORTEST_LINE * _PLAIN]
+    unbroken: list[float] = [_SHORTEST_LINE * _PLAIN]
     if not is_text:
         unbroken = [_length(cell[1]) * _SMALL for cell in cells if len(cell) > 1]
         unbroken += [min(_length(cell[0]), _LONGEST_WORD) * _PLAIN for cell in cells]

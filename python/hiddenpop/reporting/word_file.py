@@ -148,7 +148,7 @@ class _Body:
 def _subject(headings: Mapping[int, Text], above: Mapping[int, Text]) -> Text:
     """A table's caption is its nearest heading. In a folded part, it names the site too."""
     nearest = headings[max(headings)]
-    if 3 in above:
+    if 2 in above and 3 in above:
         return Message("in_place", place=above[2], message=Message("verbatim", text=nearest))
     return nearest
 

@@ -94,7 +94,7 @@ def test_right_to_left_text_has_runs_of_its_own(file):
     reversed_runs = set(file.element.xpath("//w:r[w:rPr/w:rtl]/w:t/text()"))
     assert set(SITES[:2]) <= reversed_runs
     assert not re.search("[A-Za-z]", "".join(reversed_runs))
-    assert file.element.xpath("(//w:dir)[1]//w:t/text()") == ["شیوع ", "HIV", " در"]
+    assert file.tables[1].cell(2, 0).text == f"\u200e\u202b{MIXED}\u202c\u200e"
     assert "\u2068" not in file.element.xml
 
 

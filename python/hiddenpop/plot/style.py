@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hiddenpop._common.optional import require
-from hiddenpop._common.scripts import LEFT_TO_RIGHT_MARK, has_right_to_left, starts_right_to_left
+from hiddenpop._common.scripts import EMBED, END_EMBED, LEFT_TO_RIGHT_MARK, embedded
 from hiddenpop._common.tables import printable
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
@@ -28,8 +28,6 @@ WIDTH, HEIGHT = 6.8, 3.6
 #: With more points than this, a figure holds them as an image.
 DENSE = 1000
 _LONGEST_LABEL = 36
-#: These enclose right-to-left text. Matplotlib's font lacks the newer marks that isolate it.
-_EMBED, _END_EMBED = "\u202b", "\u202c"
 
 
 class Chart:
@@ -121,14 +119,10 @@ def literal(text: object) -> str:
     label = printable(str(text))
     if len(label) > _LONGEST_LABEL:
         label = f"{label[: _LONGEST_LABEL - 13]}…{label[-12:]}"
-    if starts_right_to_left(label):
-        label = f"{_EMBED}{label}{_END_EMBED}"
-    if has_right_to_left(label):
-        label = f"{LEFT_TO_RIGHT_MARK}{label}{LEFT_TO_RIGHT_MARK}"
-    return label.replace("$", r"\$")
+    return embedded(label).replace("$", r"\$")
 
 
 def plain_text(label: str) -> str:
     """A label without what `literal` added for Matplotlib."""
-    marks = dict.fromkeys(map(ord, (_EMBED, _END_EMBED, LEFT_TO_RIGHT_MARK)))
+    marks = dict.fromkeys(map(ord, (EMBED, END_EMBED, LEFT_TO_RIGHT_MARK)))
     return label.translate(marks).replace(r"\$", "$")

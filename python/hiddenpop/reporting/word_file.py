@@ -12,10 +12,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from hiddenpop._common.optional import require
-from hiddenpop._common.scripts import END_ISOLATE, ISOLATE, LEFT_TO_RIGHT_MARK, starts_right_to_left
+from hiddenpop._common.scripts import (
+    END_ISOLATE,
+    ISOLATE,
+    LEFT_TO_RIGHT_MARK,
+    embedded,
+    starts_right_to_left,
+)
 from hiddenpop._common.tables import Text, TypedTable, displayed, in_words, printable
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
@@ -46,7 +52,7 @@ _UNUSED_PARTS = ("thumbnail", "extended-properties", "stylesWithEffects", "custo
 
 def word_file(document: Document, images: Mapping[str, Images]) -> bytes:
     file, reader = require("docx").Document(), document.reader
-    macros = template("word.xml").make_module({"phrases_of": _phrases_of, "width": TEXT_WIDTH})
+    macros = template("word.xml").make_module({"runs_of": _runs_of, "width": TEXT_WIDTH})
     body = _Body(macros, file.part, images)
     blocks = [
         macros.paragraph("Title", displayed(document.title, reader)),
@@ -153,25 +159,20 @@ def _subject(headings: Mapping[int, Text], above: Mapping[int, Text]) -> Text:
     return nearest
 
 
-class _Phrase(NamedTuple):
-    #: Each stretch of one direction, and whether it runs from right to left.
-    runs: Sequence[tuple[str, bool]]
-    #: Whether the runs themselves go from right to left, as in a Persian title with "HIV" in it.
-    is_reversed: bool = False
-
-
-def _phrases_of(text: str) -> Iterator[_Phrase]:
-    """Word has no isolates, so a left-to-right mark stands on each side of what was isolated."""
-    ours, *others = re.split(f"[{ISOLATE}{END_ISOLATE}]", text)
-    yield _Phrase([(ours, False)])
-    for isolated, ours in zip(others[::2], others[1::2], strict=True):
-        runs = list(_runs_of(isolated))
-        yield _Phrase([(LEFT_TO_RIGHT_MARK, False)])
-        yield _Phrase(runs, len(runs) > 1 and starts_right_to_left(isolated))
-        yield _Phrase([(LEFT_TO_RIGHT_MARK + ours, False)])
-
-
 def _runs_of(text: str) -> Iterator[tuple[str, bool]]:
+    """Each stretch of one direction, and whether it runs from right to left."""
+    ours, *others = re.split(f"[{ISOLATE}{END_ISOLATE}]", text)
+    yield ours, False
+    for isolated, ours in zip(others[::2], others[1::2], strict=True):
+        runs = list(_stretches(isolated))
+        before, _, after = embedded(isolated).partition(isolated)
+        # Only text of both directions, such as a Persian title with "HIV", needs every mark.
+        if len(runs) == 1:
+            before = after = LEFT_TO_RIGHT_MARK
+        yield from ((before, False), *runs, (after + ours, False))
+
+
+def _stretches(text: str) -> Iterator[tuple[str, bool]]:
     """Digits and punctuation go with the letters before them. Where the direction changes, the
     spaces take that of the whole text.
     """

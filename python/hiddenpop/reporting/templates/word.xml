@@ -2,12 +2,8 @@
 {% set w %}xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"{% endset %}
 
 {% macro runs(text, style=none) %}
-{% for phrase in phrases_of(text) %}
-{% if phrase.is_reversed %}<w:dir w:val="rtl">{% endif %}
-{% for words, is_reversed in phrase.runs if words %}
+{% for words, is_reversed in runs_of(text) if words %}
 <w:r>{% if style or is_reversed %}<w:rPr>{% if style %}<w:rStyle w:val="{{ style }}"/>{% endif %}{% if is_reversed %}<w:rtl/>{% endif %}</w:rPr>{% endif %}<w:t xml:space="preserve">{{ words }}</w:t></w:r>
-{% endfor %}
-{% if phrase.is_reversed %}</w:dir>{% endif %}
 {% endfor %}
 {% endmacro %}
 

@@ -22,7 +22,7 @@
 {{ style("Lead", "Lead", 24, before=80, is_ours=true) }}
 {{ style("Aside", "Aside", 17, before=120, after=80, colour="555555", is_ours=true) }}
 {{ style("Code", "Code", 15, after=40, font="Courier New", is_ours=true) }}
-{{ style("ListBullet", "List Bullet", after=80, first='<w:numPr><w:numId w:val="1"/></w:numPr>') }}
+{{ style("ListBullet", "List Bullet", before=80, after=60, first='<w:numPr><w:numId w:val="1"/></w:numPr>') }}
 {{ style("ListNumber", "List Number", before=100, after=60, first='<w:numPr><w:numId w:val="2"/></w:numPr>') }}
 {{ style("Caption", "caption", 18, before=160, after=80, colour="444444", bold=true, first="<w:keepLines/>") }}
 {{ style("Figure", "Figure", before=240, after=0, first=keep, side="center", is_ours=true) }}

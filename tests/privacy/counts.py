@@ -60,7 +60,7 @@ class ShownSets:
                 self._show(key, part, row[column])
         if _has(row, figures) or (table == "trends" and _has(row, _SLOPES)):
             self._show_whole(key)
-        if table == "cascade" and _has(row, ("people", "people_lower", "people_upper")):
+        if table != "recruitment" and _has(row, ("people", "people_lower", "people_upper")):
             self._show(key, "cases")
         if table == "regressions" and (_has(row, _EFFECTS) or row["crude"] not in (None, 0, 1)):
             self._show_whole(key)

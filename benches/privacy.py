@@ -2,6 +2,7 @@
 
 `python -m benches.privacy` takes the seeds from 0 to 299, and `python -m benches.privacy 7 9` takes
 7 and 8. If `HIDDENPOP_RELEASED` names the folder of a release, that then runs the same studies.
+With `--prepared`, the studies also join, derive, filter and split their data, and no release runs.
 """
 
 import os
@@ -20,12 +21,12 @@ from tests.privacy.studies import generate
 DRAWS_EVERY = 15
 
 
-def report(seeds: range) -> None:
+def report(seeds: range, *, prepared: bool) -> None:
     """Prints each study's first leak of each kind, then the totals. The languages take turns."""
     studies, leaks, hidden, cells = Counter[str](), Counter[str](), 0, 0
     for seed in seeds:
         with tempfile.TemporaryDirectory() as name:
-            study, results = generate(seed, Path(name)), Path(name, "results")
+            study, results = generate(seed, Path(name), prepared=prepared), Path(name, "results")
             language = languages()[seed % len(languages())]
             write_outputs(study, results, draws=seed % DRAWS_EVERY == 0, language=language)
             audit = Audit(study, results)
@@ -42,8 +43,10 @@ def report(seeds: range) -> None:
 
 
 if __name__ == "__main__":
-    report(range(*map(int, sys.argv[1:] or ["300"])))
-    if released := os.environ.pop("HIDDENPOP_RELEASED", None):
+    limits = [int(argument) for argument in sys.argv[1:] if argument != "--prepared"]
+    report(range(*limits or [300]), prepared="--prepared" in sys.argv)
+    released = os.environ.pop("HIDDENPOP_RELEASED", None)
+    if released and "--prepared" not in sys.argv:
         print("\nThe release", flush=True)
         command = [sys.executable, "-m", "benches.privacy", *sys.argv[1:]]
         subprocess.run(command, env=os.environ | {"PYTHONPATH": released}, check=True)

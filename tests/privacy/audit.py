@@ -103,7 +103,7 @@ class Audit:
                     if key[2] in error and _quotes(error, key[-1]):
                         yield Leak("small group", f"all are alike in {key}: {error}")
         for row in self.written.table("diagnostics"):
-            if row["variable"] and row["value"] is not None:
+            if row["variable"] in self.sets.people.columns and row["value"] is not None:
                 in_site = self.sets.sites[row.get("site")] & self.sets.present
                 if self._is_small(self.sets.answered(row["variable"]) & in_site):
                     yield Leak("small group", f"{row.get('site')}: {row['meaning']}")
@@ -202,6 +202,7 @@ class Audit:
         # A class of numbers is named by its limits, in the reader's language.
         divided = [*self.sets.indicators, *self.sets.settings.get("subgroup", [])]
         limits = [dict(enumerate(one["breaks"])) for one in divided if "breaks" in one]
+        limits.append({"hide_under": self.hide_under})
         known = passages.KnownRows([[overall], limits, *self.written.results["tables"].values()])
         for sheet, numbers in self.written.sheet_rows:
             if not known.hold([[(abs(number), 1e-9)] for number in numbers]):
@@ -218,8 +219,10 @@ class Audit:
         people, rare = self.sets.people, set()
         for column in people.columns:
             if not people[column].dtype.is_numeric() and column != "date":
-                counts = people.filter(self.sets.present)[column].drop_nulls().value_counts()
-                rare.update(name for name, count in counts.rows() if count < self.hide_under)
+                answers = people.filter(self.sets.present)[column].drop_nulls()
+                if separator := self.sets.settings["data"].get("multiple", {}).get(column):
+                    answers = [answer for cell in answers for answer in cell.split(separator)]
+                rare.update(name for name, n in Counter(answers).items() if n < self.hide_under)
         # Any report has these words.
         rare -= {"yes", "no", *self.study.secrets}
         rare = {name for name in rare if not re.search(passages.whole_word(name), str(self.given))}

@@ -45,6 +45,10 @@ class ShownSets:
         for table, figures in _FIGURES.items():
             for row in written.table(table):
                 self._read(table, row, figures)
+        for row in written.table("flow"):
+            # The joined file has everyone who has a result for syphilis.
+            if row["step"] == "unmatched_people" and row["people"] is not None:
+                self.shown["not in the joined file"] = sets.present & ~sets.answered("syphilis")
         for row in written.table("sensitivity"):
             if any(isinstance(value, float) for value in row.values()):
                 self._show_whole(self._key("indicators", row))

@@ -6,8 +6,9 @@ from collections import Counter
 import numpy as np
 
 _NUMBER = re.compile(r"(?<![\w.,])(\d+(?:[.,\u00a0\u202f]\d+)*)(?!\w)(\s?%)?")
-#: A passage with more words than this is prose. The rest are cells of figures.
+#: A cell of figures has at most this many words, or two for each number. The rest is prose.
 _MOST_WORDS = 7
+_SIZES = ("estimate", "lower", "upper", "people", "people_lower", "people_upper")
 
 
 def whole_word(word):
@@ -15,7 +16,8 @@ def whole_word(word):
 
 
 def is_prose(text):
-    return len(re.findall(r"[^\W\d]+", text)) > _MOST_WORDS
+    words = len(re.findall(r"[^\W\d]+", text))
+    return words > _MOST_WORDS and (text.rstrip().endswith(".") or words > 2 * digits(text).total())
 
 
 def sentences(text):
@@ -45,7 +47,8 @@ def readings(text):
         parts = re.split(r"\D", number)
         whole, options = int("".join(parts)), []
         if all(len(part) == 3 for part in parts[1:]):
-            options.append((whole / 100, 0.0051) if percent else (whole, 0))
+            # A ratio of 1.003 is written as 1.
+            options.append((whole / 100 if percent else whole, 0.0051))
         if len(parts) > 1:
             # A change in percentage points has no sign of per cent.
             units = [10.0 ** -len(parts[-1]) / scale for scale in ([100] if percent else [1, 100])]
@@ -53,15 +56,21 @@ def readings(text):
         yield options
 
 
+def _numbers_in(row):
+    """A size may be written with two digits, as in "about 1,200 people". A count may not."""
+    for column, value in row.items():
+        if type(value) in (int, float):
+            yield abs(value)
+            if column in _SIZES and value > 100:
+                step = 10 ** (len(str(int(value))) - 2)
+                yield from (value // step * step, (value // step + 1) * step)
+
+
 class KnownRows:
     """The numbers of results.json, row by row."""
 
     def __init__(self, tables):
-        rows = [
-            [abs(value) for value in row.values() if type(value) in (int, float)]
-            for table in tables
-            for row in table
-        ]
+        rows = [list(_numbers_in(row)) for table in tables for row in table]
         self.values = np.full((len(rows), max(map(len, rows))), np.nan)
         for padded, row in zip(self.values, rows, strict=True):
             padded[: len(row)] = row

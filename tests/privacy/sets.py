@@ -84,6 +84,10 @@ class Sets:
                 tuple(filter(np.isfinite, ends)): (values >= ends[0]) & (values < ends[1])
                 for ends in pairwise([-np.inf, *breaks, np.inf])
             }
+        if separator := self.settings["data"].get("multiple", {}).get(column):
+            ticks = [cell.split(separator) if cell else [] for cell in values]
+            answers = sorted({answer for ticked in ticks for answer in ticked})
+            return {answer: np.array([answer in ticked for ticked in ticks]) for answer in answers}
         levels = {}
         for value in self.people[column].drop_nulls().unique().sort():
             label = self.label(column, value)

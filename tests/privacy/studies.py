@@ -34,8 +34,11 @@ def study_in(path):
     return Study(path, people, set(people["id"]))
 
 
-def generate(seed, folder, *, hide_under=5):
-    """Writes a study file and its data into a folder."""
+def generate(seed, folder, *, hide_under=5, prepared=False):
+    """Writes a study file and its data into a folder.
+
+    A `prepared` study also joins, derives, filters and splits its data, which the release cannot.
+    """
     rng = np.random.default_rng(seed)
     sites = SITES[: rng.choice([1, 2, 3], p=[0.4, 0.35, 0.25])]
     surveys = {0: _survey(rng, sites, 0)}
@@ -44,8 +47,16 @@ def generate(seed, folder, *, hide_under=5):
     for earlier in settings.get("round", []):
         surveys[earlier["year"]] = _survey(rng, sites, earlier["year"])
     folder.mkdir(parents=True, exist_ok=True)
-    for year, survey in surveys.items():
-        export = survey.drop("round").with_columns(pl.col("age").fill_null(999))
+    exports = dict(surveys)
+    if prepared:
+        _add_preparation(settings, surveys[0])
+        for year in surveys:
+            surveys[year], exports[year] = _unprepared(rng, surveys[year], settings)
+        tested = exports[0].select("id", "syphilis").drop_nulls()
+        tested.write_csv(folder / "laboratory.csv")
+        exports[0] = exports[0].drop("syphilis")
+    for year, export in exports.items():
+        export = export.drop("round").with_columns(pl.col("age").fill_null(999))
         if "coupon" in settings["data"]:
             export = export.drop("recruiter")
         else:
@@ -53,10 +64,42 @@ def generate(seed, folder, *, hide_under=5):
         export.write_csv(folder / f"{year or 'survey'}.csv")
     lines = [f"{key} = {_toml(value)}\n" for key, value in settings.items()]
     (folder / "study.toml").write_text("".join(lines), "utf-8")
-    people = pl.concat(surveys.values())
+    people, rows = pl.concat(surveys.values()), pl.concat(exports.values(), how="diagonal")
     secret_columns = ("id", "coupon", "given_a", "given_b", "given_c", "comment")
-    secrets = {value for name in secret_columns for value in people[name].drop_nulls()}
+    secrets = {value for name in secret_columns for value in rows[name].drop_nulls()}
     return Study(folder / "study.toml", people, secrets)
+
+
+def _add_preparation(settings, survey):
+    settings["data"] |= {
+        "keep": f"consent = 'yes' AND id <> '{survey['id'][-1]}out'",
+        "multiple": {"venues": " "},
+        "join": [{"file": "laboratory.csv", "on": "id"}],
+    }
+    either = "WHEN hiv = 'positive' OR syphilis = 'yes' THEN 'yes' ELSE 'no'"
+    settings["derive"] = {"infected": f"CASE WHEN id = '{survey['id'][9]}' THEN NULL {either} END"}
+    settings["labels"] = {"school": {"1": "primary", "2": "higher", "3": "higher"}}
+    settings["section"][0]["indicators"] += [
+        {"variable": "infected", "category": "yes", "title": "Infected"},
+        {"variable": "venues", "title": "Venues"},
+    ]
+
+
+def _unprepared(rng, survey, settings):
+    """The people as they are analysed, and the file, whose last row is of one who refused."""
+    answers = ["bar", "park", "bar park", "blorvia park", None]
+    venues = rng.choice(np.array(answers, object), survey.height, p=[0.4, 0.3, 0.27, 0.015, 0.015])
+    survey = survey.with_columns(pl.Series("venues", list(venues)), consent=pl.lit("yes"))
+    refused = survey.tail(1).with_columns(
+        pl.col("id", "given_a", "given_b", "given_c") + "out",
+        recruiter="id",
+        coupon="given_a",
+        comment=pl.lit(None, pl.String),
+        syphilis=pl.lit("no"),
+        consent=pl.lit("no"),
+    )
+    derived = {name: pl.sql_expr(text) for name, text in settings["derive"].items()}
+    return survey.with_columns(**derived), pl.concat([survey, refused])
 
 
 def _toml(value):

@@ -4,7 +4,7 @@ import dataclasses
 import math
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -59,6 +59,11 @@ class Result(ABC):
         return self._reader
 
     @property
+    def _advice(self) -> Sequence[Message]:
+        """What its views say after its notes. `to_dict` leaves that out."""
+        return ()
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Cautions and remarks in plain language."""
         return tuple(self._reader.say(note.placed) for note in self._notes)
@@ -88,8 +93,8 @@ class Result(ABC):
         parts = for_display(reader).say(self._title()).split("\n")
         if (table := self._first_rows()) is not None:
             parts.append(text_table(table, reader))
-        for note in self._notes:
-            text = displayed(note.placed, reader)
+        for message in (*(note.placed for note in self._notes), *self._advice):
+            text = displayed(message, reader)
             parts.append(textwrap.fill(f"- {text}", 100, subsequent_indent="  "))
         return "\n".join(parts)
 
@@ -107,7 +112,8 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         table, reader = self._first_rows(), for_display(self._viewer)
-        notes = "".join(f"<li>{escape(reader.say(note.placed))}</li>" for note in self._notes)
+        messages = (*(note.placed for note in self._notes), *self._advice)
+        notes = "".join(f"<li>{escape(reader.say(message))}</li>" for message in messages)
         body = "" if table is None else html_table(table, reader)
         # The classes keep a notebook from typesetting users' dollar signs as mathematics.
         title = escape(reader.say(self._title())).replace("\n", "<br>")

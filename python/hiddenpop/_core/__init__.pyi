@@ -1,4 +1,5 @@
 from . import prevalence as prevalence
+from . import privacy as privacy
 from . import simulate as simulate
 from . import size as size
 from . import tree as tree

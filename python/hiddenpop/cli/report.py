@@ -23,6 +23,8 @@ def add_to(commands: flags.Commands) -> None:
     parser.add_argument("--title", help="the report's heading")
     parser.add_argument("--show-ids", action="store_true", help="list ids in the data checks")
     parser.add_argument("--no-forest", action="store_true", help="leave out the recruitment forest")
+    help = "hide counts under N, and all that would reveal them; by default nothing is hidden"
+    parser.add_argument("--hide-under", type=int, metavar="N", help=help)
     flags.add_weighting(parser)
     flags.add_bootstrap(parser)
     flags.add_running(parser)
@@ -41,6 +43,6 @@ def run(options: argparse.Namespace) -> None:
         population_size=size_options(sample, options)["population_size"],
         by=flags.subgroups(options, sample),
         forest=not options.no_forest,
-        **flags.given(options, *names, "visibility", "seed", "threads"),
+        **flags.given(options, *names, "hide_under", "visibility", "seed", "threads"),
     )
     show(written, options)

@@ -1,6 +1,7 @@
 """`hiddenpop demo`, `hiddenpop init` and `hiddenpop run`."""
 
 import argparse
+import json
 import os
 import shutil
 import textwrap
@@ -13,7 +14,7 @@ from hiddenpop._common.optional import MissingPackageError
 from hiddenpop._common.result import text_of
 from hiddenpop._common.words import warn
 from hiddenpop.cli import flags
-from hiddenpop.cli.output import say, show
+from hiddenpop.cli.output import say
 from hiddenpop.cli.reading import add_file, reading_options
 from hiddenpop.errors import DataError
 from hiddenpop.messages.language import language_of
@@ -137,12 +138,16 @@ def run(options: argparse.Namespace) -> int:
     check_folder(folder)
     results = _results(study, options, options.threads)
     results.write(folder)
-    for part, error in {f.part: f.error for f in parts_of(results)[0].failures}.items():
+    findings = parts_of(results)[0]
+    for part, error in {f.part: f.error for f in findings.for_analyst.failures}.items():
         say(Message("cli.no_result", part=part, error=error), options, is_problem=True)
-    show(results, options)
     if results.tables["indicators"].is_empty():
         say(Message("cli.no_indicator"), options, is_problem=True)
-    if not options.json:
-        print()
+    if options.json:
+        print(json.dumps(results.to_dict(), indent=2))
+        for message in findings.advice:
+            say(message, options, is_problem=True)
+    else:
+        print(f"{text_of(results, options.reader)}\n")
         say(Message("cli.report", path=str(folder / "report.html")), options)
     return INCOMPLETE if results.errors else 0

@@ -48,11 +48,18 @@ class Cascade(TableResult):
     population size, `people`, `people_lower` and `people_upper` say how many in it did.
     """
 
+    _stops: Integers
+
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draws a bar for each step, with its interval and its target."""
         from hiddenpop.plot import cascade
 
         return cascade(self, ax=ax)
+
+
+def stops_of(result: Cascade) -> Integers:
+    """Each person's group in `Steps`, in the design's order, or −1 if they are not counted."""
+    return result._stops
 
 
 class CascadeQuestion(NamedTuple):
@@ -190,6 +197,7 @@ def _table(steps: Steps, recorded: Integers, question: CascadeQuestion, by: By) 
     codes = np.repeat(np.arange(count), len(parts)).tolist()
     return Cascade(
         seed=design.seed,
+        _stops=np.where(subgroups.codes < 0, -1, steps.cells.variable.group),
         _notes=(*notes, *_recoded(steps, recorded), *steps.notes()),
         _design_notes=steps.design_notes,
         _frame=pl.DataFrame(by_columns(subgroups, codes, [s.name for s in columns]) + columns),

@@ -133,12 +133,11 @@ class Estimate(TableResult):
 _Table = TypeVar("_Table", bound=TableResult)
 
 
-def blanked(table: _Table, rows: Sequence[Row]) -> _Table:
-    """The table with the nulls that these rows have. They are its rows in the order shown."""
+def with_rows(table: _Table, rows: Sequence[Row], **settings: object) -> _Table:
+    """The table with these values in its columns, in this order, and with these settings."""
     columns = [
-        series.clone().scatter([n for n, row in enumerate(rows) if row[series.name] is None], None)
-        if series.dtype.is_numeric()
-        else series
-        for series in view_of(table).frame.get_columns()
+        pl.Series(name, [row[name] for row in rows], pl.Float64 if dtype.is_float() else None)
+        for name, dtype in table._frame.schema.items()
     ]
-    return replace(table, _frame=pl.DataFrame(columns), _display_order=None)
+    changed = {**table._settings, **settings}
+    return replace(table, _frame=pl.DataFrame(columns), _display_order=None, _settings=changed)

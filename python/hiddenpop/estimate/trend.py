@@ -11,7 +11,7 @@ import polars as pl
 
 from hiddenpop import _core
 from hiddenpop._common import checks
-from hiddenpop._common.arrays import Floats
+from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop._common.notes import Note, caution, remark
 from hiddenpop.design.cells import Cells
 from hiddenpop.design.design import INTERVALS, Design, Interval, design_of
@@ -56,6 +56,7 @@ class Trend(TableResult):
     #: For the null that all rounds are equal: χ² on one less than the number of rounds.
     equality_statistic: float
     equality_p_value: float
+    _answers: Sequence[Integers]
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draws the rounds with their intervals, and the line."""
@@ -88,6 +89,11 @@ class Trend(TableResult):
         return {name: getattr(self, name) for name in names} | super()._contents()
 
 
+def answers_by_round(result: Trend) -> Sequence[Integers]:
+    """Each person's 1 or 0, or −1 if they are not counted."""
+    return result._answers
+
+
 class TrendQuestion(NamedTuple):
     """The options of `trend` that say which proportion is followed."""
 
@@ -103,6 +109,11 @@ class EstimatedRound(NamedTuple):
     cells: Cells
     #: The cell whose proportion is followed. Of no and yes, it is yes.
     cell: int = 1
+
+    @property
+    def answers(self) -> Integers:
+        group = self.cells.variable.group
+        return np.where((group < 0) | (self.cells.subgroups.codes < 0), -1, group == self.cell)
 
 
 class Line(NamedTuple):
@@ -237,6 +248,7 @@ def trend_of(
         equality_statistic=line.equality,
         equality_p_value=_core.prevalence.p_value(line.equality, len(rounds) - 1, math.inf),
         seed=designs[0].seed,
+        _answers=[estimated.answers for estimated in rounds],
         _notes=(*round_notes, remark("trend_mimics")),
         _frame=pl.DataFrame([pl.Series("round", range(1, len(rounds) + 1)), *columns]),
         _heading=Message("trend_heading", subject=subject(name, category), method=method),

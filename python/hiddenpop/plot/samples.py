@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import polars as pl
 
 from hiddenpop._common.arrays import Floats
 from hiddenpop._common.optional import require
-from hiddenpop.diagnostics.degrees import DegreeCounts, DegreeSeries
+from hiddenpop.diagnostics.degrees import DegreeClasses, DegreeCounts, DegreeSeries
 from hiddenpop.diagnostics.forest import ForestLayout
 from hiddenpop.diagnostics.variable import VariableChecks
 from hiddenpop.errors import DataError
@@ -49,14 +50,27 @@ def draw_degrees(counts: DegreeCounts, reader: Reader, *, ax: Axes | None = None
     return chart.finish(Message("plot.degrees"), across, Message("plot.people"))
 
 
+def draw_degree_classes(classes: DegreeClasses, reader: Reader, *, ax: Axes | None = None) -> Axes:
+    chart, (starts, people) = Chart(ax, reader), classes
+    labels = [
+        Message("plot.degree_class", least=max(start, 1), most=end - 1)
+        for start, end in pairwise(starts)
+    ]
+    labels.append(Message("plot.degree_class.last", least=max(starts[-1], 1)))
+    chart.ax.bar(range(len(starts)), people, color=BLUE)
+    chart.ax.set_xticks(range(len(starts)), map(chart.text, labels), fontsize="small")
+    return chart.finish(Message("plot.degrees"), Message("plot.degree"), Message("plot.people"))
+
+
 def draw_degree_trend(series: DegreeSeries, reader: Reader, *, ax: Axes | None = None) -> Axes:
     chart, degree = Chart(ax, reader), series.degree
-    ax, step, dense = chart.ax, -(-len(degree) // _MOST_POINTS), len(degree) > DENSE
+    ax, step, dense = chart.ax, max(1, -(-len(degree) // _MOST_POINTS)), len(degree) > DENSE
     look: dict[str, Any] = {"alpha": 0.15 if dense else 0.45, "rasterized": dense}
     ax.plot(series.interview[::step], degree[::step], ".", color=BLUE, ms=5, mew=0, **look)
     (line,) = ax.plot(series.middles, series.means, "s-", color=ORANGE, ms=4)
     ax.set_yscale("log")
-    ax.set_ylim(top=degree.max() * (degree.max() / degree.min() + 1) ** 0.2)
+    drawn = np.append(degree, series.means)
+    ax.set_ylim(top=drawn.max() * (drawn.max() / drawn.min() + 1) ** 0.2)
     chart.plain_numbers(ax.xaxis, ax.yaxis)
     chart.legend([(line, Message("plot.degree_trend.mean"))])
     across = Message("plot.interview") if series.has_times else Message("plot.row")

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from hiddenpop._common.notes import Note, Severity
-from hiddenpop._common.tables import Text, grouped_rows
+from hiddenpop._common.tables import Text, grouped_rows, in_words
 from hiddenpop.design.subgroups import names_in
 from hiddenpop.estimate.cascade import STAGES
-from hiddenpop.estimate.result import blanked, view_of
+from hiddenpop.estimate.result import view_of, with_rows
 from hiddenpop.messages.message import Message
 from hiddenpop.messages.reader import Reader
 from hiddenpop.plot.results import draw_cascade, draw_regression
@@ -33,6 +33,7 @@ from hiddenpop.reporting.sizes import size_findings, size_results
 from hiddenpop.study.cautions import ranked_cautions, remarks
 from hiddenpop.study.findings import Findings
 from hiddenpop.study.indicators import views_of
+from hiddenpop.study.privacy.rounding import rounded
 
 #: Larger figures cannot be read.
 _MOST_EFFECTS, _MOST_CASCADES = 40, 12
@@ -40,7 +41,7 @@ _MOST_EFFECTS, _MOST_CASCADES = 40, 12
 
 def document_of(findings: Findings, analyst: Reader, appendix: Sequence[Block]) -> Document:
     """Only the analyst's chapter has remedies. It ends with `appendix`."""
-    analyst = replace(analyst, details=False)
+    findings, analyst = rounded(findings), replace(analyst, details=False)
     reader = replace(analyst, remedies=False)
     first_reader = replace(reader, titles=_titles(findings, reader))
     chapters = [
@@ -52,9 +53,10 @@ def document_of(findings: Findings, analyst: Reader, appendix: Sequence[Block]) 
         Chapter("analyst", [*_for_analyst(findings), *appendix], analyst),
     ]
     sample = findings.request.sample
-    subtitle = Message("subtitle.one_site", count=len(sample))
+    count = Message("hidden_in_message") if findings.hides_total else len(sample)
+    subtitle = Message("subtitle.one_site", count=count)
     if len(sample.sites) > 1:
-        subtitle = Message("subtitle.sites", count=len(sample), sites=len(sample.sites))
+        subtitle = Message("subtitle.sites", count=count, sites=len(sample.sites))
     return Document(findings.request.settings.title, subtitle, chapters, reader)
 
 
@@ -67,9 +69,11 @@ def _titles(findings: Findings, reader: Reader) -> dict[str, str]:
     if settings.cascade is not None:
         for step in ("positive", *STAGES):
             titles[getattr(settings.cascade, step)] = reader.say(Message(f"step.{step}"))
-    main = [result for result in findings.indicators if result.is_main]
-    for column in {result.column for result in main}:
-        titles[column] = " / ".join(dict.fromkeys(r.title for r in main if r.column == column))
+    rows = [row for row in findings.tables["indicators"].rows if row["result"].is_main]
+    for column in {row["result"].column for row in rows}:
+        titles[column] = " / ".join(
+            dict.fromkeys(row["indicator"] for row in rows if row["result"].column == column)
+        )
     return titles
 
 
@@ -95,6 +99,8 @@ def _key(findings: Findings) -> Paragraph:
 
 def _findings(findings: Findings, reader: Reader) -> Iterator[Block]:
     sites, main = _site_headings(findings), [r for r in findings.indicators if r.is_main]
+    if not findings.request.settings.privacy.hide_under:
+        yield Paragraph(Message("page.unprotected"))
     yield from size_findings(findings)
     yield from national_findings(findings)
     if main:
@@ -107,7 +113,9 @@ def _findings(findings: Findings, reader: Reader) -> Iterator[Block]:
     for cascade in findings.cascades.values():
         rows = steps[-cascade.to_frame().height :]
         if len(grouped_rows(rows, "site")) <= _MOST_CASCADES:
-            draw = partial(draw_cascade, blanked(cascade, rows), reader)
+            first = cascade.to_frame().columns[0]
+            named = rows if first == "stage" else [{**row, first: row["site"]} for row in rows]
+            draw = partial(draw_cascade, with_rows(cascade, named), reader)
             yield picture("cascade", Message("caption.cascade"), draw, 3.4, png=True)
     notes = [n for topic in ("size", "main", "design", "cascade") for n in findings.notes[topic]]
     # A check belongs here only if it finds that one of these figures may well be wrong.
@@ -132,8 +140,7 @@ def _results(findings: Findings, reader: Reader) -> Iterator[Block]:
                 yield from titled(title, table)
             else:
                 yield from titled(Message("title.by", section=title, by=by), table, 4)
-        others = [r for r in findings.indicators if r.section == section and not r.is_main]
-        columns = {result.column for result in others}
+        columns = {row["result"].column for row in rows if not row["result"].is_main}
         yield from _cautions(n for n in findings.notes["indicators"] if n.variable in columns)
     yield from _cautions(note for note in findings.notes["indicators"] if note.variable is None)
     yield from _regressions(findings, reader)
@@ -147,13 +154,15 @@ def _regressions(findings: Findings, reader: Reader) -> Iterator[Block]:
     models = grouped_rows(findings.tables["regressions"].rows, "model")
     for number, (title, result) in enumerate(findings.regressions.items(), 1):
         rows, settings = models[title,], view_of(result).settings
-        outcome, case = settings["outcome"], settings["category"]
+        outcome, case = rows[0]["outcome"], settings["category"]
         if case is not None:
             outcome = f"{outcome} = {', '.join(map(str, names_in(case)))}"
         heading = Message("title.regression", title=title, outcome=outcome)
         yield from titled(heading, layouts.regression(rows))
         if len(rows) <= _MOST_EFFECTS:
-            draw = partial(draw_regression, blanked(result, rows), reader)
+            named = [{**row, "category": in_words(row["category"], reader) or None} for row in rows]
+            table = with_rows(result, named, outcome=rows[0]["outcome"])
+            draw = partial(draw_regression, table, reader)
             caption, height = Message("caption.regression"), 1.4 + 0.35 * len(rows)
             yield picture(f"regression-{number}", caption, draw, height, png=True)
     yield from _cautions(findings.notes["regressions"])

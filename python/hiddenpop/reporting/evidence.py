@@ -54,6 +54,10 @@ class SiteDiagnostics:
         if (size := self.evidence.size) is not None and self.evidence.by_prior:
             yield Fold(Message("title.priors"), list(self._priors(size)), not size.bounded_above)
 
+    @property
+    def _fewest(self) -> int:
+        return self.findings.request.settings.privacy.hide_under
+
     def _rows(self, name: str) -> list[Row]:
         return [row for row in self.findings.tables[name].rows if row["site"] == self.evidence.site]
 
@@ -82,20 +86,24 @@ class SiteDiagnostics:
         request, records = self.findings.request, records_of(self.evidence.sample)
         can_draw = records.people.tree is not None and len(self.evidence.sample) <= MOST_IN_FOREST
         if request.settings.privacy.forest and can_draw:
-            variable = next(
-                (column.name for column in self.evidence.by_column if not column.is_answer), None
-            )
-            yield self._picture(
-                "forest", samples.draw_forest, forest_layout(records, variable), height=4
-            )
-        yield self._picture("degrees", samples.draw_degrees, degree_counts(records))
-        yield self._picture("degree_trend", samples.draw_degree_trend, degree_series(records))
+            # A recruiter could read their recruits' answers from the colours.
+            columns = () if self._fewest else self.evidence.by_column
+            variable = next((column.name for column in columns if not column.is_answer), None)
+            layout = forest_layout(records, variable)
+            yield self._picture("forest", samples.draw_forest, layout, height=4)
+        if not self._fewest:
+            yield self._picture("degrees", samples.draw_degrees, degree_counts(records))
+        elif (classes := self.evidence.degrees) is not None:
+            yield self._picture("degree_classes", samples.draw_degree_classes, classes)
+        if (records.people.degree > 0).sum() >= self._fewest:
+            series = degree_series(records, self._fewest)
+            yield self._picture("degree_trend", samples.draw_degree_trend, series)
 
     def _variables(self, rows: Sequence[Row]) -> Iterator[Block]:
         by_column = self.evidence.by_column
         drawn = sorted(by_column, key=lambda c: not _has_drift(by_column[c]))[:_MOST_DRAWN]
         # A running estimate, and an estimate for each tree, show single people's answers.
-        if self.findings.request.settings.privacy.hide_under:
+        if self._fewest:
             drawn = []
         for (column,), of_column in grouped_rows(rows, "column").items():
             yield from titled(column.name, _checks(of_column), 4)
@@ -122,6 +130,9 @@ class SiteDiagnostics:
         yield self._picture("priors", sizes.draw_prior_sensitivity, self.evidence.by_prior, size)
         if self.evidence.by_reliability is not None:
             yield self._picture("reliability", sizes.draw_reliability, self.evidence.by_reliability)
+        # These two figures can have a mark for one person's degree.
+        if self._fewest:
+            return
         if "degrees" in fit_of(size).settings():
             yield self._picture("degree_fit", sizes.draw_degree_fit, degree_bands(size))
         if fit_of(size).method == "visibility":

@@ -177,12 +177,19 @@ def trends(rows: Sequence[Row]) -> TypedTable:
     lines = []
     for rounds in grouped_rows(rows, "number", "site").values():
         last = rounds[-1]
-        slope, lower, upper = (_points(last[n]) for n in ("slope", "slope_lower", "slope_upper"))
-        change = slope, Message("cell.span", lower=lower, upper=upper)
         names = [(*_indicator(last), last["site"]), last["category"]]
-        lines.append([*names, *map(_estimate, rounds), change, styled(last["p_value"], "p_value")])
+        lines.append(
+            [*names, *map(_estimate, rounds), _change(last), _number(last["p_value"], "p_value")]
+        )
     years = [styled(year, "year") for year in sorted({row["year"] for row in rows})]
     return laid_out([head("indicator"), ""], [*years, head("slope"), head("p_value")], lines)
+
+
+def _change(row: Row) -> object:
+    if row["slope"] is None:
+        return _HIDDEN
+    slope, lower, upper = (_points(row[name]) for name in ("slope", "slope_lower", "slope_upper"))
+    return slope, Message("cell.span", lower=lower, upper=upper)
 
 
 def _points(change: float) -> Message:

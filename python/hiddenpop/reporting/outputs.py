@@ -23,6 +23,7 @@ from hiddenpop.reporting.web_page import check_packages, web_page
 from hiddenpop.reporting.word_file import word_file
 from hiddenpop.study.findings import Findings
 from hiddenpop.study.inputs import Inputs
+from hiddenpop.study.privacy.rounding import rounded
 from hiddenpop.study.results import StudyResults, parts_of, published_tables
 
 #: A cell of a workbook holds this much text, and a little more.
@@ -60,7 +61,8 @@ def write_outputs(results: StudyResults, path: str | os.PathLike[str], reader: R
     recorded |= {"methods": " ".join(map(str, methods(findings))), "figures": list(figures)}
     recorded["reports"] = list(reports)
     sheets = {"about": _about(findings, inputs, settings)}
-    sheets |= {name: t.without_blank_columns() for name, t in published_tables(findings).items()}
+    tables = published_tables(rounded(findings))
+    sheets |= {name: table.without_blank_columns() for name, table in tables.items()}
     with replacing_all(folder, _earlier_files(folder), inputs.paths) as staged:
         (staged / "results.json").write_text(json.dumps(recorded, indent=1), encoding="utf-8")
         write_workbook(sheets, staged / "tables.xlsx", reader)

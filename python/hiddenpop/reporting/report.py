@@ -11,7 +11,7 @@ import polars as pl
 
 from hiddenpop._common import checks
 from hiddenpop._common.files import destination, replacing
-from hiddenpop._common.notes import Note, Notes
+from hiddenpop._common.notes import Notes
 from hiddenpop._common.result import Result, notes_of
 from hiddenpop._common.words import silenced, warn
 from hiddenpop.design.design import Design, Interval, design_of
@@ -34,9 +34,19 @@ from hiddenpop.size.posterior import SizePosterior, fit_of
 from hiddenpop.size.prior import Prior
 from hiddenpop.size.sites import SiteSizes, at_level
 from hiddenpop.study.pipeline import findings_of
-from hiddenpop.study.privacy import check_column
+from hiddenpop.study.privacy.refusals import check_column
+from hiddenpop.study.privacy.rounding import rounded
 from hiddenpop.study.request import Breakdown, Request
-from hiddenpop.study.settings import VERSION, Data, Indicator, Privacy, Section, Settings
+from hiddenpop.study.results import cautions_as_notes
+from hiddenpop.study.settings import (
+    MOST_HIDDEN,
+    VERSION,
+    Data,
+    Indicator,
+    Privacy,
+    Section,
+    Settings,
+)
 from hiddenpop.study.sizes import SiteSize
 
 MOST_VARIABLES = 200
@@ -54,6 +64,16 @@ class Report(Result):
     #: The report's cautions.
     _notes: Notes
     _settings: Mapping[str, object]
+    _hidden: Sequence[Message]
+
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        """What `hide_under` hid and why, and the rare categories. No file has these messages."""
+        return tuple(map(self._reader.say, self._hidden))
+
+    @property
+    def _advice(self) -> Sequence[Message]:
+        return self._hidden
 
     def to_frame(self) -> pl.DataFrame:
         """The proportions and the means."""
@@ -92,6 +112,7 @@ def report(
     tables: str | os.PathLike[str] | None = None,
     show_ids: bool = False,
     forest: bool = True,
+    hide_under: int = 0,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Report:
@@ -112,6 +133,8 @@ def report(
         show_ids: Whether the data checks list the ids and coupons of the people concerned.
         forest: Whether to draw the recruitment forest, coloured by the first variable. Someone
             who knows who recruited whom could recognise people in it.
+        hide_under: Protects the respondents as a study does, by hiding counts under this and all
+            that would reveal them. The forest is then not coloured. With 0, nothing is hidden.
 
     The other options are `proportion`'s.
 
@@ -134,6 +157,7 @@ def report(
     names = list(dict.fromkeys(map(str, names_in(variables or ()))))
     checks.whole(Message("bad_report.count"), len(names), most=MOST_VARIABLES)
     seed, level = checks.seed(seed), checks.level(level)
+    hide_under = checks.whole("hide_under", hide_under, least=0, most=MOST_HIDDEN)
     if prior is not None:
         if population_size is not None:
             raise DataError(Message("bad_report.two_sizes"))
@@ -168,12 +192,13 @@ def report(
         data=Data(file=""),
         title=str(title),
         seed=seed,
-        privacy=Privacy(hide_under=0, show_ids=show_ids, forest=forest),
+        privacy=Privacy(hide_under=hide_under, show_ids=show_ids, forest=forest),
         section=[Section(title="", indicators=[Indicator(variable=name) for name in columns])],
     )
     request = _request(settings, sample, design, size, by)
     findings = findings_of(request, progress=None)
-    failures = [note.placed for note in findings.all_notes if note.code == "no_estimate"]
+    notes = findings.for_analyst.all_notes
+    failures = [note.placed for note in notes if note.code == "no_estimate"]
     if failures:
         if not any("index" in row for row in findings.tables["indicators"].rows):
             raise DataError(Message("sentences", messages=failures))
@@ -183,7 +208,10 @@ def report(
     with silenced():
         typed = report_tables(findings, by_columns)
         frames = {name: table.to_frame(reader) for name, table in typed.items()}
-        downloads = [Download(name, _csv(frame)) for name, frame in frames.items()]
+        if hide_under:
+            typed = report_tables(rounded(findings), by_columns)
+        written = {name: table.to_frame(reader) for name, table in typed.items()}
+        downloads = [Download(name, _csv(frame)) for name, frame in written.items()]
     document = document_of(findings, reader, [Heading(Message("title.downloads")), *downloads])
     page = web_page(document, images_of(document, with_png=False))
     with replacing(target) as temporary:
@@ -192,10 +220,10 @@ def report(
             with replacing(export) as workbook:
                 write_workbook(typed, workbook, reader)
         elif export is not None:
-            write_table(next(iter(frames.values())), export)
-    cautions = tuple(Note(caution.message, caution.severity) for caution in findings.cautions)
+            write_table(next(iter(written.values())), export)
+    cautions = cautions_as_notes(findings.for_analyst)
     recorded = {"variables": names, "by": by, **design.settings(), "replicates": replicates}
-    return Report(Path(path), frames, request.size, seed, cautions, recorded)
+    return Report(Path(path), frames, request.size, seed, cautions, recorded, findings.advice)
 
 
 def _request(

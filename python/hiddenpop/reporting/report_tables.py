@@ -9,6 +9,7 @@ from hiddenpop._common.tables import Column, Row, TypedTable, grouped_rows
 from hiddenpop.design.estimators import ESTIMATORS
 from hiddenpop.design.subgroups import subgroups_of
 from hiddenpop.estimate.rows import FIGURES
+from hiddenpop.messages.message import Message
 from hiddenpop.size.posterior import SizePosterior, second_answer
 from hiddenpop.study.findings import Findings
 from hiddenpop.study.results import published_tables
@@ -65,6 +66,9 @@ def _by_subgroup(
     values = {f"by_{s.name}" if s.name in taken else s.name: s for s in whole.values}
     groups = []
     for code in range(len(whole.labels)):
+        # The name of a group of too few people is a value of their cells.
+        if np.sum(whole.codes == code) < findings.request.settings.privacy.hide_under:
+            continue
         member = int(np.argmax(whole.codes == code))
         is_pooled = len(design.sites) > 1 and not site
         name = None if is_pooled else design.sites[design.site_of[member]].name
@@ -74,7 +78,9 @@ def _by_subgroup(
     for of_variable in sorted(variables, key=lambda rows: rows[0].get("statistic") == "mean"):
         cells: dict[tuple[str | None, int], list[Row]] = {}
         estimated = [row for row in of_variable if "index" in row]
-        for row in sorted(estimated, key=lambda row: row["index"]):
+        # The categories whose names are left out come last.
+        estimated.sort(key=lambda row: (isinstance(row["category"], Message), row["index"]))
+        for row in estimated:
             cells.setdefault((row["site"], row["index"].subgroup), []).append(row)
         failed: list[Row] = [{"variable": of_variable[0]["variable"]}]
         for name, subgroup, keys in groups:

@@ -28,6 +28,10 @@ _NO = (
 _ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
+def means_yes(label: str) -> bool:
+    return label == "1" or _ANSWERS.get(label.casefold()) == 1
+
+
 def bad_cells(series: pl.Series, where: Integers, id: str, /, **arguments: object) -> DataError:
     """The error for some cells of a column. The entry `id` gets `column`, `rows` and `cells`."""
     cells = {repr(cell): cell for cell in (series[int(row)] for row in where[:6])}

@@ -22,13 +22,19 @@ from hiddenpop.estimate.cascade import Cascade, CascadeQuestion, cascade_of, poo
 from hiddenpop.estimate.compare import by_round
 from hiddenpop.estimate.regression.regression import Regression, regression_of
 from hiddenpop.estimate.result import TableResult, notes_beyond_design, view_of
-from hiddenpop.estimate.trend import EstimatedRound, Trend, TrendQuestion, trend_of
+from hiddenpop.estimate.trend import (
+    EstimatedRound,
+    Trend,
+    TrendQuestion,
+    answers_by_round,
+    trend_of,
+)
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import categories
 from hiddenpop.sample.sample import Sample, records_of
 from hiddenpop.study.failure import Failure
 from hiddenpop.study.indicators import IndicatorResult
-from hiddenpop.study.privacy import check_column
+from hiddenpop.study.privacy.refusals import check_column
 from hiddenpop.study.request import Request
 from hiddenpop.study.settings import RegressionSettings, stated
 from hiddenpop.study.sizes import same_site
@@ -39,7 +45,7 @@ _Result = TypeVar("_Result", bound=TableResult)
 @dataclass
 class AnalysisResult(Generic[_Result]):
     rows: list[Row] = field(default_factory=list)
-    #: By title, for the figures. Only the rows go through `hiding.py`, so draw those.
+    #: By title, for the figures. Only the rows go through `privacy/hiding.py`, so draw those.
     results: dict[Text, _Result] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
@@ -86,6 +92,7 @@ def regression_analysis(request: Request, progress: Progress) -> AnalysisResult[
             analysis.keep(title, result := _regression(request, model))
             frame, _, settings = view_of(result)
             keys = {"model": title, "measure": settings["measure"]}
+            keys["outcome"] = settings["outcome"]
             keys["kind"] = "number" if settings["measure"] == "difference" else "ratio"
             analysis.rows += [keys | row for row in frame.to_dicts()]
     return analysis
@@ -187,4 +194,8 @@ def _add_trend(
     keys = result.keys | {"site": site, "slope": trend.slope, "p_value": trend.p_value}
     keys |= {"slope_lower": trend.lower, "slope_upper": trend.upper}
     keys["category"] = variable.labels[present.cell]
-    analysis.rows += [keys | row | {"year": row["time"]} for row in trend.to_frame().to_dicts()]
+    for row, answers in zip(trend.to_frame().to_dicts(), answers_by_round(trend), strict=True):
+        # The present round's people are those of the indicator's own `cell`.
+        is_present = row["time"] == years[-1]
+        people = {"answers": None if is_present else answers, "cell": present.cell}
+        analysis.rows.append(keys | row | people | {"year": row["time"]})

@@ -11,6 +11,7 @@ from hiddenpop._common.tables import Row
 from hiddenpop._common.words import silenced
 from hiddenpop.design.design import Site
 from hiddenpop.design.variables import Variable, grouped
+from hiddenpop.diagnostics.degrees import DegreeClasses
 from hiddenpop.diagnostics.finding import Finding, concern_notes
 from hiddenpop.diagnostics.survey import survey_findings
 from hiddenpop.diagnostics.variable import (
@@ -56,6 +57,8 @@ class Evidence:
     by_prior: Sequence[Refit]
     #: Only for the model that allows for misreported degrees.
     by_reliability: ReliabilityCurve | None
+    #: Where small counts are hidden, the degrees as a figure may show them.
+    degrees: DegreeClasses | None = None
 
     def notes(self) -> list[Note]:
         notes = [issue.note() for issue in records_of(self.sample).issues if issue.serious]

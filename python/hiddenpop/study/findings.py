@@ -9,6 +9,7 @@ from hiddenpop._common.notes import Note
 from hiddenpop._common.tables import Text, TypedTable
 from hiddenpop.estimate.cascade import Cascade
 from hiddenpop.estimate.regression.regression import Regression
+from hiddenpop.messages.message import Message
 from hiddenpop.study.cautions import Summary, ranked_cautions
 from hiddenpop.study.evidence import Evidence
 from hiddenpop.study.failure import Failure
@@ -35,6 +36,15 @@ class Findings:
     #: By title.
     cascades: Mapping[Text, Cascade]
     regressions: Mapping[Text, Regression]
+    #: Whether the size of the sample is hidden, as it would reveal that of a tiny site.
+    hides_total: bool = False
+    #: For the analyst's screen, and never for a file: what was hidden, and all before hiding.
+    advice: Sequence[Message] = ()
+    complete: "Findings | None" = None
+
+    @property
+    def for_analyst(self) -> "Findings":
+        return self.complete or self
 
     @property
     def all_notes(self) -> list[Note]:

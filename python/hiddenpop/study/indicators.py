@@ -33,7 +33,7 @@ from hiddenpop.messages.message import Message
 from hiddenpop.sample.skip_notes import described
 from hiddenpop.sample.skips import skips_behind
 from hiddenpop.study.people import with_people
-from hiddenpop.study.privacy import check_column
+from hiddenpop.study.privacy.refusals import check_column
 from hiddenpop.study.request import Breakdown, Request
 from hiddenpop.study.settings import Indicator
 
@@ -111,7 +111,7 @@ class IndicatorResult:
     def keys(self) -> dict[str, Any]:
         """What all its rows share."""
         indicator = self.indicator
-        keys: dict[str, Any] = {"number": self.number, "section": self.section}
+        keys: dict[str, Any] = {"result": self, "number": self.number, "section": self.section}
         keys |= {"indicator": self.title, "variable": indicator.variable}
         keys["denominator"] = indicator.denominator or indicator.where or ""
         if self.variable is not None:

@@ -1,6 +1,7 @@
 """The one path from a request to what may be written: compute, tabulate, then hide."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from hiddenpop._common.progress import Progress, tracked
 from hiddenpop._common.tables import Row
@@ -12,10 +13,10 @@ from hiddenpop.study.analyses import cascade_analysis, regression_analysis, tren
 from hiddenpop.study.evidence import evidence_of
 from hiddenpop.study.failure import Failure
 from hiddenpop.study.findings import Findings
-from hiddenpop.study.hiding import protected
 from hiddenpop.study.indicators import indicator_results
 from hiddenpop.study.national import national_rows
 from hiddenpop.study.preparation.tables import definition_rows, flow_rows, role_rows
+from hiddenpop.study.privacy.hiding import protected
 from hiddenpop.study.request import Request
 from hiddenpop.study.tables import size_rows, source_rows, table_of
 
@@ -38,7 +39,7 @@ def findings_of(request: Request, progress: Progress) -> Findings:
         "trends": trends.rows,
         "flow": flow_rows(request.flows),
         "columns": role_rows(request.settings, design.records),
-        "definitions": definition_rows(request.flows, request.settings.privacy.show_ids),
+        "definitions": definition_rows(request.flows),
         "recruitment": strobe.recruitment(design),
         "seeds": strobe.seeds(design),
         "missing": strobe.missing_answers(design, results),
@@ -87,4 +88,4 @@ def findings_of(request: Request, progress: Progress) -> Findings:
         cascades=cascade.results,
         regressions=regressions.results,
     )
-    return protected(findings)
+    return replace(protected(findings), complete=findings)

@@ -28,6 +28,8 @@ class Breakdown(NamedTuple):
     in_each_site: bool = True
     #: Whether its figures get notes, as those of everyone do.
     with_notes: bool = False
+    #: Whether the study file's breaks name its subgroups.
+    has_classes: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,7 +1,7 @@
 """The `StudyResults` class."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,6 +18,7 @@ from hiddenpop.size.sites import SiteSizes
 from hiddenpop.study.findings import Findings
 from hiddenpop.study.inputs import Inputs
 from hiddenpop.study.language import reader_of
+from hiddenpop.study.privacy.rounding import rounded
 from hiddenpop.study.surface import STUDY
 from hiddenpop.study.tables import COLUMNS, table_of
 
@@ -41,7 +42,12 @@ class StudyResults(Result):
     @property
     def errors(self) -> dict[str, str]:
         """Each part that has no result, and why. The outputs mark these too."""
-        return self._errors(replace(self._reader, details=True))
+        return _errors(self._findings.for_analyst, replace(self._reader, details=True))
+
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        """What the files hide and why, and the rare categories. No file has these messages."""
+        return tuple(map(self._reader.say, self._advice))
 
     @property
     def size(self) -> SizePosterior | SiteSizes | None:
@@ -62,7 +68,16 @@ class StudyResults(Result):
 
     @property
     def _notes(self) -> Notes:
-        return tuple(Note(caution.message, caution.severity) for caution in self._findings.cautions)
+        return cautions_as_notes(self._findings.for_analyst)
+
+    @property
+    def _advice(self) -> Sequence[Message]:
+        return self._findings.advice
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results as `results.json` has them, with the same protection."""
+        notes = [self._reader.say(caution.message) for caution in self._findings.cautions]
+        return super().to_dict() | {"notes": notes}
 
     def to_frame(self) -> pl.DataFrame:
         """The table `indicators`."""
@@ -79,9 +94,6 @@ class StudyResults(Result):
         from hiddenpop.reporting.outputs import write_outputs
 
         write_outputs(self, folder, reader_of(self._findings, language))
-
-    def _errors(self, reader: Reader) -> dict[str, str]:
-        return {reader.say(f.part): reader.say(f.error) for f in self._findings.failures}
 
     def _title(self) -> Message:
         findings = self._findings
@@ -105,14 +117,22 @@ class StudyResults(Result):
 
     def _contents(self) -> dict[str, object]:
         settings, hashes = self._findings.request.settings, self._inputs.hashes
-        redacted = {d.expression: d.redacted for f in self._inputs.flows for d in f.definitions}
+        tables = published_tables(rounded(self._findings))
         return {
-            "tables": self.tables,
-            "errors": self._errors(self._reader),
+            "tables": {name: table.to_frame(self._reader) for name, table in tables.items()},
+            "errors": _errors(self._findings, self._reader),
             "inputs": [{"file": name, "sha256": digest} for name, digest in hashes.items()],
-            "settings": _recorded(plain(settings), settings.privacy.show_ids, redacted),
+            "settings": _recorded(plain(settings), settings.privacy.show_ids),
             "seed": self.seed,
         }
+
+
+def _errors(findings: Findings, reader: Reader) -> dict[str, str]:
+    return {reader.say(failure.part): reader.say(failure.error) for failure in findings.failures}
+
+
+def cautions_as_notes(findings: Findings) -> Notes:
+    return tuple(Note(caution.message, caution.severity) for caution in findings.cautions)
 
 
 def parts_of(results: StudyResults) -> tuple[Findings, Inputs]:
@@ -134,18 +154,16 @@ def published_tables(findings: Findings) -> dict[str, TypedTable]:
     return {name: tables[name] for name in COLUMNS if name in kept}
 
 
-def _recorded(settings: Any, show_ids: bool, redacted: Mapping[str, str]) -> Any:
-    """Without the keys that have no value, the ids of the seeds, or those in a definition."""
-    if isinstance(settings, str) and not show_ids:
-        return redacted.get(settings, settings)
+def _recorded(settings: Any, show_ids: bool) -> Any:
+    """Without the keys that have no value, or the ids of the seeds."""
     if isinstance(settings, list):
-        return [_recorded(item, show_ids, redacted) for item in settings]
+        return [_recorded(item, show_ids) for item in settings]
     if not isinstance(settings, dict):
         return settings
     return {
         key: "(left out)"
         if key == "seeds" and not show_ids
-        else _recorded(value, show_ids, redacted)
+        else _recorded(value, show_ids)
         for key, value in settings.items()
         if value is not None
     }

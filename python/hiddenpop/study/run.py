@@ -94,4 +94,4 @@ def _breakdowns(design: Design, subgroup: Subgroup) -> list[Breakdown]:
         codes, labels = classify(values, subgroup.breaks)
         texts = np.array([*labels, None], dtype=object)[codes].tolist()
         series = pl.Series(series.name, texts, pl.Enum(labels))
-    return [Breakdown(title, [series])]
+    return [Breakdown(title, [series], has_classes=bool(subgroup.breaks))]

@@ -11,6 +11,7 @@ from hiddenpop.messages.message import Message
 from hiddenpop.study.keys import Rule
 
 VERSION = 1
+MOST_HIDDEN = 100
 
 Value: TypeAlias = bool | int | float | str
 #: One answer, or several that count as one.
@@ -98,7 +99,7 @@ class Analysis:
 
 @dataclass(frozen=True, kw_only=True)
 class Privacy:
-    hide_under: Annotated[int, Rule(least=0, most=100)] = 5
+    hide_under: Annotated[int, Rule(least=0, most=MOST_HIDDEN)] = 5
     show_ids: bool = False
     forest: bool = False
 

@@ -23,7 +23,7 @@ from hiddenpop.size.posterior import SizePosterior
 from hiddenpop.size.prior import Prior
 from hiddenpop.size.priors import from_keywords
 from hiddenpop.study.failure import Failure
-from hiddenpop.study.privacy import check_multiplier
+from hiddenpop.study.privacy.refusals import check_multiplier
 from hiddenpop.study.settings import (
     ConsensusSettings,
     MultiplierSettings,

@@ -43,9 +43,10 @@ def seeds(design: Design) -> Iterator[Row]:
             sizes = np.bincount(tree.root, minlength=len(tree.root))
             depths = np.zeros_like(tree.wave)
             np.maximum.at(depths, tree.root, tree.wave)
-            trees = zip(sizes[tree.is_seed].tolist(), depths[tree.is_seed].tolist(), strict=True)
-            for number, (size, waves) in enumerate(sorted(trees, reverse=True), 1):
-                yield {"site": site.name, "seed": number, "recruits": size - 1, "waves": waves}
+            trees = [(int(sizes[n]), int(depths[n]), n) for n in np.flatnonzero(tree.is_seed)]
+            for number, (size, waves, root) in enumerate(sorted(trees, reverse=True), 1):
+                row = {"site": site.name, "seed": number, "root": root}
+                yield row | {"recruits": size - 1, "waves": waves}
 
 
 def missing_answers(design: Design, results: Sequence[IndicatorResult]) -> Iterator[Row]:

@@ -16,7 +16,7 @@ from hiddenpop.sample.records import Records
 from hiddenpop.sample.values import numbers
 from hiddenpop.study.faults import Faults
 from hiddenpop.study.keys import KeyPath, numbered, values_in
-from hiddenpop.study.privacy import identifies
+from hiddenpop.study.privacy.refusals import identifies
 from hiddenpop.study.settings import Settings, SizeSettings
 from hiddenpop.study.sizes import model_of, prior_of
 

@@ -3,6 +3,7 @@
 mod errors;
 mod fields;
 mod prevalence;
+mod privacy;
 mod runner;
 mod simulate;
 mod size;
@@ -23,7 +24,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let estimators = wrap_pymodule!(prevalence::module)(py).into_bound(py);
     let simulator = wrap_pymodule!(simulate::module)(py).into_bound(py);
     let sizes = wrap_pymodule!(size::module)(py).into_bound(py);
-    for part in [labels, estimators, simulator, sizes] {
+    let hiding = PyModule::new(py, "privacy")?;
+    hiding.add_class::<privacy::Suppression>()?;
+    for part in [labels, estimators, simulator, sizes, hiding] {
         module.add_submodule(&part)?;
         // Listed as modules, they can be imported by name, as the check of the stubs does.
         let name = format!("hiddenpop._core.{}", part.name()?);

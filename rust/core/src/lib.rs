@@ -10,6 +10,7 @@ pub mod random;
 pub mod regression;
 pub mod simulate;
 pub mod size;
+pub mod suppression;
 pub mod tree;
 pub mod variance;
 

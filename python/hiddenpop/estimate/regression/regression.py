@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from hiddenpop._common import checks
-from hiddenpop._common.arrays import Floats
+from hiddenpop._common.arrays import Flags, Floats, Integers
 from hiddenpop._common.notes import distinct_notes
 from hiddenpop._common.size import Posterior
 from hiddenpop.design.design import Design, design_of
@@ -22,7 +22,7 @@ from hiddenpop.design.variables import Variable, variable_of
 from hiddenpop.errors import DataError, HiddenPopError
 from hiddenpop.estimate import notes
 from hiddenpop.estimate.regression.effects import CrudeAndAdjusted, left_out
-from hiddenpop.estimate.regression.model import model_of
+from hiddenpop.estimate.regression.model import Model, model_of
 from hiddenpop.estimate.regression.terms import read_predictors
 from hiddenpop.estimate.result import TableResult, settings_of, subject
 from hiddenpop.messages.message import Message
@@ -36,6 +36,25 @@ LINKS = {"prevalence_ratio": "log", "odds_ratio": "logit", "difference": "identi
 ERRORS = ("tree", "recruiter", "seed")
 
 
+class FittedPeople(NamedTuple):
+    """Who is behind the rows of a regression, in the design's order."""
+
+    #: None for an outcome of numbers.
+    cases: Flags | None
+    #: For each predictor, each person's level, or −1 outside the fit; and the reference level.
+    predictors: list[tuple[Integers, int | None]]
+
+    @classmethod
+    def of(cls, model: Model, people: int) -> "FittedPeople":
+        def of_everyone(codes: Integers) -> Integers:
+            spread = np.full(people, -1)
+            spread[model.forest.members] = codes
+            return spread
+
+        cases = of_everyone(model.outcome.astype(np.int64)) == 1 if model.is_binary else None
+        return cls(cases, [(of_everyone(p.codes), p.reference) for p in model.predictors])
+
+
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Regression(TableResult):
     """Crude and adjusted effects, with a row for each level of each predictor.
@@ -47,6 +66,7 @@ class Regression(TableResult):
 
     _tests: pl.DataFrame
     _coefficients: pl.DataFrame
+    _people: FittedPeople
 
     @property
     def tests(self) -> pl.DataFrame:
@@ -68,6 +88,10 @@ class Regression(TableResult):
 
     def _contents(self) -> dict[str, object]:
         return {**super()._contents(), "tests": self._tests, "coefficients": self._coefficients}
+
+
+def fitted_people(result: Regression) -> FittedPeople:
+    return result._people
 
 
 def regression(
@@ -219,6 +243,7 @@ def regression_of(
         _sources=(design.records.source,),
         _tests=effects.tests(),
         _coefficients=effects.coefficients(),
+        _people=FittedPeople.of(model, len(design.order)),
     )
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import polars as pl
 
-from hiddenpop._common.arrays import Integers
+from hiddenpop._common.arrays import Flags, Integers
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import spelling_key
@@ -33,7 +33,12 @@ class Matching(NamedTuple):
     keys: list[str]
     rows: int
     unmatched_rows: int
-    unmatched_people: int
+    #: For each row of the survey's file.
+    is_matched: Flags
+
+    @property
+    def unmatched_people(self) -> int:
+        return int(np.sum(~self.is_matched))
 
 
 def key_pairs(join: Join) -> list[tuple[str, str]]:
@@ -69,7 +74,7 @@ def add_columns(
     if count := sum(ours != theirs for ours, theirs in matched):
         survey.issues.append(Issue(Message("join_spelling", file=join.file, count=count)))
     unmatched = other.frame.height - len(np.unique(rows[rows >= 0]))
-    return Matching(join.file, ours, other.frame.height, unmatched, int(np.sum(rows < 0)))
+    return Matching(join.file, ours, other.frame.height, unmatched, rows >= 0)
 
 
 def _keys(

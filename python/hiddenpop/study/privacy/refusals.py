@@ -1,4 +1,4 @@
-"""What a report refuses to estimate at all. `hiding.py` deals with what it has estimated."""
+"""What a report refuses to estimate at all."""
 
 from hiddenpop._common.words import silenced
 from hiddenpop.design.selection import indicator

@@ -1,0 +1,1 @@
+"""Keeps every respondent unidentifiable in what a study writes. docs/privacy.md says how."""

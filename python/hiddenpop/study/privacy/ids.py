@@ -1,0 +1,82 @@
+"""Takes ids and coupons out of the text that the analyst wrote: conditions, titles and the rest."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar
+
+from hiddenpop.errors import HiddenPopError
+from hiddenpop.sample.conditions import redacted
+from hiddenpop.sample.records import Records
+from hiddenpop.sample.values import distinct, is_text
+from hiddenpop.study.keys import values_in
+from hiddenpop.study.privacy.refusals import identifies
+from hiddenpop.study.request import Request
+
+_Value = TypeVar("_Value")
+_GAP = "…"
+_LIKE_AN_ID = re.compile(r"\d.*[^\W\d]|[^\W\d].*\d")
+_WORD = re.compile(r"\w+(?:[-/.]\w+)*")
+
+
+class Redaction:
+    def __init__(self, request: Request) -> None:
+        changes = {} if request.settings.privacy.show_ids else dict(_changes(request))
+        self._changes = sorted(changes.items(), key=lambda change: -len(change[0]))
+
+    def text(self, text: str) -> str:
+        for written, safe in self._changes:
+            text = text.replace(written, safe)
+        return text
+
+    def applied(self, value: _Value) -> _Value:
+        """To all the text in some settings."""
+        changed: Any = value
+        if isinstance(value, str):
+            changed = self.text(value)
+        elif isinstance(value, list):
+            changed = list(map(self.applied, value))
+        elif isinstance(value, dict):
+            changed = {name: self.applied(item) for name, item in value.items()}
+        elif is_dataclass(value) and self._changes:
+            items = {
+                field.name: self.applied(getattr(value, field.name)) for field in fields(value)
+            }
+            changed = replace(changed, **items)
+        return changed  # type: ignore[no-any-return]
+
+
+def _changes(request: Request) -> Iterator[tuple[str, str]]:
+    records = request.design.records
+    names = records.frame.columns
+    cells = (cell for name in records.identifying for cell in distinct(records.frame[name])[1])
+    # A plain number or word that is also an id is more likely to be meant as itself.
+    ids = {cell.casefold() for cell in cells if _LIKE_AN_ID.search(cell)}
+    ids -= {name.casefold() for name in names}
+    for _, key, written in values_in(request.settings):
+        if not isinstance(written, str) or written in names:
+            continue
+        safe = written
+        if key.rule.names in ("condition", "outcome"):
+            safe = redacted(written, names, _personal_columns(records, written), ids)
+        elif key.name in ("title", "denominator"):
+            safe = _WORD.sub(lambda word: _GAP if word[0].casefold() in ids else word[0], written)
+        if safe != written:
+            yield written, safe
+    # Another survey may have other columns of ids, which its own redaction knows.
+    for definition in (each for flow in request.flows for each in flow.definitions):
+        written = definition.expression
+        here = redacted(written, names, _personal_columns(records, written), ids)
+        if versions := {here, definition.redacted} - {written}:
+            yield written, versions.pop() if len(versions) == 1 else _GAP
+
+
+def _personal_columns(records: Records, condition: str) -> list[str]:
+    """Ids and coupons, and text such as names, of which each value is a person or two."""
+    personal = list(records.identifying)
+    with suppress(HiddenPopError):
+        for name in records.columns_in(condition, "where"):
+            if is_text(records.frame[name]) and identifies(records, name):
+                personal.append(name)
+    return personal

@@ -10,6 +10,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import hiddenpop as hp
+from hiddenpop.study.results import parts_of
 from hiddenpop.cli import main
 from hiddenpop.sample.sample import records_of
 from hiddenpop.study.untidy_example import untidy_files
@@ -44,7 +45,9 @@ def rds2(frame, value, degree="degree"):
 
 
 def flow(study):
-    return dict(study.run().tables["flow"].select("step", "people").rows())
+    """Before small counts are hidden."""
+    rows = parts_of(study.run())[0].for_analyst.tables["flow"].rows
+    return {row["step"]: row["people"] for row in rows}
 
 
 def joined(on="id", **options):
@@ -63,7 +66,8 @@ def test_the_untidy_example_agrees_with_polars(tmp_path, monkeypatch):
     everyone = forms.unique("id").join(laboratory, left_on="id", right_on="participant", how="left")
     people = everyone.filter(c("age") >= 18).with_columns(degree=c("men_known") + c("women_known"))
     recorded = json.loads((folder / "results" / "results.json").read_text("utf-8"))
-    tables = hp.study.load(folder / "study.toml").run().tables
+    study = hp.study.load(folder / "study.toml")
+    tables = study.run().tables
     assert recorded["tables"]["flow"] == tables["flow"].to_dicts()
     assert [entry["file"] for entry in recorded["inputs"]] == list(untidy_files())
 
@@ -90,7 +94,7 @@ def test_the_untidy_example_agrees_with_polars(tmp_path, monkeypatch):
     counts = [(ages < 25).sum(), ages.is_between(25, 34).sum(), (ages >= 35).sum()]
     assert tables["regressions"].filter(variable="age")["n"].to_list() == counts
     dropped = everyone.join(people, on="id", how="anti")["id"].to_list()
-    assert dict(tables["flow"].select("step", "people").rows()) == {
+    assert flow(study) == {
         "rows": 451,
         "joined_rows": laboratory.height,
         "unmatched_rows": 1,

@@ -108,7 +108,8 @@ def test_a_form_sent_twice(run):
         run("duplicate-loses-tree", text=roles)
     second = re.search(r"rows \d+ and (\d+)", str(caught.value))[1]
     index = pl.read_csv(INPUTS / "duplicate-loses-tree.csv")["_index"][int(second) - 1]
-    flow = run("duplicate-loses-tree", text=f'{roles}keep = "_index <> {index}"').tables["flow"]
+    text = f'{roles}keep = "_index <> {index}"'
+    flow = run("duplicate-loses-tree", "[privacy]\nhide_under = 0", text=text).tables["flow"]
     assert flow["people"].to_list() == [121, 1, 0, 120, 0]
 
 

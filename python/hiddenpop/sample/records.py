@@ -1,9 +1,10 @@
 """What a `Sample` holds, for the rest of the package to read."""
 
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -164,12 +165,20 @@ class Records:
             return (real_name(self.frame.columns, what, role),)
         return conditions.columns_read(self.frame.columns, what, role)
 
-    def redacted(self, text: str) -> str:
-        """A condition's text for a report, with "…" for each value that could name a person."""
+    @cached_property
+    def ids_and_coupons(self) -> set[str]:
         cells = {cell for name in self.identifying for cell in labels(self.frame[name])}
         # One cell may hold several coupons.
         ids = cells.union(*(re.split(r"[\s,;|/]+", cell) for cell in cells))
-        return conditions.redacted(text, self.frame.columns, self.identifying, ids - MARKERS - {""})
+        return ids - MARKERS - {""}
+
+    def redacted(self, text: str, personal: Collection[str] = ()) -> str:
+        """A condition's text for a report, with "…" for each value that could name a person.
+
+        `personal` are more columns whose values could.
+        """
+        columns = (*self.identifying, *personal)
+        return conditions.redacted(text, self.frame.columns, columns, self.ids_and_coupons)
 
     def is_name(self, what: object) -> bool:
         return isinstance(what, str) and bool(

@@ -161,9 +161,7 @@ def _recorded(settings: Any, show_ids: bool) -> Any:
     if not isinstance(settings, dict):
         return settings
     return {
-        key: "(left out)"
-        if key == "seeds" and not show_ids
-        else _recorded(value, show_ids)
+        key: "(left out)" if key == "seeds" and not show_ids else _recorded(value, show_ids)
         for key, value in settings.items()
         if value is not None
     }

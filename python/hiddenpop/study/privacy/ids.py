@@ -16,7 +16,7 @@ from hiddenpop.study.request import Request
 
 _Value = TypeVar("_Value")
 _GAP = "…"
-_LIKE_AN_ID = re.compile(r"\d.*[^\W\d]|[^\W\d].*\d")
+_LETTER_AND_DIGIT = re.compile(r"\d.*[^\W\d]|[^\W\d].*\d")
 _WORD = re.compile(r"\w+(?:[-/.]\w+)*")
 
 
@@ -49,34 +49,33 @@ class Redaction:
 
 def _changes(request: Request) -> Iterator[tuple[str, str]]:
     records = request.design.records
-    names = records.frame.columns
-    cells = (cell for name in records.identifying for cell in distinct(records.frame[name])[1])
-    # A plain number or word that is also an id is more likely to be meant as itself.
-    ids = {cell.casefold() for cell in cells if _LIKE_AN_ID.search(cell)}
-    ids -= {name.casefold() for name in names}
     for _, key, written in values_in(request.settings):
-        if not isinstance(written, str) or written in names:
+        if not isinstance(written, str):
             continue
         safe = written
         if key.rule.names in ("condition", "outcome"):
-            safe = redacted(written, names, _personal_columns(records, written), ids)
+            safe = _condition(records, written)
         elif key.name in ("title", "denominator"):
-            safe = _WORD.sub(lambda word: _GAP if word[0].casefold() in ids else word[0], written)
+            safe = _WORD.sub(lambda word: _GAP if _is_id(records, word[0]) else word[0], written)
         if safe != written:
             yield written, safe
     # Another survey may have other columns of ids, which its own redaction knows.
     for definition in (each for flow in request.flows for each in flow.definitions):
         written = definition.expression
-        here = redacted(written, names, _personal_columns(records, written), ids)
-        if versions := {here, definition.redacted} - {written}:
+        if versions := {_condition(records, written), definition.redacted} - {written}:
             yield written, versions.pop() if len(versions) == 1 else _GAP
 
 
-def _personal_columns(records: Records, condition: str) -> list[str]:
-    """Ids and coupons, and text such as names, of which each value is a person or two."""
-    personal = list(records.identifying)
+def _is_id(records: Records, word: str) -> bool:
+    """A plain number or word that is also an id is more likely to be meant as itself."""
+    return bool(_LETTER_AND_DIGIT.search(word)) and word in records.ids_and_coupons
+
+
+def _condition(records: Records, text: str) -> str:
+    """Text such as names, of which each value is a person or two, is treated as ids are."""
+    personal = []
     with suppress(HiddenPopError):
-        for name in records.columns_in(condition, "where"):
+        for name in records.columns_in(text, "where"):
             if is_text(records.frame[name]) and identifies(records, name):
                 personal.append(name)
-    return personal
+    return records.redacted(text, personal)

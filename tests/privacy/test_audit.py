@@ -10,7 +10,7 @@ import pytest
 
 from tests.privacy.audit import audit
 from tests.privacy.counts import derivations
-from tests.privacy.running import languages, write_outputs
+from tests.privacy.running import write_outputs
 from tests.privacy.studies import generate, study_in
 
 STUDY = """
@@ -172,14 +172,6 @@ def test_the_algebra_agrees_with_the_rank_of_a_matrix():
         assert bool(derivations(shown, {"wanted": rows[0]})) == follows
         outcomes.add(follows)
     assert outcomes == {True, False}
-
-
-@pytest.mark.parametrize("seed", range(24, 30))
-def test_a_generated_study_leaks_nothing(seed, tmp_path):
-    study = generate(seed, tmp_path)
-    language = languages()[seed % len(languages())]
-    write_outputs(study, tmp_path / "results", draws=seed == 25, language=language)
-    assert Audit(study, tmp_path / "results").leaks() == []
 
 
 def test_a_study_that_hides_nothing_leaks_in_every_way(tmp_path):

@@ -10,9 +10,9 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import hiddenpop as hp
-from hiddenpop.study.results import parts_of
 from hiddenpop.cli import main
 from hiddenpop.sample.sample import records_of
+from hiddenpop.study.results import parts_of
 from hiddenpop.study.untidy_example import untidy_files
 
 FRAME = hp.datasets.example().frame.with_columns(code=pl.int_range(500) % 4 + 1)

@@ -297,6 +297,12 @@ def test_no_output_holds_an_id_or_a_coupon(study_of, tmp_path):
     assert "secret13" in str(allowed["tables"]["data_checks"])
 
 
+def test_a_number_in_a_condition_is_not_taken_for_an_id(study_of, survey):
+    text = SECTION.format('{variable = "hiv", where = "age > 25 AND id <> 17"}')
+    frame = survey.select("degree", "age", "hiv", id=ROW + 1, recruiter=pl.when(ROW > 0).then(ROW))
+    assert study_of(text, frame).run().to_frame()["denominator"][0] == "age > 25 AND id <> …"
+
+
 def test_files_are_rounded_and_the_tables_in_memory_are_not(study_of, survey, tmp_path):
     text = SECTION.format(f'{POSITIVE}, "age"') + CASCADE.format("age > 25", "age > 29", "age > 33")
     results = study_of(text + '[[regression]]\noutcome = "hiv"\npredictors = ["age"]', survey).run()

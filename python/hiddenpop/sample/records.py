@@ -178,7 +178,9 @@ class Records:
         `personal` are more columns whose values could.
         """
         columns = (*self.identifying, *personal)
-        return conditions.redacted(text, self.frame.columns, columns, self.ids_and_coupons)
+        # The 18 of `age >= 18` is no id, even if someone has that id.
+        ids = [id for id in self.ids_and_coupons if not re.fullmatch(r"\d{1,5}", id)]
+        return conditions.redacted(text, self.frame.columns, columns, ids)
 
     def is_name(self, what: object) -> bool:
         return isinstance(what, str) and bool(

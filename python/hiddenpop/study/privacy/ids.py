@@ -7,9 +7,8 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 from hiddenpop.errors import HiddenPopError
-from hiddenpop.sample.conditions import redacted
 from hiddenpop.sample.records import Records
-from hiddenpop.sample.values import distinct, is_text
+from hiddenpop.sample.values import is_text
 from hiddenpop.study.keys import values_in
 from hiddenpop.study.privacy.refusals import identifies
 from hiddenpop.study.request import Request

@@ -44,6 +44,7 @@ def generate(seed, folder, *, hide_under=5, prepared=False):
     surveys = {0: _survey(rng, sites, 0)}
     settings = _settings(rng, sites, surveys[0])
     settings["privacy"] = {"hide_under": hide_under, "forest": bool(rng.random() < 0.5)}
+    settings["privacy"]["show_ids"] = not hide_under
     for earlier in settings.get("round", []):
         surveys[earlier["year"]] = _survey(rng, sites, earlier["year"])
     folder.mkdir(parents=True, exist_ok=True)

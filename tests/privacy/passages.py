@@ -57,13 +57,14 @@ def readings(text):
 
 
 def _numbers_in(row):
-    """A size may be written with two digits, as in "about 1,200 people". A count may not."""
+    """A size may be written with two or three digits, as in "about 1,200 people". A count may not."""
     for column, value in row.items():
         if type(value) in (int, float):
             yield abs(value)
             if column in _SIZES and value > 100:
-                step = 10 ** (len(str(int(value))) - 2)
-                yield from (value // step * step, (value // step + 1) * step)
+                for digits in (2, 3):
+                    step = 10 ** (len(str(int(value))) - digits)
+                    yield from (value // step * step, (value // step + 1) * step)
 
 
 class KnownRows:

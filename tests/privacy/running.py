@@ -1,10 +1,13 @@
 """Runs a study with whichever hiddenpop is on the path: this version, or release 3e99ef6."""
 
 import importlib.util
+import io
 import sys
 import warnings
 from contextlib import ExitStack
 from unittest.mock import patch
+
+from PIL import Image
 
 import hiddenpop as hp
 
@@ -33,14 +36,15 @@ def _blank_figures():
     importlib.import_module("hiddenpop.reporting.outputs")
     figures = importlib.import_module("hiddenpop.reporting.figures")
 
-    def picture(name, caption, *_, **__):
-        return figures.Picture(name, caption, _BLANK, None)
+    if hasattr(figures, "Images"):
+        pixel = io.BytesIO()
+        Image.new("RGB", (1, 1)).save(pixel, "PNG")
+        blank = figures.Images("", _BLANK, pixel.getvalue())
+        return [patch.object(figures, "_drawn", return_value=blank)]
 
     def figure(draw, caption, *_, **__):
         return figures.Figure(caption, _BLANK, None)
 
-    blank = picture if hasattr(figures, "picture") else figure
-    real = getattr(figures, blank.__name__)
     modules = [module for name, module in sys.modules.items() if name.startswith("hiddenpop.")]
-    users = [module for module in modules if vars(module).get(blank.__name__) is real]
-    return [patch.object(module, blank.__name__, blank) for module in users]
+    users = [module for module in modules if vars(module).get("figure") is figures.figure]
+    return [patch.object(module, "figure", figure) for module in users]

@@ -10,6 +10,8 @@ from xml.etree import ElementTree
 import openpyxl
 
 _WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
+#: The number of a table or a figure.
+_CAPTION = re.compile(r"SEQ \w+ \\\* ARABIC\s+\d+")
 _EMBEDDED = re.compile(r'data:([\w/+]+);base64,([^"]*)')
 
 
@@ -67,7 +69,7 @@ class Written:
         ]
         cells = [cell for row in rows for cell in row.findall(f"{_WORD}tc")]
         for element in (*body.findall(f"{_WORD}p"), *cells):
-            self.passages.append((path.name, " ".join(element.itertext())))
+            self.passages.append((path.name, _CAPTION.sub("", " ".join(element.itertext()))))
 
     def _read_archive(self, path):
         with zipfile.ZipFile(path) as archive:

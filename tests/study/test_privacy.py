@@ -10,6 +10,7 @@ import pytest
 import hiddenpop as hp
 from hiddenpop._common.tables import Column, TypedTable
 from hiddenpop.cli import main
+from hiddenpop.study.privacy import indicators
 from hiddenpop.study.privacy.hiding import KNOWN, protected
 from hiddenpop.study.results import parts_of
 from hiddenpop.study.tables import COLUMNS
@@ -41,6 +42,11 @@ def words(condition, then, otherwise):
 
 def shown(rows, column):
     return rows.filter(pl.col("estimate").is_not_null())[column].to_list()
+
+
+@pytest.fixture(params=[indicators.MANY_INDICATORS, 0], ids=["small study", "large study"])
+def of_any_size(request, monkeypatch):
+    monkeypatch.setattr(indicators, "MANY_INDICATORS", request.param)
 
 
 @pytest.fixture
@@ -84,6 +90,7 @@ def test_two_indicators_of_one_column_do_not_reveal_its_third_answer():
     assert shown(leak("two-indicators").to_frame(), "category") == ["yes", "yes"]
 
 
+@pytest.mark.usefixtures("of_any_size")
 def test_missing_answers_do_not_reveal_who_was_asked(tmp_path):
     results = leak("hidden-count-recovered")
     assert results.tables["missing"]["missing"].to_list() == [0, None]
@@ -129,6 +136,7 @@ def test_a_rare_answer_is_hidden_with_all_that_describes_it(study_of, survey):
     assert "rare" not in results.tables["diagnostics"]["variable"]
 
 
+@pytest.mark.usefixtures("of_any_size")
 def test_a_small_subgroup_cannot_be_found_by_subtraction(study_of, survey):
     rows = study_of(SECTION.format(POSITIVE) + BY_GROUP, survey).run().to_frame()
     groups = rows.filter(by="group")
@@ -158,6 +166,7 @@ def test_two_single_people_are_not_revealed_by_their_sum(study_of, survey):
     assert shown(study_of(SECTION.format('"hiv"'), frame).run().to_frame(), "cases") == [100]
 
 
+@pytest.mark.usefixtures("of_any_size")
 def test_a_zero_does_not_say_where_a_few_people_are_not(study_of, survey):
     text = SECTION.format('"group"') + '[[subgroup]]\nvariable = "hiv"'
     rows = study_of(text, survey).run().to_frame()
@@ -204,6 +213,7 @@ def test_two_denominators_may_not_differ_by_one_person(study_of, survey):
     assert rows["cases"].to_list() == [100, None]
 
 
+@pytest.mark.usefixtures("of_any_size")
 def test_a_follow_up_question_does_not_reveal_a_hidden_cell(study_of, survey):
     """Its denominators are the cases of the first question."""
     frame = survey.with_columns(

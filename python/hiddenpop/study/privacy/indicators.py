@@ -31,6 +31,8 @@ from hiddenpop.study.request import Breakdown, Request
 
 #: The settings that compute something from a column.
 _ANALYSES = ("section", "subgroup", "cascade", "regression", "size")
+#: With more than this, sets start to be combinations of others by chance. See `suppression.py`.
+MANY_INDICATORS = 20
 
 
 class Divisions:
@@ -195,7 +197,7 @@ def indicator_sets(ledger: Ledger, findings: Findings) -> dict[IndicatorResult, 
     sets = {result: IndicatorSets(ledger, result, divisions, request.design) for result in results}
     for each in sets.values():
         ledger.groupings.update(members for division in each.subgroups for members in division)
-        if uses[each.variable.name] <= 1:
+        if uses[each.variable.name] <= 1 and len(sets) > MANY_INDICATORS:
             each.stand_alone()
             continue
         ledger.groupings.update((each.answered, *each.categories))

@@ -36,7 +36,7 @@ def named_rows(
                 )
                 row.update(category=category, subgroup=subgroup)
                 left_out = isinstance(subgroup, Message), isinstance(category, Message)
-                if any(left_out):
+                if any(left_out) or _lists_few_answers(sets[result]):
                     row.update(blanks)
                 place = places.setdefault(index.subgroup, position)
                 kept.append(((left_out[0], place, left_out[1]), row))

@@ -72,6 +72,20 @@ def test_two_untitled_indicators_of_one_column_each_have_their_trend(study_of, b
         assert width == pytest.approx((widths**2).sum() ** 0.5 / 4, rel=0.05)
 
 
+def test_two_untitled_indicators_of_one_column_can_be_told_apart(study_of):
+    text = """
+        [[section]]
+        title = "A"
+        indicators = [
+            { variable = "hiv", main = true },
+            { variable = "hiv", where = "age < 21", main = true },
+        ]
+    """
+    results = study_of(text).run()
+    assert "age < 21" in repr(results).split("\n- ")[0]
+    assert any(note.startswith("Among: age < 21") for note in results.notes)
+
+
 def test_a_class_of_numbers_gets_no_trend_from_unclassed_rounds(study_of, before):
     text = TWO_TRENDS.replace(
         '"hiv", category = "positive", main', '"age", breaks = [30], category = "30+", main'

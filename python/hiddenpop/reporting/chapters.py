@@ -182,7 +182,8 @@ def _recruitment(findings: Findings) -> Iterator[Block]:
     else:
         yield Paragraph(Message("page.none_missing"))
     if tables["sensitivity"].rows:
-        yield from titled(Message("title.sensitivity"), layouts.sensitivity(tables["sensitivity"]))
+        table = layouts.sensitivity(tables["sensitivity"], tables["indicators"].rows)
+        yield from titled(Message("title.sensitivity"), table)
         yield Paragraph(Message("page.estimators"), "aside")
 
 

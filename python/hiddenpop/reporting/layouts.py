@@ -229,7 +229,8 @@ def missing(rows: Sequence[Row]) -> TypedTable:
     return laid_out([head("indicator")], headings, lines)
 
 
-def sensitivity(table: TypedTable) -> TypedTable:
+def sensitivity(table: TypedTable, indicators: Iterable[Row]) -> TypedTable:
+    names = {row["number"]: _indicator(row) for row in indicators}
     keys = [column for column in table.columns if column.name in ("indicator", "site", "category")]
     estimators = [
         column._replace(
@@ -239,5 +240,7 @@ def sensitivity(table: TypedTable) -> TypedTable:
         for column in table.columns
         if column.kind == "estimate"
     ]
-    rows = [{**row, "category": _answer(row)} for row in table.rows]
+    rows = [
+        {**row, "indicator": names[row["number"]], "category": _answer(row)} for row in table.rows
+    ]
     return TypedTable([*TypedTable(keys, rows).without_blank_columns().columns, *estimators], rows)

@@ -1,8 +1,9 @@
 """The one path from a request to what may be written: compute, tabulate, then hide."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from hiddenpop._common.notes import Note
 from hiddenpop._common.progress import Progress, tracked
 from hiddenpop._common.tables import Row
 from hiddenpop.design.subgroups import subgroups_of
@@ -13,7 +14,7 @@ from hiddenpop.study.analyses import cascade_analysis, regression_analysis, tren
 from hiddenpop.study.evidence import evidence_of
 from hiddenpop.study.failure import Failure
 from hiddenpop.study.findings import Findings
-from hiddenpop.study.indicators import indicator_results
+from hiddenpop.study.indicators import IndicatorResult, indicator_results
 from hiddenpop.study.national import national_rows
 from hiddenpop.study.preparation.tables import definition_rows, flow_rows, role_rows
 from hiddenpop.study.privacy.hiding import protected
@@ -67,7 +68,7 @@ def findings_of(request: Request, progress: Progress) -> Findings:
         tables={name: table_of(name, table) for name, table in rows.items()},
         notes={
             "size": [*request.size_notes, *(f.note() for f in request.failures if f.is_size)],
-            "main": [note for result in results if result.is_main for note in result.notes],
+            "main": list(_main_notes([result for result in results if result.is_main])),
             "design": [*request.file_notes, *of_design(design, subgroups_of(design))],
             "cascade": cascade.notes,
             "regressions": regressions.notes,
@@ -89,3 +90,12 @@ def findings_of(request: Request, progress: Progress) -> Findings:
         regressions=regressions.results,
     )
     return replace(protected(findings), complete=findings)
+
+
+def _main_notes(results: Sequence[IndicatorResult]) -> Iterator[Note]:
+    """Where a column has several main indicators, a note says whose people it is about."""
+    for result in results:
+        people = result.keys["denominator"]
+        has_twin = any(other is not result and other.column == result.column for other in results)
+        for note in result.notes:
+            yield note.under(Message("cell.among", people=people)) if people and has_twin else note

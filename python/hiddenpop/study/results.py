@@ -22,7 +22,8 @@ from hiddenpop.study.privacy.rounding import rounded
 from hiddenpop.study.surface import STUDY
 from hiddenpop.study.tables import COLUMNS, table_of
 
-_ON_SCREEN = ("indicator", "category", "site", "estimate", "lower", "upper", "status")
+_ON_SCREEN = ["indicator", "denominator", "category", "site"]
+_ON_SCREEN += ["estimate", "lower", "upper", "status"]
 _SEVERITIES = {Severity.GRAVE: "serious", Severity.CAUTION: "caution"}
 
 

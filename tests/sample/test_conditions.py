@@ -261,6 +261,11 @@ def test_conditions_on_the_example(example, where, people):
         (pl.col("sex") != "Woman", "absent_value", "nearest value is 'woman'", "yyyyyy"),
         (pl.col("sex").is_in(["man", "womn"]), "absent_value", "'womn'", "ynnyny"),
         (pl.col("coded") != 3, "absent_value", "nearest value is '2'", "yyyyyy"),
+        ("sex LIKE 'MAN'", "absent_value", "looks for text", "nnnnnn"),
+        ("!grepl('Cook', job)", "absent_value", "It is 'Cook'", "yyy--y"),
+        ("starts_with(sex, 'W')", "absent_value", "looks for text", "nnnnnn"),
+        ("strpos(sex, 'W') > 0", "absent_value", "looks for text", "nnnnnn"),
+        ("round(age, 5) > 17", "condition_rounding", "It is not a unit", "nyyyy-"),
         ("sex <> 'Woman'", "condition_case", "read as 'woman'", "ynnyny"),
         ("vl < 30", "condition_undecided", "For 1 person", "y-ynn-"),
         ("vl < 10", "condition_undecided", "For 3 people", "---nn-"),
@@ -278,6 +283,24 @@ def test_a_doubtful_condition_runs_with_a_caution(condition, code, words, meant)
     assert note.code == code
     is_mild = code in ("condition_case", "condition_alphabetical")
     assert note.severity == (Severity.CAUTION if is_mild else Severity.GRAVE)
+
+
+def test_rounding_to_a_unit_has_a_remedy_that_works():
+    with pytest.raises(hp.DataError, match=re.escape("5 * round(age / 5)")):
+        outcome("round(age, 0.1) > 20")
+    assert outcome("5 * round(age / 5) = 20") == "nynnn-"
+
+
+@pytest.mark.parametrize(
+    "condition",
+    ["moment - day == 0", "(day - 365) - moment == -365", "moment = day", "moment <= written"],
+)
+def test_a_time_of_day_is_ignored_beside_a_date_without_one(condition):
+    assert outcome(condition) == "yyyyy-"
+
+
+def test_two_times_of_day_keep_their_hours():
+    assert outcome("moment - '2025-02-01 00:00' = 0.375") == "nyynn-"
 
 
 def test_spellings_that_the_data_have_are_told_apart():

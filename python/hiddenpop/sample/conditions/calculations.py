@@ -10,7 +10,13 @@ import polars as pl
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
-from hiddenpop.sample.conditions.operands import Operand, date_series, number_series, of_truths
+from hiddenpop.sample.conditions.operands import (
+    Operand,
+    comparable_days,
+    date_series,
+    number_series,
+    of_truths,
+)
 from hiddenpop.sample.conditions.polars_calls import by_polars, failure
 from hiddenpop.sample.values import by_row
 
@@ -65,7 +71,8 @@ def _with_dates(sign: str, left: Operand, right: Operand) -> Operand:
     left = left.as_dates()
     if sign == "-" and right.has_dates:
         right = right.as_dates()
-        return _from_both(number_series(left.days - right.days, is_whole=True), left, right)
+        end, start = comparable_days(left, right)
+        return _from_both(number_series(end - start, is_whole=True), left, right)
     right = right.as_numbers()
     days = _ARITHMETIC[sign](left.days, right.bounds[0])
     return _from_both(date_series(days, has_clock=left.series.dtype != pl.Date), left, right)

@@ -60,6 +60,23 @@ class Cautions:
             row = np.argmin(np.nan_to_num(distances, nan=np.inf))
             self._add_absent(column, given, texts[codes[row]])
 
+    def check_pattern(self, value: Operand, pattern: Operand, matches: Operand) -> None:
+        """`matches` is true, or a position from 1, for those whose value has the pattern."""
+        if not value.name or not pattern.literal or (matches.bounds[0] > 0).any():
+            return
+        if self._is_worth_naming(value, pattern.literal.text):
+            self.add(grave("absent_value.pattern", variable=value.name, given=pattern.literal.text))
+
+    def check_rounding(self, value: Operand, decimals: Operand) -> None:
+        """Stata's second argument is a unit. For whole numbers, 1 gives the same either way."""
+        if not value.name or not decimals.literal or decimals.kind != "number":
+            return
+        numbers, given = value.as_numbers().bounds[0], decimals.bounds[0][0]
+        if given % 1 > 0:
+            raise DataError(Message("condition_rounding", variable=value.name))
+        if given > 1 and not (numbers % 1 > 0).any():
+            self.add(grave("condition_rounding", variable=value.name))
+
     def _is_worth_naming(self, column: Operand, given: str) -> bool:
         self._absent[column.name] += 1
         if self._absent[column.name] > _MOST_NAMED:

@@ -4,7 +4,6 @@ import operator
 from collections.abc import Callable
 
 import numpy as np
-import polars as pl
 
 from hiddenpop._common.arrays import Flags, Floats
 from hiddenpop._common.notes import caution, grave
@@ -12,7 +11,7 @@ from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
 from hiddenpop.sample.categories import spelling_key
 from hiddenpop.sample.conditions.cautions import Cautions
-from hiddenpop.sample.conditions.operands import Doubt, Doubts, Operand, within
+from hiddenpop.sample.conditions.operands import Doubt, Doubts, Operand, comparable_days, within
 from hiddenpop.sample.conditions.polars_calls import by_polars
 from hiddenpop.sample.values import by_row
 
@@ -76,11 +75,10 @@ def _ordered(sign: str, left: Floats, right: Floats) -> Floats:
 
 def _as_dates(sign: str, left: Operand, right: Operand, cautions: Cautions) -> Compared:
     left, right = left.as_dates(), right.as_dates()
-    is_whole_day = right.literal and right.series.dtype == pl.Date
-    days = np.floor(left.days) if is_whole_day else left.days
-    truths = _ordered(sign, days, right.days)
+    days, other_days = comparable_days(left, right)
+    truths = _ordered(sign, days, other_days)
     if sign == "=" and right.literal and left.is_column and not (truths == 1).any():
-        cautions.absent_number(left, right.literal.text, np.abs(days - right.days))
+        cautions.absent_number(left, right.literal.text, np.abs(days - other_days))
     return truths, left.doubts + right.doubts
 
 

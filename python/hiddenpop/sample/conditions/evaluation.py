@@ -35,6 +35,7 @@ _CONSTANTS = {"NA": BLANK, "T": Node("boolean", text="true"), "F": Node("boolean
 _CONSTANTS |= {"Inf": Node("number", text="inf")}
 _CONSTANTS |= dict.fromkeys(("NA_real_", "NA_integer_", "NA_character_", "None"), BLANK)
 _LONGEST_RANGE = 1000
+_SEARCHES = ("regexp_like", "iregexp", "starts_with", "ends_with", "strpos")
 
 
 class Evaluation:
@@ -250,7 +251,15 @@ class Evaluation:
                 truths, doubts = self.compare("=", left, right)
                 return of_truths((truths == 1) | (left.blanks & right.blanks), doubts)
             case "like" | "ilike", [value, pattern]:
-                return replace(like(value, pattern, any_case=name == "ilike"), doubts=doubts)
+                matches = like(value, pattern, any_case=name == "ilike")
+                self.cautions.check_pattern(value, pattern, matches)
+                return replace(matches, doubts=doubts)
+            case _, [value, pattern, *_] if name in _SEARCHES:
+                matches = by_polars(*polars_call(name, operands), name, self.frame.height)
+                self.cautions.check_pattern(value, pattern, matches)
+                return matches
+            case "round", [value, decimals]:
+                self.cautions.check_rounding(value, decimals)
             case "number", [value]:
                 return value.as_numbers()
             case "date", [value]:

@@ -241,6 +241,15 @@ class Operand:
         return DataError(Message(f"bad_condition.part_not.{wanted}"))
 
 
+def comparable_days(left: Operand, right: Operand) -> tuple[Floats, Floats]:
+    """The `days` of both, which are whole days if either has no time of day."""
+    for side in (left, right):
+        # Many files store a column of dates as midnights.
+        if side.series.dtype == pl.Date or not (side.literal or (side.days % 1 > 0).any()):
+            return np.floor(left.days), np.floor(right.days)
+    return left.days, right.days
+
+
 def sql_name(column: str) -> str:
     """A column as an expression writes it, also inside the double quotes of a study file."""
     return column if column.isidentifier() else f"`{column}`"

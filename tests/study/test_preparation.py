@@ -426,3 +426,11 @@ def test_fuzzed_settings_give_only_data_errors(load):
         except hp.DataError:
             outcomes.append(0)
     assert 75 < np.count_nonzero(outcomes) < 225
+
+
+@pytest.mark.parametrize(("strangers", "is_serious"), [(2, False), (3, True)])
+def test_a_join_that_loses_over_a_tenth_of_its_rows_is_serious(load, strangers, is_serious):
+    ids = [*FRAME["id"][: 20 - strangers], *(f"X{n}" for n in range(strangers))]
+    study = load(FRAME, joined(), lab_csv="id,extra\n" + "".join(f"{id},1\n" for id in ids))
+    (severity,) = study.run().tables["cautions"].filter(code="join_unmatched")["severity"]
+    assert (severity == "serious") == is_serious

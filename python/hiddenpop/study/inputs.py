@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hiddenpop._common.notes import Note, caution
+from hiddenpop._common.notes import Note, caution, grave
 from hiddenpop._common.words import silenced
 from hiddenpop.errors import DataError
 from hiddenpop.io.read import (
@@ -42,6 +42,8 @@ READING = {name: key for name, key in keys_of(Reading).items() if name != "file"
 OF_THE_FILE = [name for name in READING if name not in SampleOptions.__optional_keys__]
 LINKS = {"recruiter", "coupon", "coupons"}
 _ROLES = ("id", "recruiter", "coupon", "coupons", "degree", "time", "site")
+#: If more than this proportion of a joined file's rows match nobody, the caution is serious.
+_MOST_UNMATCHED = 0.1
 
 
 @dataclass
@@ -139,7 +141,8 @@ class Inputs:
         identifying = request.identifying(steps.table.frame.columns)
         steps.flow.joins.append(matching := add_columns(steps.table, other, join, identifying))
         if count := matching.unmatched_rows:
-            steps.flow.notes.append(caution("join_unmatched", file=join.file, count=count))
+            noted = grave if count > _MOST_UNMATCHED * matching.rows else caution
+            steps.flow.notes.append(noted("join_unmatched", file=join.file, count=count))
 
 
 def _inherited(data: Data, own: Mapping[str, Any]) -> dict[str, Any]:

@@ -138,3 +138,10 @@ def test_blanks_at_random_follow_none_of_many_columns():
     targets = {f"got{n}": words(GOT, rng.random(500) < n / 40) for n in range(1, 25)}
     sample = sample_of(**noise, **targets)
     assert [w for n in targets for w in skip_warnings(hp.multiplier, sample, n, count=600)] == []
+
+
+def test_a_column_is_not_the_filter_of_what_is_derived_from_it(study_of):
+    frame = FRAME.with_columns(a=column(HEARD * 1), k=column(GOT * 1 + 1))
+    derive = '[derive]\nratio = "k / a"\nhigh = "ratio > 1"\n'
+    section = '[[section]]\ntitle = "S"\nindicators = [{ variable = "high" }]\n'
+    assert cautions(study_of(RDS2 + derive + section, frame).run()).is_empty()

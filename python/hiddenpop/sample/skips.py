@@ -79,8 +79,9 @@ def _nested_skips(
     records: Records, read: tuple[str, ...], is_blank: Flags, among: Flags
 ) -> list[Skip]:
     skips: list[Skip] = []
+    origins = records.columns.source.with_origins(read)
     while len(skips) < _DEEPEST and np.sum(is_blank & among) >= _FEWEST_SKIPPED:
-        skip = _best_skip(records.remembered(_filters), read, is_blank, among)
+        skip = _best_skip(records.remembered(_filters), origins, is_blank, among)
         if skip is None:
             break
         skips.append(skip)
@@ -88,9 +89,7 @@ def _nested_skips(
     return skips
 
 
-def _best_skip(
-    filters: _Filters, read: tuple[str, ...], is_blank: Flags, among: Flags
-) -> Skip | None:
+def _best_skip(filters: _Filters, read: set[str], is_blank: Flags, among: Flags) -> Skip | None:
     """People who did not answer a filter question count neither for it nor against it."""
     if not filters.names:
         return None

@@ -1,6 +1,6 @@
 """A table on its way to becoming a `Sample`, with what its cells alone do not say."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -52,7 +52,8 @@ class SourceTable:
     #: Each row's place in the file, where that is not its place here.
     file_rows: Integers | None = None
     joined: dict[str, JoinedRows] = field(default_factory=dict)
-    derived: set[str] = field(default_factory=set)
+    #: For a derived column, those that it was made from, directly or through others.
+    derived: dict[str, set[str]] = field(default_factory=dict)
     #: For a column with a study's labels, the word for the `key_of` each code.
     words: dict[str, dict[str, str]] = field(default_factory=dict)
     #: For a column with several answers to a cell, the yes-or-no column of each answer.
@@ -66,6 +67,10 @@ class SourceTable:
             for facts in (self.labelled, self.levels, self.unusable, self.written, self.joined):
                 facts.pop(name, None)
         self.frame = pl.DataFrame(list(by_name.values()))
+
+    def with_origins(self, names: Collection[str]) -> set[str]:
+        """These columns, and all that they were derived from."""
+        return set(names).union(*(self.derived.get(name, ()) for name in names))
 
     def remove(self, *names: str) -> None:
         self.frame = pl.DataFrame([s for s in self.frame.get_columns() if s.name not in names])

@@ -42,7 +42,6 @@ def put_derived(source: SourceTable, series: pl.Series, parent: str | None) -> N
         series = source.frame[parent].gather(rows).alias(name)
         labelled, levels = source.labelled.get(parent), source.levels.get(parent)
     source.put(series)
-    source.derived.add(name)
     if labelled and rows is not None:
         source.labelled[name] = replace(labelled, numbers=labelled.numbers.gather(rows).alias(name))
     if levels:

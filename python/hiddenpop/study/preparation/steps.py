@@ -115,6 +115,7 @@ class Preparation:
         is_copy = len(read) == 1 and key_of(expression).strip('"') == key_of(read[0])
         parent = read[0] if is_copy else replaced
         put_derived(self.table, values.alias(name), parent if parent in read else None)
+        self.table.derived[name] = self.table.with_origins(read)
         if replaced:
             self.missing.pop(name, None)
         self.flow.derived.append(definition._replace(replaces=replaced is not None))

@@ -76,6 +76,8 @@ def test_options_settle_what_is_unclear(read):
     assert read(semicolons, decimal=".").frame["degree"][1] == 1.2
     cyrillic = TEXT.replace("Orléans", "Київська").encode("cp1251")
     assert read(cyrillic, encoding="cp1251").frame["place"][0] == "Київська"
+    with pytest.raises(hp.DataError, match=r"cp1252.*ANSI"):
+        read(cyrillic, encoding="Windows ANSI")
 
 
 def test_a_column_is_typed_only_if_nothing_is_lost(read):

@@ -120,7 +120,7 @@ def test_harmless_repeats_of_a_coupon_are_only_issues():
             r"'recruiter' has a recruitment cycle\..* See rows 2 and 3",
         ),
         (lambda: tree_of([None, 1], id=["a", "a "]), r"'id' has a repeated id\. See rows 1 and 2"),
-        (lambda: tree_of([None, 1], id=["a", None]), r"no id\. See row 2"),
+        (lambda: tree_of([None, 1], id=["a", None]), r"no id\. See row 2\. "),
         (lambda: tree_of([None, 1], id=[1.0, 2.0**60]), r"digits were lost\. See row 2"),
         (lambda: tree_of([None, 1], id=["1", "9.007E+21"]), r"digits were lost\. See row 2"),
         (lambda: by_coupons([None, None, "a"], ["a", "a", None]), "'given' in rows 1 and 2"),

@@ -58,7 +58,7 @@ def test_the_whole_spans_all_rows():
     [
         (changed(id=[1, 1, 2, 3, 3, 3]), {}, r"repeated id\. See rows 4 and 6"),
         (changed(recruiter=[None, None, 1, 3, 2, 2]), {}, r"cycle\..* See rows 4 and 6"),
-        (changed(city=["a", "b", "a", " ", "a", "b"]), {}, r"no site\. See row 4"),
+        (changed(city=["a", "b", "a", " ", "a", "b"]), {}, r"no site\. See row 4\. "),
         (changed(degree=[3, None] * 3), {}, "'degree' has no answer to use in site 'North'"),
         (TABLE, {"seeds": [1, 2]}, r"in several sites, .* See '2'"),
         (TABLE, {"seeds": {"Nort": [1]}}, "Did you mean 'North'"),

@@ -39,6 +39,8 @@ def test_ambiguous_dates_ask_for_their_format():
     with pytest.raises(hp.DataError, match=r"'t' has dates .* rows 1 and 2.*date_format"):
         days(times)
     assert days(times, date_format="%d/%m/%Y") == [1, 3]
+    with pytest.raises(hp.DataError, match=r"% signs, not 'dd/mm/yyyy'. Use \"%d/%m/%Y"):
+        days(times, date_format="dd/mm/yyyy")
 
 
 @pytest.mark.parametrize("bad", ["31/02/2024", "soon", "3/14/2024"])

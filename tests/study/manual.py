@@ -16,8 +16,8 @@ START, END = "<!-- keys: written by tests/study/manual.py -->\n", "<!-- end of k
 READER = Reader(surface=STUDY)
 SHORT_TYPES = {"key_type.str": "text", "key_type.list": "a list"}
 INHERITS = (
-    "It needs a `file`. It takes the keys of `[data]` and `[derive]` unless you give it its own, "
-    "but not `seeds` or `join`."
+    "It needs a `file`. It takes the keys of `[data]` and `[derive]` unless you give it its own. "
+    "It may have its own `seeds` and `join`, but never takes those of `[data]`."
 )
 
 

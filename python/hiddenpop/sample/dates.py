@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
+from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample.values import unaccented
 
 _MONTH_NAMES = (
@@ -86,7 +88,10 @@ def with_format(texts: Sequence[str], date_format: str) -> list[float]:
                 raise
             return _days(datetime.fromisoformat(text))
 
-    return [_attempt(read, text) for text in texts]
+    days = [_attempt(read, text) for text in texts]
+    if "%" not in date_format and days and all(map(math.isnan, days)):
+        raise DataError(Message("bad_time.format", given=date_format))
+    return days
 
 
 def readings(texts: Sequence[str]) -> list[list[float]]:

@@ -9,6 +9,7 @@ import polars as pl
 
 from hiddenpop._common.arrays import Flags, Integers
 from hiddenpop.errors import DataError
+from hiddenpop.messages.message import Message
 from hiddenpop.sample import text
 from hiddenpop.sample.categories import number_label
 from hiddenpop.sample.values import bad_cells
@@ -154,7 +155,7 @@ def repeated_ids(ids: LabelCells) -> Integers:
     """The rows whose id is not theirs alone. A blank id is an error."""
     first = text.first_rows(ids.text)
     if (blank := np.flatnonzero((first < 0) | text.among(ids.text, FORMULA_ERRORS))).size:
-        raise ids.error(blank, "bad_id.blank")
+        raise DataError(Message("bad_id.blank", column=ids.column.name, rows=ids.rows[blank]))
     return np.flatnonzero(repeated(first))
 
 

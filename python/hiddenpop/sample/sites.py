@@ -18,7 +18,7 @@ from hiddenpop.sample.labels import LabelCells
 from hiddenpop.sample.people import People, Tree
 from hiddenpop.sample.records import Records
 from hiddenpop.sample.text import first_rows
-from hiddenpop.sample.values import as_floats, bad_cells, distinct
+from hiddenpop.sample.values import as_floats, distinct
 
 MOST_SITES = 1000
 
@@ -29,7 +29,7 @@ _MOST_TRIED = 200
 def check_named(series: pl.Series) -> None:
     is_blank = np.isnan(as_floats(series)) if series.dtype.is_float() else distinct(series)[0] < 0
     if (blank := np.flatnonzero(is_blank)).size:
-        raise bad_cells(series, blank, "bad_site.blank")
+        raise DataError(Message("bad_site.blank", column=series.name, rows=blank))
 
 
 def site_names(columns: Columns, names: Sequence[str]) -> pl.Series:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from numbers import Real
 
 import numpy as np
@@ -19,11 +20,16 @@ from hiddenpop.sample.values import as_floats, by_row, distinct, is_text
 from hiddenpop.sample.written_numbers import NO_VALUE, parse_number
 
 EVERY_COLUMN = "*"
+#: So many cells may be slips of the hand, and decide nothing about their column.
+MOST_STRAYS = 2
 
 _HIGH_CODES = [77, 88, 97, 98, 99, 99.9, 99.99, 666, 777, 888, 996, 997, 998, 999, 999.9, 999.99]
 _HIGH_CODES += [int(d * n) for n in range(4, 11) for d in "789"]
 _HIGH_CODES += [10**n - less for n in range(4, 11) for less in (2, 3, 4)]
 _LOW_CODES = [-code for code in (1, 2, 3, 7, 8, 9, 66, *_HIGH_CODES)]
+#: A code is looked for behind stray cells only if this many people have it.
+_COMMON = 5
+_APOSTROPHES = re.compile("[\u2018\u2019\u02bc\u00b4`]")
 _NO_ANSWER = re.compile(
     r"refus|declin|rehus|recus|verweig|missing|manquant|unknown|inconnu|desconoc|ignorado|skipped"
     r"|n.?t (know|remember)|no.?(answer|response)|not (answer|applic|asked|stated)|prefer not"
@@ -47,8 +53,13 @@ class Codes:
         if series.dtype.is_numeric():
             return np.isin(as_floats(series), list(self.numbers))
         codes, texts = distinct(series)
-        hits = [spelling_key(t) in self.words or parse_number(t) in self.numbers for t in texts]
+        hits = [word_key(t) in self.words or parse_number(t) in self.numbers for t in texts]
         return np.array([*hits, False])[codes]
+
+
+def word_key(text: str) -> str:
+    """The `spelling_key`, with every kind of apostrophe made the same."""
+    return spelling_key(_APOSTROPHES.sub("'", text))
 
 
 def codes_of(given: object) -> Codes:
@@ -58,7 +69,7 @@ def codes_of(given: object) -> Codes:
     words, numbers = set(), set()
     for code in given if several else [given]:  # type: ignore[attr-defined]
         if isinstance(code, str):
-            words.add(spelling_key(code))
+            words.add(word_key(code))
             code = parse_number(code.strip())
         if isinstance(code, Real):
             numbers.add(float(code))
@@ -144,13 +155,31 @@ def _numbers(series: pl.Series) -> Floats:
 
 
 def _likely_codes(levels: Floats, counts: Integers) -> list[float]:
+    """The codes that lie beyond the answers, or would do so but for one or two stray cells."""
+    codes = set(_outlying_codes(levels, counts))
+    is_code = np.isin(levels, [7, 8, 9, *_HIGH_CODES, *_LOW_CODES])
+    common = set(levels[is_code & (counts >= _COMMON)].tolist())
+    # A small negative number shows that the other negative numbers are answers too.
+    rare = np.flatnonzero((counts <= MOST_STRAYS) & ((levels >= 0) | (levels < -10))).tolist()
+    extremes = sorted({*rare[:MOST_STRAYS], *rare[-MOST_STRAYS:]})
+    for size in range(1, MOST_STRAYS + 1):
+        for strays in map(list, combinations(extremes, size)):
+            if common - codes and counts[strays].sum() <= MOST_STRAYS:
+                hidden = _outlying_codes(np.delete(levels, strays), np.delete(counts, strays))
+                if (common - codes).intersection(hidden):
+                    codes.update(hidden)
+    return sorted(codes)
+
+
+def _outlying_codes(levels: Floats, counts: Integers) -> list[float]:
     """Of the sorted distinct values, the usual codes that lie beyond all the others."""
     low = levels < 0
     if low.any() and not np.isin(levels[low], _LOW_CODES).all():
         low = np.isin(levels, _LOW_CODES) & (levels < 5 * levels[~np.isin(levels, _LOW_CODES)][0])
     rest, counts = levels[~low], counts[~low]
     # -2, -1, 0, 1, 2 is a scale.
-    scale = low.any() and rest.size and levels[0] >= -3 and rest[0] == 0 and rest[-1] < 10
+    is_short = counts[rest >= 10].sum() <= min(MOST_STRAYS, counts.sum() / 10)
+    scale = low.any() and rest.size and levels[0] >= -3 and rest[0] == 0 and is_short
     negative: list[float] = [] if scale or not rest.size else levels[low].tolist()
     is_code = np.isin(rest, _HIGH_CODES) | np.isin(rest, (7, 8, 9))
     first = int(np.flatnonzero(~is_code).max(initial=-1)) + 1

@@ -7,7 +7,7 @@ import polars as pl
 
 from hiddenpop._common.arrays import Floats, Integers
 from hiddenpop.sample.labels import MARKERS
-from hiddenpop.sample.missing import suspect_codes
+from hiddenpop.sample.missing import MOST_STRAYS, suspect_codes
 from hiddenpop.study.init.column import RARE, Column
 from hiddenpop.study.init.guess import columns_in
 from hiddenpop.study.init.no_answer_words import means_no_count
@@ -31,8 +31,8 @@ def numeric_codes(column: Column) -> tuple[list[float], list[float]]:
     piled = [code for code in levels[is_code].tolist() if _is_piled(code, levels, counts)]
     beyond = levels[is_code & (levels > largest_answer)].tolist()
     # Where one code lies beyond the answers, so do those above it.
-    first = min((code for code in piled if code in beyond), default=np.inf)
-    likely += [code for code in beyond if code >= first]
+    last = [code for code in piled if counts[~is_code & (levels > code)].sum() <= MOST_STRAYS]
+    likely += levels[is_code & (levels >= min(last, default=np.inf))].tolist()
     doubtful = {*piled, *beyond}
     is_short = np.isin(levels, _SHORT_CODES)
     if levels.size and levels[-1] < 10 and not is_short.all():

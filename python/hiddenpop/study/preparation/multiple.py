@@ -8,14 +8,16 @@ import numpy as np
 import polars as pl
 
 from hiddenpop._common.arrays import Integers
+from hiddenpop._common.notes import Notes, grave
 from hiddenpop._common.words import silenced
 from hiddenpop.errors import DataError
 from hiddenpop.messages.message import Message
-from hiddenpop.sample.categories import categories, key_of, number_label, spelling_key
+from hiddenpop.messages.surface import literal
+from hiddenpop.sample.categories import categories, key_of, spelling_key
 from hiddenpop.sample.columns import Columns
 from hiddenpop.sample.frames import unused_name
-from hiddenpop.sample.missing import Codes
-from hiddenpop.sample.values import as_floats, bad_cells, distinct, is_text
+from hiddenpop.sample.missing import MOST_STRAYS, Codes
+from hiddenpop.sample.values import bad_cells, distinct, is_text
 from hiddenpop.sample.written_numbers import MISSING_TEXT
 
 MOST_ANSWERS = 100
@@ -92,34 +94,73 @@ def _answers(parts: list[list[str]], missing: Codes, words: Mapping[str, str]) -
     return answers
 
 
+def multiple_line(name: str, separator: str) -> str:
+    return f"multiple = {{ {literal(name)} = {literal(separator)} }}"
+
+
+def separator_notes(columns: Columns, name: str, given: str) -> Notes:
+    """A caution if another separator explains the cells with fewer different answers."""
+    cells = _counted_cells(columns, name)
+
+    def misfit(separator: str) -> tuple[int, bool, bool]:
+        answers = {spelling_key(part) for cell in cells for part in _split(cell, separator)}
+        return len(answers), not _splits(cells, separator), separator.isspace()
+
+    best = min([given, *(mark for mark in _SEPARATORS if _splits(cells, mark))], key=misfit)
+    if best == given:
+        return ()
+    return (grave("several_answers.separator", variable=name, line=multiple_line(name, best)),)
+
+
 def likely_separator(columns: Columns, name: str) -> str | None:
     """What separates the answers, if the cells of this column seem to hold several."""
+    cells = _counted_cells(columns, name)
+    marks = (mark for mark in _SEPARATORS if _splits(cells, mark))
+    return next((mark for mark in marks if _are_lists(cells, mark)), None)
+
+
+def _counted_cells(columns: Columns, name: str) -> dict[str, int]:
+    """How many people have each text. Empty if the column cannot hold lists."""
     series = columns.get(name, "variable")
-    if series.dtype.is_float() and name not in columns.source.written:
-        # These may have been read from text with a decimal comma.
-        values = np.unique(as_floats(series))
-        cells = [number_label(v).replace(".", ",") for v in values[np.isfinite(values)].tolist()]
-    elif is_text(series):
-        cells = distinct(series)[1]
-    else:
-        return None
-    return next((mark for mark in _SEPARATORS if _are_lists(cells, mark)), None)
+    # These may have been read from text with a decimal comma.
+    are_decimals = series.dtype.is_float() and name not in columns.source.written
+    if not (are_decimals or is_text(series)):
+        return {}
+    codes, cells = _cells(series)
+    if are_decimals:
+        cells = [cell.replace(".", ",") for cell in cells]
+    counts = np.bincount(codes[codes >= 0], minlength=len(cells))
+    return dict(zip(cells, counts.tolist(), strict=True))
 
 
-def _are_lists(cells: list[str], separator: str) -> bool:
+def _splits(cells: Mapping[str, int], separator: str) -> bool:
+    """Whether it divides more than a few stray cells."""
+    return sum(n for cell, n in cells.items() if len(_split(cell, separator)) > 1) > MOST_STRAYS
+
+
+def _repeats(parts: list[str]) -> bool:
+    return len(set(parts)) < len(parts)
+
+
+def _are_lists(cells: Mapping[str, int], separator: str) -> bool:
     """Whether a few answers recur, alone and in different combinations."""
     parts = [list(map(spelling_key, _split(cell, separator))) for cell in cells]
     lists = [each for each in parts if len(each) > 1]
-    alone = {each[0] for each in parts if len(each) == 1}
+    known = {each[0] for each in parts if len(each) == 1}
     uses = Counter(part for each in parts for part in each)
-    if not lists or len(uses) > MOST_ANSWERS or any(len(set(each)) < len(each) for each in lists):
+    are_words = not any(character.isdigit() for part in uses for character in part)
+    repeats = sum(n for n, each in zip(cells.values(), parts, strict=True) if _repeats(each))
+    if len(uses) > MOST_ANSWERS or repeats > (MOST_STRAYS if are_words else 0):
         return False
+    if are_words:
+        # An answer may start one list and end another. A word such as "very" keeps to one side.
+        known |= {each[0] for each in lists} & {each[-1] for each in lists}
     if all(part.isdigit() for part in uses) and separator == ",":
         # Decimals, such as 0,5 and 1,5, are no lists.
         is_short = max(map(len, lists)) == 2
         if is_short and ("0" in uses or len({each[1] for each in lists}) < 2):
             return False
-    of_known = sum(len(alone.intersection(each)) > 1 for each in lists)
+    of_known = sum(len(known.intersection(each)) > 1 for each in lists)
     of_recurring = sum(all(uses[part] > 2 for part in each) for each in lists)
     has_lengths = len({len(each) for each in parts}) > 2
     return 2 * of_known > len(lists) or (has_lengths and of_recurring > max(6, 0.8 * len(lists)))

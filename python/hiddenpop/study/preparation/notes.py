@@ -5,10 +5,9 @@ from contextlib import suppress
 
 from hiddenpop._common.notes import Note, caution, grave
 from hiddenpop.errors import DataError
-from hiddenpop.messages.surface import literal
 from hiddenpop.sample.records import Records
 from hiddenpop.study.keys import values_in
-from hiddenpop.study.preparation.multiple import likely_separator
+from hiddenpop.study.preparation.multiple import likely_separator, multiple_line
 from hiddenpop.study.preparation.steps import Flow
 from hiddenpop.study.settings import Settings
 
@@ -29,8 +28,7 @@ def preparation_notes(
             columns = list(source.ticks[name].values())
             yield caution("several_answers.in_condition", variable=name, columns=columns)
         if name not in settled and (separator := likely_separator(records.columns, name)):
-            line = f"multiple = {{ {literal(name)} = {literal(separator)} }}"
-            yield grave("several_answers", variable=name, line=line)
+            yield grave("several_answers", variable=name, line=multiple_line(name, separator))
 
 
 def _columns_used(settings: Settings, records: Records, flow: Flow) -> tuple[list[str], list[str]]:

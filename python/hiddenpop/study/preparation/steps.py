@@ -23,7 +23,8 @@ from hiddenpop.sample.missing import EVERY_COLUMN, Codes, code_notes, codes_by_c
 from hiddenpop.sample.source import Dropping
 from hiddenpop.study.preparation.columns import find_numbers, put_derived
 from hiddenpop.study.preparation.joins import Matching
-from hiddenpop.study.preparation.multiple import add_ticks
+from hiddenpop.study.preparation.misspelt import misspelt_notes
+from hiddenpop.study.preparation.multiple import add_ticks, separator_notes
 
 
 class Definition(NamedTuple):
@@ -89,6 +90,7 @@ class Preparation:
         keys = [name for matching in self.flow.joins for name in matching.keys]
         not_answers = {*self.identifying, *keys, *later}
         self.missing = codes_by_column(missing, [*names, *later], roles, not_answers)
+        self.flow.notes += misspelt_notes(self.columns, missing, self.separators)
         for name in self.missing.keys() - not_answers - self.separators.keys():
             find_numbers(self.columns, name)
 
@@ -96,6 +98,7 @@ class Preparation:
         if name in self.separators and name not in self.table.unusable:
             with naming_file_rows(self.table):
                 add_ticks(self.columns, name, self.separators[name], self._words(name))
+            self.flow.notes += separator_notes(self.columns, name, self.separators[name])
 
     def derive(self, given_name: str, expression: str) -> None:
         if not given_name.strip() or given_name == EVERY_COLUMN:
@@ -112,8 +115,7 @@ class Preparation:
             # A division by zero is no answer.
             numbers = values.cast(pl.Float64).to_numpy()
             values = pl.Series(np.where(np.isfinite(numbers), numbers, np.nan), nan_to_null=True)
-        is_copy = len(read) == 1 and key_of(expression).strip('"') == key_of(read[0])
-        parent = read[0] if is_copy else replaced
+        parent = read[0] if _is_copy(expression, read) else replaced
         put_derived(self.table, values.alias(name), parent if parent in read else None)
         self.table.derived[name] = self.table.with_origins(read)
         if replaced:
@@ -161,6 +163,8 @@ class Preparation:
             replace(n, message=with_file_rows(n.message, self.table)) for n in notes
         ]
         written = set(map(float, re.findall(r"-?\d+(?:\.\d+)?", expression)))
+        if _is_copy(expression, read):
+            written |= self.missing.get(name, Codes()).numbers
         for column in (column for column in read if column not in self.identifying):
             numbers = self.columns.get(column, "derive", numbers=True)
             labelled = self.table.labelled.get(column)
@@ -169,3 +173,7 @@ class Preparation:
                 self.flow.notes += code_notes(numbers, labelled)
         redacted = conditions.redacted(expression, names, self.identifying)
         return Definition(name, expression, redacted, read)
+
+
+def _is_copy(expression: str, read: tuple[str, ...]) -> bool:
+    return len(read) == 1 and key_of(expression).strip('"') == key_of(read[0])

@@ -313,6 +313,25 @@ def test_a_number_in_a_condition_is_not_taken_for_an_id(study_of, survey):
     assert study_of(text, frame).run().to_frame()["denominator"][0] == "age > 25 AND id <> …"
 
 
+@pytest.mark.parametrize("column", ["participant", "derived"])
+def test_an_id_is_left_out_under_another_name(study_of, survey, column):
+    text = SECTION.format(f'{{variable = "hiv", where = "age > 25 AND {column} <> 7044"}}')
+    text += '[derive]\nderived = "CASE WHEN age > 20 THEN id END"'
+    links = {"id": ROW + 7001, "recruiter": pl.when(ROW > 0).then(ROW + 7000)}
+    frame = survey.select("degree", "age", "hiv", participant=ROW + 7001, **links)
+    stored = study_of(text, frame).run().to_dict()
+    assert stored["tables"]["indicators"][0]["denominator"] == f"age > 25 AND {column} <> …"
+    assert "<> 7044" not in str(stored)
+
+
+def test_a_check_of_the_data_says_its_own_count(study_of, survey):
+    frame = survey.with_columns(degree=pl.when(ROW >= 12).then("degree"))
+    checks = study_of(SECTION.format(POSITIVE), frame).run().tables["data_checks"]
+    missing = checks.row(by_predicate=pl.col("kind") == "degree_missing", named=True)
+    assert missing["count"] == 12
+    assert "12 people" in missing["message"]
+
+
 def test_files_are_rounded_and_the_tables_in_memory_are_not(study_of, survey, tmp_path):
     text = SECTION.format(f'{POSITIVE}, "age"') + CASCADE.format("age > 25", "age > 29", "age > 33")
     results = study_of(text + '[[regression]]\noutcome = "hiv"\npredictors = ["age"]', survey).run()

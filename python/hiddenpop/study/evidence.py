@@ -69,7 +69,7 @@ class Evidence:
 
     def issue_rows(self) -> Iterator[Row]:
         for issue in records_of(self.sample).issues:
-            row = {"kind": issue.kind, "count": issue.count, "message": issue.for_one}
+            row = {"kind": issue.kind, "count": issue.count, "message": issue.message}
             yield row | {"site": self.site, "flagged": issue.serious}
 
     def people_rows(self) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from hiddenpop.errors import HiddenPopError
 from hiddenpop.sample.records import Records
-from hiddenpop.sample.values import is_text
+from hiddenpop.sample.values import as_floats, is_text
 from hiddenpop.study.keys import values_in
 from hiddenpop.study.privacy.refusals import identifies
 from hiddenpop.study.request import Request
@@ -71,10 +71,23 @@ def _is_id(records: Records, word: str) -> bool:
 
 
 def _condition(records: Records, text: str) -> str:
-    """Text such as names, of which each value is a person or two, is treated as ids are."""
+    """Names, serial numbers and whatever is made from ids are treated as ids are."""
     personal = []
     with suppress(HiddenPopError):
         for name in records.columns_in(text, "where"):
-            if is_text(records.frame[name]) and identifies(records, name):
+            origins = records.columns.source.with_origins([name])
+            is_from_ids = not origins.isdisjoint(records.identifying)
+            is_a_name = is_text(records.frame[name]) and identifies(records, name)
+            if is_from_ids or is_a_name or _numbers_the_people(records, name):
                 personal.append(name)
     return records.redacted(text, personal)
+
+
+def _numbers_the_people(records: Records, name: str) -> bool:
+    """Whether everyone has a whole number of their own, in their site."""
+    series = records.frame[name]
+    if not series.dtype.is_numeric() or series.has_nulls():
+        return False
+    values = as_floats(series)
+    by_site = [values[site.rows] for site in records.sites.values()] or [values]
+    return not (values % 1).any() and all(len(set(part)) == len(part) for part in by_site)

@@ -143,7 +143,7 @@ def test_every_word_and_number_comes_from_the_language(name, arguments, example,
 
 
 def test_figures_follow_a_studys_titles_and_labels(example):
-    frame = example.frame.with_columns(pl.col("gender").replace("woman", "Femme $y$"))
+    frame = example.frame.with_columns(pl.col("gender").replace("woman", "Une femme $y$"))
     example = hp.Sample(frame, id="id", recruiter="recruiter", degree="degree", time="date")
     reader = Reader(titles={"gender": "Genre $x$", "hiv": "VIH"})
     checks = variable_checks_of(hp.diagnose(example, "gender"))
@@ -156,7 +156,7 @@ def test_figures_follow_a_studys_titles_and_labels(example):
     ):
         written = " ".join(texts(draw(computed, reader)))
         assert r"Genre \$x\$" in written
-        assert r"Femme \$y\$" in written
+        assert r"Une femme \$y\$" in written
         assert not re.search("gender|woman|hiv", written.replace("transgender", ""))
 
 

@@ -80,8 +80,8 @@ def test_labelled_codes_are_not_averaged(run):
 def test_lists_of_answers(run):
     cautions = serious(run("multi-select"), "several_answers")
     lines = [caution.partition("[data]: ")[2] for caution in cautions]
-    assert lines == ['multiple = { "drugs" = " " }', 'multiple = { "venues" = "," }']
-    results = run("multi-select", data='multiple = { drugs = " ", venues = "," }')
+    assert lines == ['multiple = { "drugs" = " ", "venues" = "," }'] * 2
+    results = run("multi-select", data=lines[0])
     assert percents(results, variable="drugs") == {"heroin": 66.5}
     assert percents(results, variable="venues")["1"] == 41.4
     assert not serious(results, "several_answers")

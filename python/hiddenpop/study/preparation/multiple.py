@@ -94,8 +94,9 @@ def _answers(parts: list[list[str]], missing: Codes, words: Mapping[str, str]) -
     return answers
 
 
-def multiple_line(name: str, separator: str) -> str:
-    return f"multiple = {{ {literal(name)} = {literal(separator)} }}"
+def multiple_line(separators: Mapping[str, str]) -> str:
+    pairs = ", ".join(f"{literal(name)} = {literal(mark)}" for name, mark in separators.items())
+    return f"multiple = {{ {pairs} }}"
 
 
 def separator_notes(columns: Columns, name: str, given: str) -> Notes:
@@ -109,7 +110,7 @@ def separator_notes(columns: Columns, name: str, given: str) -> Notes:
     best = min([given, *(mark for mark in _SEPARATORS if _splits(cells, mark))], key=misfit)
     if best == given:
         return ()
-    return (grave("several_answers.separator", variable=name, line=multiple_line(name, best)),)
+    return (grave("several_answers.separator", variable=name, line=multiple_line({name: best})),)
 
 
 def likely_separator(columns: Columns, name: str) -> str | None:

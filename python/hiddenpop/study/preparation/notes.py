@@ -23,12 +23,16 @@ def preparation_notes(
     source = records.columns.source
     settled = {*records.identifying, *records.roles["site"], *source.derived}
     settled |= {*source.ticks, *source.unusable}
+    suspects = {}
     for name in dict.fromkeys([*named, *in_conditions]):
         if name in source.ticks and name in in_conditions:
             columns = list(source.ticks[name].values())
             yield caution("several_answers.in_condition", variable=name, columns=columns)
         if name not in settled and (separator := likely_separator(records.columns, name)):
-            yield grave("several_answers", variable=name, line=multiple_line(name, separator))
+            suspects[name] = separator
+    # A key may be given only once, so every caution has the whole line.
+    line = multiple_line((settings.data.multiple or {}) | suspects)
+    yield from (grave("several_answers", variable=name, line=line) for name in suspects)
 
 
 def _columns_used(settings: Settings, records: Records, flow: Flow) -> tuple[list[str], list[str]]:

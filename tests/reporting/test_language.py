@@ -32,7 +32,7 @@ from pseudo_language import PSEUDO, disguised, with_pseudo_language
 SURFACE = Surface("study", lambda option: "§")
 #: The workbook keeps these columns' codes, which programs read.
 CODES = ["statistic", "estimator", "status", "method", "stage", "basis", "measure"]
-CODES += ["severity", "code", "kind", "check"]
+CODES += ["severity", "code", "kind", "check", "step", "role"]
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -434,3 +434,11 @@ def test_a_join_that_loses_over_a_tenth_of_its_rows_is_serious(load, strangers, 
     study = load(FRAME, joined(), lab_csv="id,extra\n" + "".join(f"{id},1\n" for id in ids))
     (severity,) = study.run().tables["cautions"].filter(code="join_unmatched")["severity"]
     assert (severity == "serious") == is_serious
+
+
+def test_a_labelled_outcome_of_numbers_still_runs_with_a_caution(study_of):
+    text = '[[regression]]\noutcome = "degree"\npredictors = ["hiv"]\n'
+    plain = study_of(text).run()
+    labelled = study_of(text + '[labels]\ndegree = { 5 = "five" }').run()
+    assert labelled.tables["regressions"].equals(plain.tables["regressions"])
+    assert any("its numbers are codes" in note for note in labelled.notes)

@@ -10,7 +10,7 @@ import polars as pl
 
 from hiddenpop._common import checks
 from hiddenpop._common.arrays import Flags, Floats, Integers
-from hiddenpop._common.notes import distinct_notes
+from hiddenpop._common.notes import distinct_notes, grave
 from hiddenpop._common.size import Posterior
 from hiddenpop.design.design import Design, design_of
 from hiddenpop.design.estimators import Estimator
@@ -255,8 +255,12 @@ def _outcome(design: Design, outcome: object, category: object) -> Variable:
     except DataError as error:
         if category is not None or error.message.id != "not_yes_or_no":
             raise
-        if records.is_numeric(str(outcome)):
+        name = records.column(outcome, "outcome").name
+        if records.columns.holds_numbers(name) and not records.ticks(name):
             numbers = variable_of(records, outcome, design.order, "mean")
+            if records.words(name):
+                as_quantity = grave("labelled_quantity.outcome", variable=name)
+                numbers = replace(numbers, notes=(as_quantity, *numbers.notes))
             if len(np.unique(numbers.value[numbers.group >= 0])) > 2:
                 return numbers
         raise DataError(Message("bad_outcome.not_yes_or_no", error=error.message)) from None

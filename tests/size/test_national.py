@@ -287,3 +287,10 @@ def test_the_figure_has_the_largest_areas_and_the_total():
 )
 def test_rounding_follows_the_width_of_the_interval(figures, rounded):
     assert rounded_size(*figures) == rounded
+
+
+def test_an_area_typed_on_two_keyboards_is_repeated():
+    names = ["A", "B", "C", "\u0634\u06cc\u0631\u0627\u0632", "\u0634\u064a\u0631\u0627\u0632"]
+    areas = {"name": names, "women": [50_000] * 5}
+    with pytest.raises(hp.DataError, match="more than once"):
+        hp.extrapolate({"A": 900, "B": 700, "C": 800}, areas, area="name", population="women")

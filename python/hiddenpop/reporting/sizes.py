@@ -32,6 +32,8 @@ def size_findings(findings: Findings) -> Iterator[Block]:
         yield from _lead(whole, len(sites))
     if sites:
         yield _by_site(rows, findings.request.design.level)
+        if any(row["method"] == "sum" and row["lower"] < row["upper"] for row in whole):
+            yield Paragraph(Message("page.sum_of_sites"), "aside")
 
 
 def _as_shown(row: Row) -> Row:

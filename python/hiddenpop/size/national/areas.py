@@ -20,6 +20,8 @@ from hiddenpop.sample.values import as_floats, as_text, bad_cells, numbers, yes_
 MOST_AREAS, MOST_SITES, MOST_PREDICTORS = 10_000, 1000, 20
 #: Earlier predictors must leave this fraction of a predictor's spread unexplained.
 _LEAST_UNEXPLAINED = 1e-4
+#: Arabic and Persian keyboards give different codes to yeh and kaf, which print alike.
+_SAME_LETTERS = str.maketrans("\u064a\u0643", "\u06cc\u06a9")
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +136,6 @@ def _complete(series: pl.Series, values: Floats) -> Floats:
 
 def _repeats(names: Iterable[str]) -> list[int]:
     """The positions of those that have the same name as another."""
-    keys = list(map(key_of, names))
+    keys = [key_of(name).translate(_SAME_LETTERS) for name in names]
     counts = Counter(keys)
     return [position for position, key in enumerate(keys) if counts[key] > 1]

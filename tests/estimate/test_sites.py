@@ -120,7 +120,7 @@ def test_sizes_and_their_sum():
 
 
 def test_a_site_that_fails_is_named_and_the_others_are_kept():
-    with pytest.warns(hp.DataWarning, match="'North'"):
+    with pytest.warns(hp.DataWarning, match="^North: No size"):
         sizes = hp.population_size(SAMPLE, prior=PRIORS | {"North": hp.priors.beta(median=50)})
     assert (list(sizes), list(sizes.errors), sizes.total) == (["East", "South"], ["North"], None)
     last = (pl.col("city") == "South") & (pl.col("date") == pl.col("date").max().over("city"))
@@ -141,7 +141,7 @@ def test_diagnostics_and_the_report_go_site_by_site(tmp_path):
     assert found.to_frame().filter(site="South").drop("site").equals(alone.to_frame())
     options = {"variables": ["trait", "age"], "by": "young", "seed": 1, "forest": False}
     written = hp.report(SAMPLE, tmp_path / "r.html", prior=PRIORS, misreports=True, **options)
-    assert f"{written.size.total.estimate:,} people" in written.path.read_text()
+    assert f"{round(written.size.total.estimate, -2):,} people" in written.path.read_text()
     assert set(written.tables["sites"]["city"]) == set(SIZES)
 
 

@@ -57,7 +57,7 @@ def test_a_study_writes_the_national_size_everywhere(study_with, tmp_path):
     total, *rows = recorded["tables"]["national"]
     figures = direct.median, direct.lower, direct.upper
     assert (total["area"], total["estimate"], total["lower"], total["upper"]) == (None, *figures)
-    assert total["extrapolated"] == direct.extrapolated
+    assert total["extrapolated"] == round(direct.extrapolated, 3)
     assert [row["estimate"] for row in rows] == direct.areas["estimate"].to_list()
     digest = hashlib.sha256((tmp_path / "areas.csv").read_bytes()).hexdigest()
     assert {"file": "areas.csv", "sha256": digest} in recorded["inputs"]

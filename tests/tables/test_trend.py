@@ -68,7 +68,7 @@ def test_rounds_must_share_their_sites(example):
         (2, {"times": [2020, 2020]}, "2 different numbers"),
         (2, {"times": [1, 2, 3]}, "2 different numbers"),
         (2, {"category": "maybe"}, "No round has 'maybe'"),
-        (2, {"population_size": [1000, 10]}, "In round 2: `population_size`"),
+        (2, {"population_size": [1000, 10]}, "In round 2: The population size is 10"),
         (2, {"population_size": 500}, "everyone was interviewed"),
         (2, {"interval": None}, "`interval` must be"),
     ],

@@ -35,6 +35,8 @@ _UNANIMOUS = {
     "nobody_positive": "too_few.for_cascade",
 }
 _QUOTED_OR_WORD = re.compile(r"'((?:[^']|'')*)'|\w+")
+#: SQL doubles the quotation marks in a column's name, and TOML puts backslashes before them.
+_ESCAPES = str.maketrans("", "", '"\\')
 _HIDDEN = Message("hidden_in_message")
 _RARE = Message("rare_category.in_message")
 
@@ -108,8 +110,8 @@ class Screen:
 
     def _code(self, code: str, column: str | None) -> str:
         """A line that a remedy proposes may quote the values of cells."""
-
-        columns = [column, *(name for name in self.records.frame.columns if name in code)]
+        names, bare = self.records.frame.columns, code.translate(_ESCAPES)
+        columns = [column, *(name for name in names if name.translate(_ESCAPES) in bare)]
 
         def safe(match: re.Match[str]) -> str:
             if match[1] is None:

@@ -86,7 +86,7 @@ def test_no_id_or_coupon_unless_asked_for(tmp_path):
     secret = frame.with_columns(pl.col("^(id|coupon.?)$").str.replace("^", "secret"))
     sample = hp.Sample(secret, id="id", degree="degree", **COUPONS)
     hp.report(sample, tmp_path / "a.html", variables="hiv", prior=PRIOR, visibility=True, seed=1)
-    assert "kept as an orphan" in everything_in(tmp_path / "a.html")
+    assert "kept as orphans" in everything_in(tmp_path / "a.html")
     assert "secret" not in everything_in(tmp_path / "a.html")
     hp.report(sample, tmp_path / "b.html", variables="hiv", show_ids=True)
     assert "secret13" in everything_in(tmp_path / "b.html")

@@ -46,7 +46,9 @@ def by_definition(reports, size, reliability, position, again=None, earlier=0):
         return total
     seen = 1 - density(times + root(lambda t: np.sum(found(t) / chance) - earlier)) / density(times)
     mixed = 0.98 * seen + 0.02 * seen.mean()
-    return total + stats.bernoulli.logpmf(again, mixed).sum() / (2 - again.sum() / earlier)
+    # Without links, the design effect is 3.
+    design_effect = 3 * (1 - again.sum() / earlier / 2)
+    return total + stats.bernoulli.logpmf(again, mixed).sum() / design_effect
 
 
 def drawn(seed, size=200, count=120):
@@ -262,7 +264,8 @@ def test_no_recaptures_and_all_recaptured():
         fit([first, with_columns(second, recaptured=again)], recaptured="recaptured")
         for again in (False, True)
     )
-    assert (nobody.lower > 5000, nobody.bounded_above) == (True, False)
+    assert nobody.lower > fit([first, second], recaptured="recaptured").upper
+    assert not nobody.bounded_above
     assert 200 <= everyone.lower <= everyone.upper < 220
     assert "Everyone in the later" in " ".join(everyone.notes)
 

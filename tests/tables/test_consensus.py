@@ -98,7 +98,7 @@ def test_an_estimate_that_restates_its_prior_is_named(example):
 @pytest.mark.parametrize(
     ("estimates", "options", "words"),
     [
-        ({}, {}, "1 to 50 names"),
+        ({}, {}, "1 to 50 sizes, each with its name"),
         ({"a": (500, 1000, 3000)}, {}, "'a', 1,000 to 3,000, must .* contain its estimate"),
         ({"a": (500, 500, 500)}, {}, "must have a width"),
         ({"a": (500, 0, 900)}, {}, "lower limit of 'a' must be at least 1"),

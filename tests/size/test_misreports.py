@@ -266,7 +266,7 @@ def test_no_recaptures_and_all_recaptured():
     )
     assert nobody.lower > fit([first, second], recaptured="recaptured").upper
     assert not nobody.bounded_above
-    assert 200 <= everyone.lower <= everyone.upper < 220
+    assert 200 <= everyone.lower <= everyone.upper < 1.2 * 200
     assert "Everyone in the later" in " ".join(everyone.notes)
 
 

@@ -2,6 +2,7 @@
 
 import re
 import time
+import timeit
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,9 @@ from hiddenpop.study.privacy.hiding import protected
 from hiddenpop.study.results import parts_of
 
 
-def with_rare_cells(people: int) -> Path:
-    """Every site has a rare gender, and a rare answer to each question that has categories. One
-    answer in a hundred is blank, and ten questions follow a yes to the first.
+def with_rare_cells(people: int, *, is_untidy: bool) -> Path:
+    """Every site has a rare gender, which gives each indicator rare cells. An untidy study also has
+    a rare answer to 80 questions, one blank in a hundred, and ten questions that follow a yes.
     """
     path, rng = written(people), np.random.default_rng(1)
     frame = pl.read_csv(path.with_name("survey.csv"))
@@ -24,7 +25,7 @@ def with_rare_cells(people: int) -> Path:
         rows = [site * people + rng.choice(people, 2, replace=False) for site in range(3)]
         return frame[name].clone().scatter(np.sort(np.concatenate(rows)), value)  # type: ignore[arg-type]
 
-    for number in range(100):
+    for number in range(100 if is_untidy else 0):
         column = planted(f"q{number}", 9) if number % 5 < 4 else frame[f"q{number}"]
         is_blank = rng.random(len(frame)) < 0.01
         if 1 <= number <= 10:
@@ -37,13 +38,16 @@ def with_rare_cells(people: int) -> Path:
     return path
 
 
-def seconds(people: int) -> float:
-    findings = parts_of(hp.study.load(with_rare_cells(people)).run())[0].for_analyst
-    start = time.process_time()
-    protected(findings)
-    return time.process_time() - start
+def seconds(people: int, *, is_untidy: bool) -> float:
+    """The least of three runs."""
+    study = hp.study.load(with_rare_cells(people, is_untidy=is_untidy))
+    findings = parts_of(study.run())[0].for_analyst
+    return min(
+        timeit.repeat(lambda: protected(findings), timer=time.process_time, repeat=3, number=1)
+    )
 
 
 if __name__ == "__main__":
-    small, large = seconds(500), seconds(5000)
-    print(f"3 sites of 500: {small:.2f} s. Of 5,000: {large:.2f} s, or {large / small:.1f} times.")
+    for name, is_untidy in (("A rare gender", False), ("Untidy", True)):
+        small, large = (seconds(people, is_untidy=is_untidy) for people in (500, 5000))
+        print(f"{name}: {small:.2f} s for 3 sites of 500, and {large:.2f} s for 3 of 5,000.")

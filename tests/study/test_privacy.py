@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 import hiddenpop as hp
+from hiddenpop._common.notes import caution
 from hiddenpop._common.tables import Column, TypedTable
 from hiddenpop.cli import main
 from hiddenpop.study.privacy import indicators
@@ -196,12 +197,15 @@ def test_a_small_step_hides_only_itself(study_of, survey):
     assert steps["cases"].to_list() == [100, 100, None] * 2
 
 
-def test_a_rare_reference_level_hides_its_effects_and_no_others(study_of, survey):
+def test_a_rare_reference_level_hides_its_effects_and_no_others(study_of, survey, tmp_path):
     frame = survey.with_columns(
         group=words(ROW.is_in([5, 6, 7]), "zebra", (ROW % 3).cast(pl.String))
     )
     text = '[[regression]]\noutcome = "hiv"\npredictors = ["group", "age"]\n'
-    levels = study_of(text + 'reference.group = "zebra"', frame).run().tables["regressions"]
+    text += 'reference.group = "zebra"\n'
+    written(study_of(text.replace(', "age"', ""), frame).run(), tmp_path)
+    assert "(reference)" not in (tmp_path / "out/figures/regression-1.svg").read_text()
+    levels = study_of(text, frame).run().tables["regressions"]
     assert shown(levels, "variable") == ["age"]
     assert levels["n"].null_count() == 2
 
@@ -278,6 +282,20 @@ def test_no_output_holds_a_small_count_of_a_note(study_of, tmp_path):
         study_of(text, frame).run().write(tmp_path / "out")
         for path in (tmp_path / "out").glob("*.*"):
             assert ("missing for 3 people" in everything_in(path)) == is_shown
+
+
+def test_a_data_check_of_many_people_is_not_said_to_be_of_few(study_of, survey):
+    frame = survey.with_columns(degree=pl.when(ROW % 50 != 9).then("degree"))
+    checks = study_of("", frame).run().tables["data_checks"].filter(kind="degree_missing")
+    assert checks["count"].to_list() == [10]
+    assert "<5" not in checks["message"][0]
+
+
+def test_no_note_says_that_the_few_cases_are_seeds(study_of, survey):
+    findings = parts_of(study_of(SECTION.format('"hiv", "rare"'), survey).run())[0].for_analyst
+    notes = [caution("unfair_signs.seeds", variable=name) for name in ("hiv", "rare")]
+    kept = protected(replace(findings, notes={**findings.notes, "main": notes})).notes["main"]
+    assert kept == notes[:1]
 
 
 def test_a_count_of_unknown_people_is_rough_if_anything_is_protected(study_of, survey, tmp_path):

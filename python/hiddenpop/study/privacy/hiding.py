@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from hiddenpop._common.notes import Note, remark
 from hiddenpop._common.tables import TypedTable
 from hiddenpop._common.words import silenced
 from hiddenpop.diagnostics.degrees import degree_classes
@@ -11,7 +10,7 @@ from hiddenpop.estimate.cascade import stops_of
 from hiddenpop.estimate.regression.regression import fitted_people
 from hiddenpop.sample.sample import records_of
 from hiddenpop.study.evidence import CheckedColumn, Evidence
-from hiddenpop.study.findings import Findings, Topic
+from hiddenpop.study.findings import Findings
 from hiddenpop.study.privacy import analyses, fieldwork
 from hiddenpop.study.privacy.advice import advice
 from hiddenpop.study.privacy.ids import Redaction
@@ -19,6 +18,7 @@ from hiddenpop.study.privacy.indicators import add_indicators, add_missing, indi
 from hiddenpop.study.privacy.labels import named_levels, named_rows, ticked_order
 from hiddenpop.study.privacy.ledger import Figure, Ledger, OpenRow
 from hiddenpop.study.privacy.names import Names
+from hiddenpop.study.privacy.notes import kept_notes
 from hiddenpop.study.privacy.screening import Screen, without_figures
 from hiddenpop.study.privacy.suppression import suppress
 from hiddenpop.study.request import Request
@@ -122,7 +122,7 @@ def _hide(
     ]
     rows["diagnostics"] = [dict(row) for site in evidence for row in site.check_rows()]
     _hide_plain_counts(findings.tables, rows, ledger)
-    notes = _notes(findings.notes, rows, evidence, names)
+    notes = kept_notes(findings.notes, rows, evidence, ledger, names)
     return replace(findings, evidence=evidence, notes=notes, hides_total=total.is_hidden)
 
 
@@ -175,28 +175,6 @@ def _checked(
         elif concerns and large > 1:
             by_column[column] = replace(checks, findings=tuple(concerns))
     return replace(site, by_column=by_column)
-
-
-def _notes(
-    notes: Mapping[Topic, Sequence[Note]],
-    rows: Mapping[str, Sequence[OpenRow]],
-    evidence: Sequence[Evidence],
-    names: Names,
-) -> dict[Topic, Sequence[Note]]:
-    partly_hidden = {row["variable"] for row in rows["regressions"] if row["estimate"] is None}
-    kept: dict[Topic, Sequence[Note]] = {
-        topic: [
-            note
-            for note in of_topic
-            if names.tiny_sites.keys().isdisjoint(note.places)
-            and not (note.code == "joint_test" and note.variable in partly_hidden)
-        ]
-        for topic, of_topic in notes.items()
-    }
-    titles = dict.fromkeys(row["indicator"] for row in rows["trends"] if row["slope"] is None)
-    kept["trends"] = [*kept["trends"], *(remark("trend_hidden", title=title) for title in titles)]
-    kept["checks"] = [note for site in evidence for note in site.notes()]
-    return kept
 
 
 def _screened(table: TypedTable, rows: Sequence[OpenRow], screen: Screen) -> TypedTable:

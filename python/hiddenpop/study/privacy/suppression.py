@@ -7,6 +7,7 @@ mere chance, which no reader could find. So the answers to a column that follows
 coordinates of their own.
 """
 
+import random
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain
 
@@ -82,9 +83,9 @@ def _added(
 
 def _kinds(groupings: Iterable[NDArray[np.integer]], people: int) -> Integers:
     """One person of each pattern. Random sums of 64 bits tell the patterns apart."""
-    random, sums = np.random.default_rng(0), np.zeros(people, dtype=np.int64)
+    chance, sums = random.Random(0), np.zeros(people, dtype=np.int64)
     for codes in groupings:
-        sums += codes.astype(np.int64) * random.integers(2**63)
+        sums += codes.astype(np.int64) * chance.getrandbits(63)
     return np.sort(np.unique(sums, return_index=True)[1])
 
 
@@ -109,11 +110,13 @@ def _of_lone_column(
 
 def _kept_apart(sets: Sequence[PeopleSet]) -> NDArray[np.int8]:
     """A coordinate for each answer in each pattern."""
-    groups = {each.members for each in sets}
+    groups = list({each.members for each in sets})
     people = max(group.bit_length() for group in groups)
-    kinds = _kinds(flags_of(list(groups), people), people)
-    answers = np.zeros((len(sets), 1 + max(max(each.answers) for each in sets)), dtype=np.int8)
-    for row, each in zip(answers, sets, strict=True):
-        row[list(each.answers)] = 1
-    patterns = _bits([each.members for each in sets], kinds, people)
-    return (answers[:, :, None] * patterns[:, None, :]).reshape(len(sets), -1)
+    flags = flags_of(groups, people)
+    patterns = dict(zip(groups, flags[:, _kinds(flags, people)], strict=True))
+    choices = {each.answers for each in sets}
+    codes = range(1 + max(map(max, choices)))
+    answers = {choice: [code in choice for code in codes] for choice in choices}
+    counted = np.array([answers[each.answers] for each in sets], dtype=np.int8)
+    among = np.array([patterns[each.members] for each in sets], dtype=np.int8)
+    return (counted[:, :, None] * among[:, None, :]).reshape(len(sets), -1)

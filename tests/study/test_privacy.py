@@ -263,8 +263,15 @@ def test_a_rare_answer_that_can_be_ticked_has_no_name(study_of, survey, tmp_path
     frame = survey.with_columns(drugs=words(ROW.is_in([5, 6, 7]), "aardvark;speed", drugs))
     text = SECTION.format(f'"drugs", {POSITIVE}') + '[[subgroup]]\nvariable = "drugs"\n'
     text += '[[regression]]\noutcome = "hiv"\npredictors = ["drugs"]'
-    results = study_of(text, frame, 'multiple = {drugs = ";"}').run()
-    assert results.to_frame()["category"][:3].to_list() == ["heroin", "speed", "(rare category 1)"]
+    frame = frame.select(
+        *("degree", "hiv", "drugs"),
+        id=ROW + 1,
+        recruiter=pl.when(ROW % 250 > 0).then(ROW),
+        site=ROW // 250,
+    )
+    results = study_of(text, frame, 'site = "site"\nmultiple = {drugs = ";"}').run()
+    answers = results.to_frame()["category"].unique(maintain_order=True)[:3].to_list()
+    assert answers == ["heroin", "speed", "(rare category 1)"]
     assert "aardvark" not in written(results, tmp_path)
 
 

@@ -75,6 +75,9 @@ def add_checks(
         each = by_column[column]
         shows = [s for code in range(len(each.categories)) for s in each.behind(people, code, ())]
         is_small = any(map(ledger.is_small, checks.groups["n"]))
+        # A rare answer that can be ticked is in their heading, even where nobody ticked it.
+        if column.is_answer and each.categories[-1].bit_count() < ledger.fewest:
+            is_small = True
         figures[column] = ledger.add(Importance.FIELDWORK, None, {}, [], shows, is_small=is_small)
     return figures
 

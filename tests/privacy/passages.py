@@ -57,7 +57,7 @@ def readings(text):
 
 
 def _numbers_in(row):
-    """A size may be written with two or three digits, as in "about 1,200 people". A count may not."""
+    """A size may have two or three digits, as in "about 1,200 people". A count is exact."""
     for column, value in row.items():
         if type(value) in (int, float):
             yield abs(value)

@@ -17,6 +17,8 @@ from tests.privacy.written import Written
 _CONSTANTS = ("target", "level", "year")
 #: The one diagnostic that counts people.
 _OF_PEOPLE = "impossible_degrees"
+#: The 1 in "Item A, Round 1:" counts nobody.
+_ROUND = r"(?<=, )[^\W\d]+ \d(?=\s?:)"
 _OPENS, _CLOSES = r"""['"«“‘„]\s?""", r"""\s?['"»”’“]"""
 
 
@@ -45,7 +47,7 @@ class Audit:
                 names.update(row[key] for row in table if row.get(key))
         names = [name for name in names if re.search(r"\d", name) and not name.isdigit()]
         patterns = map(re.escape, sorted(names, key=len, reverse=True))
-        self.names = re.compile("|".join([*patterns, r"\w-256", rf"{_OPENS}\d+{_CLOSES}"]))
+        self.names = re.compile("|".join([*patterns, _ROUND, r"\w-256", rf"{_OPENS}\d+{_CLOSES}"]))
         checks = [row for row in written.table("diagnostics") if row["check"] != _OF_PEOPLE]
         checks = [passages.digits(self._bare(row["meaning"] or "")) for row in checks]
         self.checks = [digits for digits in checks if digits.total() > 1]

@@ -58,6 +58,7 @@ _REWRITTEN = {
     "c": (1, 100_000),
     "complete.cases": (1, 1000),
 }
+_WITHOUT_ARGUMENTS = ("pi", "count", "row_number", "rank", "dense_rank")
 _DATE_PARTS = ("year", "quarter", "month", "week", "day", "hour", "minute", "second")
 _OTHER_NAMES = {
     "missing": "is.na is.null is.nan isnull mi",
@@ -106,7 +107,7 @@ def call_of(written: str, arguments: list[Node], role: str) -> Node:
     if name not in counts and name not in BY_POLARS:
         message = Message("bad_condition.function", role=role, function=written)
         raise DataError(with_suggestion(message, written, [*counts, *BY_POLARS, *_USUAL_NAMES]))
-    fewest, most = counts.get(name, (0, 1000))
+    fewest, most = counts.get(name, (0 if name in _WITHOUT_ARGUMENTS else 1, 1000))
     if not fewest <= len(arguments) <= most:
         raise DataError(Message("bad_condition.arguments", role=role, function=written))
     if name in _DATE_PARTS:

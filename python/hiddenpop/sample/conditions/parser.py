@@ -1,5 +1,6 @@
 """Text to a tree. It knows values, columns, operators and listed functions, and nothing else."""
 
+import re
 from functools import lru_cache
 
 from hiddenpop.errors import DataError
@@ -19,6 +20,8 @@ _TESTS = (*_COMPARISONS, *_PATTERNS, *_NEGATED_PATTERNS, "<=>", "is", "in", "bet
 _LEVELS = {"or": _OR, "|": _OR, "xor": _XOR, "and": _AND, "&": _AND, "^": _POWER, "::": _CAST}
 _LEVELS |= dict.fromkeys(_TESTS, _TEST) | dict.fromkeys(("+", "-"), _SUM)
 _LEVELS |= dict.fromkeys(("*", "/", "%", "%%", "//", "%/%"), _PRODUCT)
+_UNITS = "(?:(?:nano|micro|milli)?second|minute|hour|day|week|month|quarter|year)s?"
+_INTERVAL = re.compile(rf"(?:\d{{1,9}} *(?:{_UNITS}|mo|[mnu]s|[smhdwqy])[, ]*)+", re.IGNORECASE)
 _LOGIC = {_OR: "or", _XOR: "xor", _AND: "and"}
 
 
@@ -204,6 +207,8 @@ class _Parser:
         if key == "array" and self.accept("["):
             return Node("list", tuple(self.items("]")))
         if self.next.kind == "text" and key == "interval":
+            if not _INTERVAL.fullmatch(self.next.text.strip()):
+                raise self.stuck()
             return Node("interval", (self.operand(),))
         if self.next.kind == "text" and key in ("date", "time", "timestamp", "datetime"):
             return call("cast", self.operand(), text_node(key))
